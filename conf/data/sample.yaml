@@ -1,0 +1,4 @@
+# A synthetic year of one area. For your own case, give data.dir=FOLDER.
+dir: ${sample:sample}
+year: null       # picks among files that share a root name
+snapshot: false  # true: keep a copy of the inputs in the run folder

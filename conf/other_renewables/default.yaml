@@ -1,0 +1,1 @@
+scale: 1.0  # multiplies otre_hourly

@@ -1,0 +1,1 @@
+enabled: true  # write report.html

@@ -1,0 +1,2 @@
+# The banded interior-point method on long horizons, and HiGHS otherwise.
+name: auto

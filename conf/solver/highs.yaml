@@ -1,0 +1,2 @@
+# HiGHS alone, with binaries only where a rule is broken.
+name: highs

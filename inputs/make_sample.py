@@ -1,0 +1,193 @@
+"""Writes a synthetic case. Nothing in it is measured data; the same arguments give the same files.
+
+python inputs/make_sample.py FOLDER [--sites 24] [--years 1] [--areas 1] [--seed 1]
+"""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.signal import lfilter
+
+Array = NDArray[np.float64]
+MEAN_LOAD_MW = 6000
+AREA_NAMES = ("north", "centre", "south")
+
+STORAGE = pd.DataFrame(
+    {
+        "Li-Ion": [180, 130, 0.87, 1, 10, 20000, 5000, 1, 9, 2.5, 15, 0.5],
+        "CAES": [900, 35, 0.63, 4, 48, 3000, 100000, 0, 5, 4, 30, 0.35],
+        "PHS": [1300, 55, 0.79, 6, 24, 500, 100000, 1, 9, 1, 55, 0.5],
+        "H2": [1250, 1.2, 0.42, 24, 4000, 20000, 100000, 0, 30, 4, 20, 0.5],
+    },
+    index=[
+        *("P_Capex", "E_Capex", "Eff", "Min_Duration", "Max_Duration", "Max_P"),
+        *("MaxCycles", "Coupled", "FOM", "VOM", "Lifetime", "CostRatio"),
+    ],
+)
+THERMAL = pd.DataFrame(
+    [["gas_cc", 1000, 5000, 30, 1000, 6.4, 4.5, 2.2, 14], ["gas_ct", 0, 8000, 30, 780, 9.7, 4.5, 5.5, 10]],
+    columns=["Plant_id", "MinCapacity", "MaxCapacity", "Lifetime", "Capex", "HeatRate", "FuelCost", "VOM", "FOM"],
+)
+SCALARS = {
+    "GenMix_Target": 0.99,
+    "r": 0.06,
+    "LifeTimeVRE": 30,
+    "AlphaNuclear": 1,
+    "AlphaLargHy": 1,
+    "AlphaOtheRe": 1,
+    "EUE_max": 5000,
+}
+
+
+class Weather:
+    """Seasons, days and lulls that every area shares, and noise for each place."""
+
+    def __init__(self, years: int, seed: int) -> None:
+        self.random = np.random.default_rng(seed)
+        self.hours = 8760 * years
+        self.clock = np.arange(self.hours) % 24 + 0.5
+        self.day = np.arange(self.hours) // 24
+        self.winter = np.cos(2 * np.pi * (self.day + 10) / 365)
+        self.fronts, self.clouds = self.noise(50), self.noise(30)
+        self.lulls = np.zeros(self.hours)  # dark, still spells of several days
+        for year in range(years):
+            for day in (20, 45, 235, 325, 345):
+                centre = 24 * (365 * year + day + self.random.uniform(-8, 8))
+                self.lulls += np.exp(-(((np.arange(self.hours) - centre) / self.random.uniform(45, 80)) ** 4))
+        self.lulls = np.minimum(self.lulls, 1)
+
+    def noise(self, memory_hours: float) -> Array:
+        """Unit variance, forgetting its past over about this many hours."""
+        keep = np.exp(-1 / memory_hours)
+        return lfilter([np.sqrt(1 - keep**2)], [1, -keep], self.random.standard_normal(self.hours))
+
+    def solar(self, latitude: float, local_clouds: Array) -> Array:
+        tilt, north = np.radians(-23.4) * self.winter, np.radians(latitude)
+        turn = np.radians(15 * (self.clock - 12 + self.random.uniform(-0.4, 0.4)))
+        height = np.maximum(np.sin(north) * np.sin(tilt) + np.cos(north) * np.cos(tilt) * np.cos(turn), 0)
+        cover = 0.7 * self.clouds + 0.7 * local_clouds + 0.6 * self.noise(6) + 0.6 * self.winter + 1.5 * self.lulls
+        return self.random.uniform(0.85, 0.97) * height**0.6 * (1 - 0.8 / (1 + np.exp(1.6 - 1.3 * cover)))
+
+    def wind(self, local_fronts: Array) -> Array:
+        gusts = 0.6 * self.fronts + 0.55 * local_fronts + 0.55 * self.noise(10)
+        evening = np.cos(2 * np.pi * (self.clock - self.random.uniform(19, 26)) / 24)
+        spring = np.cos(2 * np.pi * (self.day - 90) / 365)
+        speed = self.random.uniform(6.6, 8.2) * np.exp(0.33 * gusts + 0.07 * evening + 0.13 * spring)
+        return 0.9 * np.clip(((speed * (1 - 0.5 * self.lulls)) ** 2.5 - 3**2.5) / (11.5**2.5 - 3**2.5), 0, 1)
+
+    def peak_at(self, hour: float, width: float) -> Array:
+        return np.exp(-(((self.clock - hour) / width) ** 2))
+
+
+def area_series(weather: Weather, size: float) -> dict[tuple[str, str], Array]:
+    """By file and column."""
+    day = weather.day % 365
+    daily = 0.84 + 0.17 * weather.peak_at(11, 4.5) + 0.26 * weather.peak_at(19, 3)
+    seasonal = 1 + 0.07 * (2 * weather.winter**2 - 1) + 0.03 * weather.winter + 0.05 * weather.lulls
+    load = MEAN_LOAD_MW * size * daily * seasonal * np.where(weather.day % 7 > 4, 0.92, 1)
+    load *= 1 + 0.025 * weather.noise(36)
+    hydro = size * (380 + 420 * np.exp(-(((day - 135) / 45) ** 2))) * np.exp(0.08 * weather.noise(240))
+    price = 26 + 12 * weather.peak_at(19, 3) - 9 * weather.peak_at(12, 3) + 3 * weather.noise(24) + 8 * weather.lulls
+    flat = np.full(weather.hours, size)
+    return {
+        ("Load_hourly", "Load"): load,
+        ("Nucl_hourly", "Nuclear"): flat * np.where((day > 100) & (day < 125), 300, 600),
+        ("otre_hourly", "OtherRenewables"): flat * (200 + 20 * weather.winter),
+        ("lahy_hourly", "LargeHydro"): hydro,
+        ("lahy_min_hourly", "LargeHydro"): 0.35 * hydro,
+        ("lahy_max_hourly", "LargeHydro"): np.maximum(1100 * flat, 1.1 * hydro),
+        ("Import_Cap", "Imports"): 500 * flat,
+        ("Import_Prices", "Imports_price"): price + 12,
+        ("Export_Cap", "Exports"): 250 * flat,
+        ("Export_Prices", "Exports_price"): price - 8,
+    }
+
+
+def area_sites(weather: Weather, kind: str, ids: list[str], size: float, north: float) -> tuple[pd.DataFrame, dict[str, Array]]:
+    random, count = weather.random, len(ids)
+    capex, fom, room = (850, 16, 45000) if kind == "Solar" else (1300, 36, 26000)
+    table = pd.DataFrame(
+        {
+            "sc_gid": ids,
+            "capacity": np.round(size * room / max(count, 1) * random.uniform(0.5, 1.5, count), 1),
+            "latitude": np.round(north + random.uniform(-1.5, 1.5, count), 2),
+            "longitude": np.round(random.uniform(-106, -100, count), 2),
+            "trans_cap_cost": np.round(random.uniform(10_000, 180_000, count), -2),
+        }
+    )
+    spread = random.uniform(0.95, 1.08, count)
+    for suffix, factor in (("M", 1), ("A", 0.75), ("C", 1.2)):
+        table[f"CAPEX_{suffix}"] = np.round(capex * factor * spread)
+        table[f"FOM_{suffix}"] = round(fom * factor, 1)
+    local = weather.noise(30)
+    profiles = {
+        name: np.round(weather.solar(latitude, local) if kind == "Solar" else weather.wind(local), 3)
+        for name, latitude in zip(ids, table["latitude"], strict=True)
+    }
+    return table, profiles
+
+
+def write_case(folder: Path, sites: int = 24, years: int = 1, areas: int = 1, seed: int = 1) -> None:
+    """``sites`` counts solar and wind together, over all areas."""
+    weather = Weather(years, seed)
+    names = list(AREA_NAMES[:areas]) if areas <= len(AREA_NAMES) else [f"A{number + 1}" for number in range(areas)]
+    hourly: dict[str, dict[str, Array]] = {}
+    tables: dict[str, list[pd.DataFrame]] = {}
+    storage = []
+    for index, area in enumerate(names):
+        tag, suffix = (f"@{area}@", f"_{area}") if areas > 1 else ("", "")
+        label = {"area_id": area} if areas > 1 else {}
+        size = (0.6, 1.3, 0.9)[index % 3] if areas > 1 else 1.0
+        for (file, column), values in area_series(weather, size).items():
+            hourly.setdefault(file, {})[column + tag] = np.round(values, 1 if "Price" in file or "Load" in file else 0)
+        for kind, count in (("Solar", sites // 2), ("Wind", sites - sites // 2)):
+            ids = [f"{kind.lower()}_{number + 1:02}" for number in range(index, count, areas)]
+            north = 38.0 if areas == 1 else 44 - 11 * index / (areas - 1)
+            table, profiles = area_sites(weather, kind, ids, size, north)
+            tables.setdefault(f"Cap{kind}", []).append(table.assign(**label))
+            hourly.setdefault(f"CF{kind}", {}).update(profiles)
+        plants = THERMAL.assign(Plant_id=THERMAL["Plant_id"] + suffix, **label)
+        plants[["MinCapacity", "MaxCapacity"]] *= size
+        tables.setdefault("Data_BalancingUnits", []).append(plants)
+        storage.append(STORAGE.add_suffix(tag))
+
+    formulations = {
+        "Thermal": "NoRampsDispatchFormulation",
+        "Hydro": "RunOfRiverFormulation",
+        "Imports": "NotModel",
+        "Exports": "NotModel",
+    }
+    if areas > 1:
+        formulations["Network"] = "AreaTransportationModelNetwork"
+        lines = pd.DataFrame({"from_area": names[:-1], "to_area": names[1:]})
+        lines.insert(0, "line_id", lines["from_area"] + "_" + lines["to_area"])
+        tables["interconnections"] = [lines]
+        tables["areas"] = [pd.DataFrame({"area_id": names, "description": "Synthetic"})]
+        for file, limit in (("LineCap_FT", 1200.0), ("LineCap_TF", 900.0)):
+            hourly[file] = {line: np.full(weather.hours, limit) for line in lines["line_id"]}
+    tables["formulations"] = [pd.DataFrame(formulations.items(), columns=["Component", "Formulation"])]
+    tables["scalars"] = [pd.DataFrame(SCALARS.items(), columns=["Parameter", "Value"])]
+    tables["StorageData"] = [pd.concat(storage, axis=1).rename_axis("Parameter").reset_index()]
+    for file, columns in hourly.items():
+        tables[file] = [pd.DataFrame({"*Hour": np.arange(1, weather.hours + 1), **columns})]
+
+    folder.mkdir(parents=True, exist_ok=True)
+    for file, parts in tables.items():
+        path = folder / f"{file}.csv"
+        pd.concat(parts).to_csv(path, index=False, float_format="%.7g", lineterminator="\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description="Writes a synthetic case.")
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--sites", type=int, default=24, help="solar and wind together, over all areas")
+    parser.add_argument("--years", type=int, default=1)
+    parser.add_argument("--areas", type=int, default=1)
+    parser.add_argument("--seed", type=int, default=1)
+    arguments = parser.parse_args()
+    if arguments.folder.is_dir() and any(arguments.folder.iterdir()):
+        parser.error(f"{arguments.folder} is not empty")
+    write_case(**vars(arguments))

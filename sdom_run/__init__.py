@@ -1,0 +1,39 @@
+"""The least-cost mix of solar, wind, thermal plants and storage that meets a clean-energy target.
+
+The names in ``__all__`` are the public interface. Every submodule is private.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "1.0.0"
+
+# Imported on first use, so that `sdom-run --help` does not wait for Pyomo and pandas.
+_HOME = {
+    "load_data": "api",
+    "initialize_model": "api",
+    "get_default_solver_config_dict": "api",
+    "run_solver": "api",
+    "export_results": "api",
+    "configure_logging": "api",
+    "run_case": "api",
+    "Result": "results.result",
+    "Fault": "errors",
+    "SdomRunError": "errors",
+    "InputError": "errors",
+    "ConfigError": "errors",
+    "InfeasibleError": "errors",
+    "OutputError": "errors",
+    "SolverError": "errors",
+}
+__all__ = list(_HOME)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOME:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOME[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,264 @@
+"""The Python interface: the functions that scripts written for `sdom` call, and whole runs."""
+
+import logging
+import os
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from sdom_run.config import Config, ResilienceConfig, SolverConfig
+from sdom_run.errors import ConfigError, Fault, InfeasibleError, OutputError, SdomRunError, nearest
+from sdom_run.inputs.case import Case
+from sdom_run.inputs.frames import to_frame, to_grid
+from sdom_run.inputs.read import check_hydro_budgets, read_case
+from sdom_run.inputs.folder import local_path
+from sdom_run.inputs.source import FolderSource, GridSource
+from sdom_run.model.either_or import write_binaries
+from sdom_run.model.system import System, build_system
+from sdom_run.results.collect import collect
+from sdom_run.results.explain import explain
+from sdom_run.results.result import Result, write_tables
+from sdom_run.runs.compose import Composer
+from sdom_run.runs.folders import claim_folder
+from sdom_run.runs.job import Job, run_job
+from sdom_run.runs.overrides import Override
+from sdom_run.schema import to_config
+from sdom_run.solve.control import no_progress, transcript
+from sdom_run.solve.external import option_names
+from sdom_run.solve.solve import solve
+
+log = logging.getLogger("sdom_run")
+PathLike = str | os.PathLike[str]
+
+# Key of ``data`` -> input.
+_DATA_KEYS = {
+    "formulations": "formulations",
+    "scalars": "scalars",
+    "load_data": "load",
+    "nuclear_data": "nuclear",
+    "other_renewables_data": "other_renewables",
+    "large_hydro_data": "hydro",
+    "large_hydro_min": "hydro_min",
+    "large_hydro_max": "hydro_max",
+    "cap_solar": "solar",
+    "cap_wind": "wind",
+    "cf_solar": "solar_profiles",
+    "cf_wind": "wind_profiles",
+    "thermal_data": "thermal",
+    "storage_data": "storage",
+    "cap_imports": "imports_capacity",
+    "price_imports": "imports_price",
+    "cap_exports": "exports_capacity",
+    "price_exports": "exports_price",
+    "areas": "areas",
+    "lines": "lines",
+    "line_cap_ft": "line_forward",
+    "line_cap_tf": "line_backward",
+}
+_LISTS = {"solar_plants": "solar", "wind_plants": "wind", "STORAGE_SET_J_TECHS": "storage"}
+_COUPLED = "STORAGE_SET_B_TECHS"
+
+
+class _Data(dict[str, Any]):
+    """Remembers the lists and warnings as loaded, to tell what the user has changed since."""
+
+    lists: dict[str, list[str]]
+    warnings: list[str]
+
+
+def _id_lists(case: Case) -> dict[str, list[str]]:
+    stores = [store for area in case.areas for store in area.storage]
+    return {
+        "solar_plants": [site.id for area in case.areas for site in area.solar.sites],
+        "wind_plants": [site.id for area in case.areas for site in area.wind.sites],
+        "STORAGE_SET_J_TECHS": list(dict.fromkeys(store.id for store in stores)),
+        _COUPLED: list(dict.fromkeys(store.id for store in stores if store.coupled)),
+    }
+
+
+def load_data(input_data_dir: PathLike = "Data", *, year: int | None = None) -> dict[str, Any]:
+    """Reads and checks a case. Edits to the tables and lists of the result reach ``initialize_model``."""
+    source = FolderSource(local_path(input_data_dir), year)
+    case = read_case(source, Config(annualize=True))  # the horizon is not chosen yet, so no word on it
+    data = _Data(_id_lists(case))
+    data.lists, data.warnings = _id_lists(case), list(source.findings.warnings)
+    for name, key in _DATA_KEYS.items():
+        faults = len(source.findings.faults)
+        table = source.hourly(key) or source.entries(key)
+        if table and len(source.findings.faults) == faults:  # a file that no formulation uses may be faulty
+            data[name] = to_frame(key, table)
+    if "storage_data" in data and "Coupled" not in data["storage_data"].index:
+        data["storage_data"].loc["Coupled"] = [float(name in data[_COUPLED]) for name in data["storage_data"]]
+    for warning in data.warnings:
+        log.warning("%s", warning)
+    return data
+
+
+def initialize_model(
+    data: dict[str, Any],
+    n_hours: int | None = None,
+    with_resilience_constraints: bool = False,
+    model_name: str = "SDOM_Model",
+    *,
+    annualize: bool = False,
+) -> Any:
+    """The Pyomo model, as a full MIP. ``n_hours`` defaults to every hour of the load."""
+    config = to_config({"n_hours": n_hours, "annualize": annualize})
+    config.resilience = ResilienceConfig(enabled=with_resilience_constraints)
+    frames = {name: data[name] for name in _DATA_KEYS if data.get(name) is not None}
+    _apply_list_edits(data, frames, config)
+    grids = {_DATA_KEYS[name]: to_grid(_DATA_KEYS[name], frame, f"data[{name!r}]") for name, frame in frames.items()}
+    source = GridSource(grids)
+    case = read_case(source, config)
+    said = getattr(data, "warnings", [])
+    fresh = [each for each in source.findings.warnings if not any(each[-40:] == old[-40:] for old in said)]
+    for warning in fresh:
+        log.warning("%s", warning)
+    system = build_system(case, model_name)
+    write_binaries(system.model, system.rules)
+    system.model._sdom_run = {"system": system, "warnings": [*said, *fresh]}
+    return system.model
+
+
+def _apply_list_edits(data: dict[str, Any], frames: dict[str, pd.DataFrame], config: Config) -> None:
+    """A name taken off a list is left out of the model."""
+    loaded = getattr(data, "lists", {})
+    for name, key in _LISTS.items():
+        table = frames.get("storage_data" if key == "storage" else f"cap_{key}")
+        if table is None or name not in data:
+            continue
+        present = [str(each).split("@")[0] for each in table] if key == "storage" else table["sc_gid"].astype(str)
+        listed = {str(each) for each in data[name]}
+        getattr(config, key).exclude = [
+            each for each in dict.fromkeys(present) if each not in listed and each in loaded.get(name, [each])
+        ]
+    if _COUPLED in loaded and "storage_data" in frames:
+        for name in set(loaded[_COUPLED]) ^ set(data.get(_COUPLED, loaded[_COUPLED])):
+            if name in (str(each).split("@")[0] for each in frames["storage_data"]):
+                config.storage.set[name] = {"Coupled": float(name in data[_COUPLED])}
+
+
+def get_default_solver_config_dict(
+    solver_name: str = "highs",
+    executable_path: str | None = "",
+    *,
+    mip_gap: float = 0.002,
+    time_limit: float | None = None,
+    stream_solver_output: bool = False,
+) -> dict[str, Any]:
+    """Settings for ``run_solver``. ``options`` holds the solver's own options, by their own names."""
+    gap_option = option_names("highs" if solver_name == "auto" else solver_name)[0]
+    return {
+        "solver_name": solver_name,
+        "executable_path": executable_path,
+        "options": {gap_option: mip_gap} if gap_option else {},
+        "solve_keywords": {"tee": stream_solver_output, "timelimit": time_limit},
+    }
+
+
+def _solver_settings(given: dict[str, Any]) -> SolverConfig:
+    known = get_default_solver_config_dict()
+    if unknown := [key for key in given if key not in known]:
+        raise ConfigError([Fault("there is no such key", nearest(key, known), key) for key in unknown])
+    name, options = given.get("solver_name", "highs"), dict(given.get("options") or {})
+    name = "auto" if name in ("highs", "appsi_highs") else name
+    gap, seconds, threads = (options.pop(key, None) for key in option_names("highs" if name == "auto" else name))
+    limit = (given.get("solve_keywords") or {}).get("timelimit")
+    settings = {
+        "name": name,
+        "mip_gap": gap,
+        "time_limit": seconds if limit is None else limit,
+        "threads": threads,
+        "executable": given.get("executable_path") or None,
+        "options": options,
+    }
+    return to_config({"solver": settings}).solver
+
+
+def _state(model: Any) -> dict[str, Any]:
+    if not hasattr(model, "_sdom_run"):
+        raise TypeError("expected a model from initialize_model, or a result from run_solver")
+    return model._sdom_run
+
+
+def run_solver(model: Any, solver_config_dict: dict[str, Any] | None = None, case_name: str = "run") -> Result:
+    """Solves the model as it stands, and loads the values into it. The result is false if there is no plan."""
+    given, state = solver_config_dict or {}, _state(model)
+    system: System = state["system"]
+    settings = _solver_settings(given)
+    echo = logging.StreamHandler(sys.stdout)
+    if (given.get("solve_keywords") or {}).get("tee"):
+        transcript.addHandler(echo)
+    try:
+        solution = solve(model, system.rules, settings)
+    finally:
+        transcript.removeHandler(echo)
+    result = collect(system, solution, case_name)
+    result.record["warnings"] = [*state["warnings"], *result.warnings]
+    if solution.status == "infeasible":
+        try:
+            check_hydro_budgets(system.case)
+            raise InfeasibleError(explain(system, solution.compiled, settings, no_progress))
+        except InfeasibleError as error:
+            result.record["explanation"] = error.reasons
+            log.warning("%s", error)
+    state["result"] = result
+    state["values"] = solution.plan and solution.plan.x.tolist(), solution.compiled.variables
+    return result
+
+
+def export_results(results: Any, case: str, output_dir: PathLike = "./results_pyomo/") -> None:
+    """Writes the CSV files of a result, or of the values that a model holds."""
+    result = results if isinstance(results, Result) else _model_result(results, case)
+    if not result:
+        raise SdomRunError(f"There is no plan to export: the status is {result.status}.")
+    folder = local_path(output_dir)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        write_tables(result.tables, str(case), folder)
+    except OSError as error:
+        raise OutputError(f"{folder}: the results cannot be written ({error.strerror}).") from None
+
+
+def _model_result(model: Any, case_name: str) -> Result:
+    state = _state(model)
+    system: System = state["system"]
+    loaded, variables = state.get("values", (None, []))
+    if "result" in state and (loaded is None or loaded == [variable.value for variable in variables]):
+        return state["result"]
+    if any(block.hydro.generation[1].value is None for block in system.blocks.values()):
+        raise SdomRunError("There is no plan to export: call run_solver first.")
+    return collect(system, None, case_name)
+
+
+def configure_logging(level: int = logging.INFO, log_file: PathLike | None = None) -> None:
+    """Shows this package's messages on the console, and in ``log_file`` if given."""
+    for handler in [each for each in log.handlers if each.name == "sdom_run.api"]:
+        log.removeHandler(handler)
+        handler.close()
+    handlers: list[logging.Handler] = [logging.StreamHandler()]
+    if log_file:
+        handlers.append(logging.FileHandler(Path(log_file), encoding="utf-8"))
+    for handler in handlers:
+        handler.name = "sdom_run.api"
+        handler.setLevel(level)
+        handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
+        log.addHandler(handler)
+    log.setLevel(level)
+
+
+def run_case(overrides: Iterable[str] = (), *, config_dir: PathLike | None = None) -> Result:
+    """Does what ``sdom-run OVERRIDES`` does, run folder included.
+
+    Raises InputError for bad input and InfeasibleError for a case that has no plan.
+    """
+    arguments = [overrides] if isinstance(overrides, str) else list(overrides)
+    composer = Composer(config_dir=config_dir and os.fspath(config_dir))
+    composed = composer.compose([Override.parse(argument) for argument in arguments])
+    result, error = run_job(Job(composed.config, arguments, claim_folder(composed.folder("run"))))
+    if error:
+        raise error
+    return result

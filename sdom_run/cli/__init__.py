@@ -1,0 +1,1 @@
+"""The command: the only place that exits or draws on the terminal."""

@@ -1,0 +1,74 @@
+"""The verbs that work on a case without solving it."""
+
+import shutil
+from pathlib import Path
+
+from sdom_run.cli.arguments import add_overrides, composer_for, config_parser, overrides_of
+from sdom_run.cli.display import print_reasons, print_table, print_warnings, shown_path
+from sdom_run.errors import ConfigError, Fault, InfeasibleError, some
+from sdom_run.inputs.case import Case
+from sdom_run.inputs.fields import FILES
+from sdom_run.inputs.folder import local_path
+from sdom_run.inputs.read import check_hydro_budgets, read_case
+from sdom_run.inputs.source import FolderSource
+
+
+def init_command(arguments: list[str]) -> str:
+    parser = config_parser("init", "Copy a sample case, as a template.")
+    parser.add_argument("folder", metavar="DIR", help="a new or empty folder")
+    add_overrides(parser)
+    options = parser.parse_intermixed_args(arguments)
+    source = FolderSource(Path(composer_for(options).compose(overrides_of(options)).config.data.dir))
+    target = local_path(options.folder)
+    try:
+        if target.exists() and any(target.iterdir()):
+            raise ConfigError([Fault("this folder is not empty", "Give a new one; nothing is overwritten.", str(target))])
+        target.mkdir(parents=True, exist_ok=True)
+        for path in source.folder.files:
+            shutil.copyfile(path, target / path.name)
+    except OSError as error:
+        raise ConfigError([Fault(f"it cannot be written ({error.strerror})", "Give another folder.", str(target))]) from None
+    print(f'Copied {len(source.folder.files)} files. Edit them, then run: sdom-run "data.dir={shown_path(target)}"')
+    return "optimal"
+
+
+def check_command(arguments: list[str]) -> str:
+    parser = config_parser("check", "Read and check a case without solving it.")
+    add_overrides(parser)
+    options = parser.parse_intermixed_args(arguments)
+    options.overrides = [each if "=" in each or each[:1] == "~" else f"data.dir={each}" for each in options.overrides]
+    config = composer_for(options).compose(overrides_of(options)).config
+    source = FolderSource(Path(config.data.dir), config.data.year)
+    try:
+        case = read_case(source, config)
+    finally:
+        chosen = source.folder.chosen
+        rows = [(key.replace("_", " "), chosen[key].name) for key in FILES if key in chosen]
+        rows += [("not used", path.name) for path in source.folder.files if path not in chosen.values()]
+        print(f"Case: {config.data.dir}\n")
+        print_table(rows, ["Input", "File"])
+        print(flush=True)
+        print_warnings(source.findings.warnings)
+    print_table(_describe(case))
+    try:
+        check_hydro_budgets(case)
+    except InfeasibleError as error:
+        print_reasons(error.reasons)
+        return "infeasible"
+    print("\nNo faults found.")
+    return "optimal"
+
+
+def _describe(case: Case) -> list[tuple[str, str]]:
+    rows = [
+        ("Hours", f"{case.hours:,}"),
+        ("Clean target", f"{case.scalars['GenMix_Target']:.1%}"),
+        ("Formulations", ", ".join(f"{component}={name}" for component, name in case.formulations.items())),
+    ]
+    for area in case.areas:
+        rows += [("Area", area.id)] if case.zonal else []
+        rows.append(("Peak load", f"{area.load.max():,.0f} MW, in hour {area.load.argmax() + 1}"))
+        for label, entries in (("Solar sites", area.solar.sites), ("Wind sites", area.wind.sites), ("Thermal plants", area.plants)):
+            rows.append((label, f"{len(entries):,}, up to {sum(each.max_capacity for each in entries):,.0f} MW"))
+        rows.append(("Storage", some(store.id for store in area.storage) or "none"))
+    return rows + ([("Lines", some(line.id for line in case.lines))] if case.lines else [])

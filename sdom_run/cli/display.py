@@ -1,0 +1,105 @@
+"""Progress and tables: live on a terminal, plain lines when piped."""
+
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from types import TracebackType
+from typing import Any
+
+from rich.console import Console
+from rich.live import Live
+from rich.spinner import Spinner
+from rich.text import Text
+
+from sdom_run.units import clock, percent, quantity
+
+_PLAIN_SECONDS = 10  # between lines on the same stage
+_MOST_REASONS = 12
+
+
+class Status:
+    """One line that shows the stage, the time so far and the gap."""
+
+    def __init__(self) -> None:
+        self._started = self._printed = time.monotonic()
+        self._stage, self._gap = "starting", ""
+        self._console = Console(stderr=True, highlight=False)
+        self._spinner = Spinner("line" if self._console.legacy_windows else "dots")
+        self._live = None
+        if sys.stderr.isatty():
+            self._live = Live(console=self._console, get_renderable=self._render, transient=True, redirect_stdout=False)
+
+    def __enter__(self) -> "Status":
+        if self._live:
+            self._live.start()
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        if self._live:
+            self._live.stop()
+
+    def __call__(self, stage: str, gap: float | None = None) -> None:
+        changed = stage != self._stage
+        self._stage, self._gap = stage, "" if gap is None else f", gap {percent(gap)}"
+        if not self._live and (changed or time.monotonic() - self._printed > _PLAIN_SECONDS):
+            self._printed = time.monotonic()
+            print(self._line(), file=sys.stderr, flush=True)
+
+    def say(self, text: str) -> None:
+        """A line that stays."""
+        self._console.print(Text(text), soft_wrap=True)
+
+    def _line(self) -> str:
+        return f"[{clock(time.monotonic() - self._started)}] {self._stage}{self._gap}"
+
+    def _render(self) -> Spinner:
+        self._spinner.text = Text(self._line())
+        return self._spinner
+
+
+def print_table(rows: Iterable[Sequence[Any]], header: Sequence[str] = ()) -> None:
+    """Columns are never cut or wrapped, so paths and overrides can be copied."""
+    lines = [["" if cell is None else str(cell) for cell in row] for row in ([header] if header else []) + list(rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for number, line in enumerate(lines):
+        text = "  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip()
+        if header and number == 0 and sys.stdout.isatty():
+            Console().print(Text(text, style="bold"), soft_wrap=True)
+        else:
+            print(text)
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+
+
+def print_reasons(reasons: list[dict[str, Any]]) -> None:
+    print("The case is infeasible.", file=sys.stderr)
+    for reason in reasons[:_MOST_REASONS]:
+        print(f"- {reason['message']}", file=sys.stderr)
+    if len(reasons) > _MOST_REASONS:
+        print(f"- And {len(reasons) - _MOST_REASONS:,} more.", file=sys.stderr)
+
+
+def shown_path(path: Path) -> str:
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+
+
+def print_run(record: dict[str, Any], folder: Path) -> None:
+    status = record["status"].replace("_", " ")
+    rows = []
+    if record["total_cost"] is not None:
+        status += ", gap " + ("unknown" if record["gap"] is None else percent(record["gap"]))
+        rows += [
+            ("Total cost", f"{record['total_cost']:,.0f} USD"),
+            ("Clean share", f"{percent(record['clean_share'])} (target {percent(record['clean_target'])})"),
+            *((name, quantity(size, "W")) for name, size in record["capacity_mw"].items()),
+        ]
+        for name, power in record["storage_power_mw"].items():
+            energy = record["storage_energy_mwh"][name]
+            rows.append((name, f"{quantity(power, 'W')}, {quantity(energy, 'Wh')}" if power or energy else "not built"))
+    elif record["status"] in ("time_limit", "interrupted"):
+        status += ", before any plan was found"
+    print_table([("Status", status), *rows, ("Time", clock(record["seconds"]["total"])), ("Folder", shown_path(folder))])

@@ -1,0 +1,64 @@
+"""Picks the verb, and turns its outcome into an exit code."""
+
+import io
+import logging
+import os
+import sys
+import threading
+import traceback
+from importlib import import_module
+from typing import NoReturn
+
+from sdom_run import __version__
+from sdom_run.cli.help import HELP
+from sdom_run.errors import InfeasibleError, InputError, SdomRunError
+
+EXIT_CODES = {"optimal": 0, "failed": 1, "invalid_input": 2, "infeasible": 3, "time_limit": 4, "interrupted": 4}
+# Verb -> its module. Each is imported only when used: listing runs must not wait for Pyomo.
+_VERBS = {"init": "cases", "check": "cases"}
+
+
+def main() -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a Windows pipe cannot hold every id
+    logging.getLogger("sdom_run").addHandler(logging.NullHandler())
+    code = _guarded(sys.argv[1:])
+    if any(thread.name.startswith("sdom-run") for thread in threading.enumerate()):
+        # A solver that ignored the stop is still running; a normal exit would wait for it or crash.
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(code)
+    sys.exit(code)
+
+
+def _guarded(arguments: list[str]) -> int:
+    try:
+        return _dispatch(arguments)
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return EXIT_CODES["interrupted"]
+    except BrokenPipeError:  # as in `sdom-run list | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except SdomRunError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        status = "infeasible" if isinstance(error, InfeasibleError) else "failed"
+        return EXIT_CODES["invalid_input" if isinstance(error, InputError) else status]
+    except Exception:
+        traceback.print_exc()
+        print("This is a fault of sdom-run. Please report it, with the lines above.", file=sys.stderr)
+        return EXIT_CODES["failed"]
+
+
+def _dispatch(arguments: list[str]) -> int:
+    verb = arguments[0] if arguments and arguments[0] in _VERBS else None
+    if verb is None and {"-h", "--help"} & set(arguments):
+        print(HELP, end="")
+        return 0
+    if "--version" in arguments:
+        print(f"sdom-run {__version__}")
+        return 0
+    module = import_module(f"sdom_run.cli.{_VERBS.get(verb or '', 'solving')}")
+    status = getattr(module, f"{verb or 'run'}_command")(arguments[1:] if verb else arguments)
+    return EXIT_CODES[status]

@@ -1,0 +1,123 @@
+"""The typed schema of conf/. ``None`` means "as the CSV files say"."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass
+class DataConfig:
+    dir: str = "."
+    year: int | None = None
+    snapshot: bool = False
+
+
+@dataclass
+class FormulationsConfig:
+    hydro: str | None = None
+    thermal: str | None = None
+    imports: str | None = None
+    exports: str | None = None
+    network: str | None = None
+
+
+@dataclass
+class ScalarsConfig:
+    GenMix_Target: float | None = None
+    r: float | None = None
+    LifeTimeVRE: float | None = None
+    AlphaNuclear: float | None = None
+    AlphaLargHy: float | None = None
+    AlphaOtheRe: float | None = None
+    EUE_max: float | None = None
+    FCR_VRE: float | None = None
+    FCR_GasCC: float | None = None
+    CapexGasCC: float | None = None
+    HR: float | None = None
+    GasPrice: float | None = None
+    FOM_GasCC: float | None = None
+    VOM_GasCC: float | None = None
+    LifeTimeGasCC: float | None = None
+    MaxCycles: float | None = None
+
+
+@dataclass
+class SeriesConfig:
+    scale: float = 1.0
+
+
+@dataclass
+class TradeConfig:
+    price_scale: float = 1.0
+    capacity_scale: float = 1.0
+
+
+@dataclass
+class EntriesConfig:
+    """Edits to a table of technologies, plants or sites."""
+
+    scale: dict[str, float] = field(default_factory=dict)
+    set: dict[str, dict[str, float]] = field(default_factory=dict)
+    exclude: list[str] = field(default_factory=list)
+
+
+@dataclass
+class SitesConfig(EntriesConfig):
+    cost_case: str | None = None
+
+
+@dataclass
+class AreaConfig:
+    """The edits that can be made to every area at once, or to one."""
+
+    load: SeriesConfig = field(default_factory=SeriesConfig)
+    nuclear: SeriesConfig = field(default_factory=SeriesConfig)
+    other_renewables: SeriesConfig = field(default_factory=SeriesConfig)
+    hydro: SeriesConfig = field(default_factory=SeriesConfig)
+    imports: TradeConfig = field(default_factory=TradeConfig)
+    exports: TradeConfig = field(default_factory=TradeConfig)
+    solar: SitesConfig = field(default_factory=SitesConfig)
+    wind: SitesConfig = field(default_factory=SitesConfig)
+    thermal: EntriesConfig = field(default_factory=EntriesConfig)
+    storage: EntriesConfig = field(default_factory=EntriesConfig)
+
+
+@dataclass
+class NetworkConfig:
+    capacity_scale: float = 1.0
+
+
+@dataclass
+class ResilienceConfig:
+    enabled: bool = False
+    served_share: float = 0.9
+    critical_share: float = 1.0
+
+
+@dataclass
+class SolverConfig:
+    name: str = "auto"
+    mip_gap: float = 0.002
+    time_limit: float | None = None
+    threads: int | None = None
+    executable: str | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass
+class ReportConfig:
+    enabled: bool = True
+
+
+@dataclass
+class Config(AreaConfig):
+    data: DataConfig = field(default_factory=DataConfig)
+    case_name: str | None = None
+    n_hours: int | None = None
+    annualize: bool = False
+    formulations: FormulationsConfig = field(default_factory=FormulationsConfig)
+    scalars: ScalarsConfig = field(default_factory=ScalarsConfig)
+    network: NetworkConfig = field(default_factory=NetworkConfig)
+    areas: dict[str, AreaConfig] = field(default_factory=dict)
+    resilience: ResilienceConfig = field(default_factory=ResilienceConfig)
+    solver: SolverConfig = field(default_factory=SolverConfig)
+    report: ReportConfig = field(default_factory=ReportConfig)

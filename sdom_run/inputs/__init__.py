@@ -1,0 +1,1 @@
+"""A folder of tables becomes a checked, typed Case."""

@@ -1,0 +1,133 @@
+"""A checked case, with overrides applied. Power is MW, energy MWh; costs keep the units of the files."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sdom_run.config import ResilienceConfig
+from sdom_run.inputs.fields import BUDGET_HOURS
+
+Array = NDArray[np.float64]
+HOURS_IN_YEAR = 8760
+
+
+@dataclass(frozen=True)
+class Site:
+    id: str
+    min_capacity: float
+    max_capacity: float
+    capex: float
+    fom: float
+    connection_cost: float
+    latitude: float | None
+    longitude: float | None
+
+
+@dataclass(frozen=True)
+class Resource:
+    """The solar or the wind of an area."""
+
+    sites: tuple[Site, ...]
+    capacity_factors: Array  # hours x sites
+
+
+@dataclass(frozen=True)
+class Plant:
+    id: str
+    min_capacity: float
+    max_capacity: float
+    lifetime: float
+    capex: float
+    heat_rate: float
+    fuel_cost: float
+    vom: float
+    fom: float
+
+
+@dataclass(frozen=True)
+class Storage:
+    id: str
+    power_capex: float
+    energy_capex: float
+    efficiency: float
+    min_duration: float
+    max_duration: float
+    max_power: float
+    max_cycles: float | None
+    coupled: bool
+    fom: float
+    vom: float
+    lifetime: float
+    cost_ratio: float
+
+
+@dataclass(frozen=True)
+class Hydro:
+    """Run-of-river hydro has no budget, and bounds equal to its profile."""
+
+    profile: Array
+    lower: Array
+    upper: Array
+    budget_hours: int | None = None
+
+    def budget_periods(self) -> list[slice]:
+        hours, step = len(self.profile), self.budget_hours
+        return [slice(start, min(start + step, hours)) for start in range(0, hours, step)] if step else []
+
+
+@dataclass(frozen=True)
+class Trade:
+    capacity: Array
+    price: Array
+    follows_net_load: bool
+
+
+@dataclass(frozen=True)
+class Area:
+    """Nuclear, other renewables and hydro are already multiplied by their alphas."""
+
+    id: str
+    load: Array
+    nuclear: Array
+    other_renewables: Array
+    hydro: Hydro
+    solar: Resource
+    wind: Resource
+    plants: tuple[Plant, ...]
+    storage: tuple[Storage, ...]
+    imports: Trade | None
+    exports: Trade | None
+
+
+@dataclass(frozen=True)
+class Line:
+    id: str
+    from_area: str
+    to_area: str
+    forward: Array
+    backward: Array
+
+
+@dataclass(frozen=True)
+class Case:
+    hours: int
+    areas: tuple[Area, ...]
+    lines: tuple[Line, ...]
+    zonal: bool  # the files name their areas
+    formulations: dict[str, str]
+    scalars: dict[str, float]
+    resilience: ResilienceConfig
+    annualize: bool
+
+    @property
+    def operating_weight(self) -> float:
+        return HOURS_IN_YEAR / self.hours if self.annualize else 1.0
+
+    @property
+    def copper_plate(self) -> bool:
+        return not self.zonal or self.formulations["network"] == "copper_plate"
+
+    @property
+    def budget_period(self) -> str:
+        return "day" if BUDGET_HOURS.get(self.formulations["hydro"]) == 24 else "month"

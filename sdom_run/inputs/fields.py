@@ -1,0 +1,244 @@
+"""The one table of files and fields. It drives reading, checking and docs/inputs.md."""
+
+import math
+import re
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Literal
+
+MAX_HOURS = 263_520  # thirty leap years
+MAX_SITES = 10_000  # in one file
+MAX_FILE_BYTES = 500_000_000
+MAX_CELLS = 100_000_000  # in one file
+LARGEST_NUMBER = 1e15
+_HOUR_LABELS = {"hour", "hours", "hr", "h", "t", "time", "timestamp", "datetime", "date", "hourofyear"}
+
+
+@lru_cache(maxsize=4096)
+def squash(name: str) -> str:
+    """A name without its case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", name.casefold())
+
+
+def is_hour_label(label: str) -> bool:
+    return squash(label) in _HOUR_LABELS
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    unit: str
+    meaning: str
+    low: float = 0.0
+    high: float = math.inf
+    above_low: bool = False  # the low bound itself is refused
+    required: bool = True
+    default: float | None = None
+    kind: Literal["number", "share", "flag", "text"] = "number"  # a share may be written 95%
+    at_most: str | None = None  # another field of the same entry
+    aliases: tuple[str, ...] = ()
+
+    def allows(self, value: float) -> bool:
+        if self.kind == "flag":
+            return value in (0, 1)
+        return self.low <= value <= self.high and not (self.above_low and value == self.low)
+
+    @property
+    def allowed(self) -> str:
+        if self.kind in ("flag", "text"):
+            return "0 or 1" if self.kind == "flag" else "text"
+        if self.high < math.inf:
+            start = "above {:g}, up to" if self.above_low else "from {:g} to"
+            return f"{start.format(self.low)} {self.high:g}"
+        if self.low == -math.inf:
+            return "any number"
+        return f"above {self.low:g}" if self.above_low else f"{self.low:g} or more"
+
+
+@dataclass(frozen=True)
+class FileSpec:
+    """One input file.
+
+    Layouts: ``series`` has an hour column and one value column (one an area); ``profiles`` an hour
+    column and a column an id; ``rows`` a row an entry, with its id in the first field; ``columns`` a
+    column an entry; ``scalars`` a row a name; ``names`` a name a line.
+    """
+
+    key: str
+    root: str
+    layout: Literal["series", "profiles", "rows", "columns", "scalars", "names"]
+    needed: str
+    fields: tuple[Field, ...]
+    other_roots: tuple[str, ...] = ()
+
+    def field(self, label: str) -> Field | None:
+        return self._by_label.get(squash(label))
+
+    @cached_property
+    def _by_label(self) -> dict[str, Field]:
+        return {squash(name): field for field in self.fields for name in (field.name, *field.aliases)}
+
+
+_ANY = -math.inf
+_AREA = Field("area_id", "", "Its area, in a zonal case", kind="text", required=False, aliases=("area",))
+_LIFETIME = Field("Lifetime", "years", "Years over which capital is repaid", above_low=True)
+_FOM = Field("FOM", "USD/kW-year", "Fixed operating cost")
+_FOM_M = replace(_FOM, name="FOM_M")
+_CAPEX_M = Field("CAPEX_M", "USD/kW", "Capital cost")
+
+_SITE_FIELDS = (
+    Field("sc_gid", "", "Site id", kind="text"),
+    Field("capacity", "MW", "Most that can be built"),
+    Field("MinCapacity", "MW", "Least that must be built", required=False, default=0, at_most="capacity"),
+    _CAPEX_M,
+    _FOM_M,
+    Field("trans_cap_cost", "USD/MW", "Capital cost of the grid connection"),
+    replace(_CAPEX_M, name="CAPEX_A", meaning="For `cost_case=advanced`", required=False),
+    replace(_FOM, name="FOM_A", meaning="For `cost_case=advanced`", required=False),
+    replace(_CAPEX_M, name="CAPEX_C", meaning="For `cost_case=conservative`", required=False),
+    replace(_FOM, name="FOM_C", meaning="For `cost_case=conservative`", required=False),
+    Field("latitude", "degrees", "For the report's map", low=_ANY, required=False),
+    Field("longitude", "degrees", "For the report's map", low=_ANY, required=False),
+    _AREA,
+)
+_THERMAL_FIELDS = (
+    Field("Plant_id", "", "Plant id", kind="text"),
+    Field("MinCapacity", "MW", "Least that must be built", at_most="MaxCapacity"),
+    Field("MaxCapacity", "MW", "Most that can be built"),
+    _LIFETIME,
+    Field("Capex", "USD/kW", "Capital cost"),
+    Field("HeatRate", "MMBtu/MWh", "Fuel burnt for a MWh"),
+    Field("FuelCost", "USD/MMBtu", "Price of fuel", low=_ANY),
+    Field("VOM", "USD/MWh", "Variable operating cost", low=_ANY),
+    _FOM,
+    _AREA,
+)
+_STORAGE_FIELDS = (
+    Field("P_Capex", "USD/kW", "Capital cost of power"),
+    Field("E_Capex", "USD/kWh", "Capital cost of energy"),
+    Field("Eff", "share", "Round-trip efficiency", high=1, above_low=True, kind="share"),
+    Field("Min_Duration", "hours", "Shortest duration", at_most="Max_Duration"),
+    Field("Max_Duration", "hours", "Longest duration"),
+    Field("Max_P", "MW", "Most charge or discharge power that can be built"),
+    Field("MaxCycles", "cycles", "Cycles over the lifetime; no limit if not given", required=False),
+    Field("Coupled", "", "1 if charge and discharge power are equal", kind="flag"),
+    _FOM,
+    Field("VOM", "USD/MWh", "Cost of a MWh discharged", low=_ANY),
+    _LIFETIME,
+    Field("CostRatio", "share", "Share of power costs borne by charging", high=1, kind="share"),
+)
+
+
+def _alpha(name: str, alias: str, what: str) -> Field:
+    meaning = f"Multiplies {what}"
+    return Field(name, "", meaning, low=_ANY, required=False, default=1, kind="share", aliases=(alias,))
+
+
+# Version 1 folders describe their one thermal plant in scalars.csv: thermal field -> scalar.
+GAS_SCALARS = {
+    "Capex": "CapexGasCC",
+    "HeatRate": "HR",
+    "FuelCost": "GasPrice",
+    "FOM": "FOM_GasCC",
+    "VOM": "VOM_GasCC",
+    "Lifetime": "LifeTimeGasCC",
+}
+_SCALAR_FIELDS = (
+    Field("GenMix_Target", "share", "Clean-energy target", high=1, kind="share"),
+    Field("r", "share", "Discount rate", high=1, kind="share"),
+    Field("LifeTimeVRE", "years", "Lifetime of solar and wind", above_low=True, required=False, default=30),
+    _alpha("AlphaNuclear", "alpha_Nuclear", "nuclear"),
+    _alpha("AlphaLargHy", "alpha_Hydro", "hydro and its bounds"),
+    _alpha("AlphaOtheRe", "alpha_OtherRenewables", "other renewables"),
+    Field("EUE_max", "MWh", "Most unserved energy in an area; needed for resilience", required=False),
+    *(
+        replace(
+            field,
+            name=GAS_SCALARS[field.name],
+            meaning=f"Version 1: `{field.name}` of the plant `GasCC`",
+            required=False,
+        )
+        for field in _THERMAL_FIELDS
+        if field.name in GAS_SCALARS
+    ),
+    Field("MaxCycles", "cycles", "Version 1: `MaxCycles` of `Li-Ion`", required=False),
+    Field("FCR_VRE", "", "Ignored", low=_ANY, required=False),
+    Field("FCR_GasCC", "", "Ignored", low=_ANY, required=False),
+)
+
+
+def _texts(**meanings: str) -> tuple[Field, ...]:
+    return tuple(Field(name, "", meaning, kind="text") for name, meaning in meanings.items())
+
+
+def _series(key: str, root: str, needed: str, field: Field) -> FileSpec:
+    return FileSpec(key, root, "series", needed, (field,))
+
+
+_HYDRO = Field("LargeHydro", "MW", "Output, or its share of the budget", aliases=("Hydro",))
+_HYDRO_MIN = replace(_HYDRO, meaning="Least output", aliases=("Hydro", "LargeHydro_Min"))
+_HYDRO_MAX = replace(_HYDRO, meaning="Most output", aliases=("Hydro", "LargeHydro_Max"))
+_OTHER = Field("OtherRenewables", "MW", "Output", low=_ANY)
+_FACTOR = Field("one a site", "MW per MW", "Capacity factor", low=_ANY, kind="share")
+_IMPORT_PRICE = Field("Imports_price", "USD/MWh", "Price", low=_ANY, aliases=("Import_price",))
+_EXPORT_PRICE = Field("Exports_price", "USD/MWh", "Price", low=_ANY, aliases=("Export_price",))
+_FORWARD = Field("one a line", "MW", "Limit from `from_area` to `to_area`")
+_BACKWARD = Field("one a line", "MW", "Limit from `to_area` to `from_area`")
+_FORMULATION_FIELDS = _texts(Component="What it is for", Formulation="Its name")
+_LINE_FIELDS = _texts(line_id="Line id", from_area="Where positive flow starts", to_area="Where it ends")
+
+FILES = {
+    spec.key: spec
+    for spec in (
+        FileSpec("scalars", "scalars", "scalars", "always", _SCALAR_FIELDS),
+        FileSpec("formulations", "formulations", "rows", "optional", _FORMULATION_FIELDS),
+        _series("load", "Load_hourly", "always", Field("Load", "MW", "Demand", low=_ANY)),
+        _series("nuclear", "Nucl_hourly", "optional", Field("Nuclear", "MW", "Output", low=_ANY)),
+        _series("other_renewables", "otre_hourly", "optional", _OTHER),
+        _series("hydro", "lahy_hourly", "optional", _HYDRO),
+        _series("hydro_min", "lahy_min_hourly", "for hydro budgets", _HYDRO_MIN),
+        _series("hydro_max", "lahy_max_hourly", "for hydro budgets", _HYDRO_MAX),
+        FileSpec("solar", "CapSolar", "rows", "optional", _SITE_FIELDS),
+        FileSpec("wind", "CapWind", "rows", "optional", _SITE_FIELDS),
+        FileSpec("solar_profiles", "CFSolar", "profiles", "for solar sites", (_FACTOR,)),
+        FileSpec("wind_profiles", "CFWind", "profiles", "for wind sites", (_FACTOR,)),
+        FileSpec("thermal", "Data_BalancingUnits", "rows", "optional", _THERMAL_FIELDS),
+        FileSpec("storage", "StorageData", "columns", "optional", _STORAGE_FIELDS),
+        FileSpec(
+            "coupled",
+            "Set_coupl_st",
+            "names",
+            "in version 1, in place of the `Coupled` row",
+            _texts(name="A coupled technology"),
+            other_roots=("Set_b*CoupledStorageTech",),
+        ),
+        _series("imports_capacity", "Import_Cap", "for imports", Field("Imports", "MW", "Limit")),
+        _series("imports_price", "Import_Prices", "for imports", _IMPORT_PRICE),
+        _series("exports_capacity", "Export_Cap", "for exports", Field("Exports", "MW", "Limit")),
+        _series("exports_price", "Export_Prices", "for exports", _EXPORT_PRICE),
+        FileSpec("areas", "areas", "rows", "optional", _texts(area_id="Area id")),
+        FileSpec("lines", "interconnections", "rows", "for the transport network", _LINE_FIELDS),
+        FileSpec("line_forward", "LineCap_FT", "profiles", "for the transport network", (_FORWARD,)),
+        FileSpec("line_backward", "LineCap_TF", "profiles", "for the transport network", (_BACKWARD,)),
+    )
+}
+
+_TRADE = {
+    "none": "NotModel",
+    "net_load": "CapacityPriceNetLoadFormulation",
+    "linear": "WithoutNetLoadConstraints",
+}
+# Component -> short name -> the long name of formulations.csv. The first is the default.
+FORMULATIONS = {
+    "hydro": {
+        "run_of_river": "RunOfRiverFormulation",
+        "daily": "DailyBudgetFormulation",
+        "monthly": "MonthlyBudgetFormulation",
+    },
+    "thermal": {"no_ramps": "NoRampsDispatchFormulation"},
+    "imports": _TRADE,
+    "exports": _TRADE,
+    "network": {"copper_plate": "CopperPlateNetwork", "transport": "AreaTransportationModelNetwork"},
+}
+BUDGET_HOURS = {"daily": 24, "monthly": 730}
+COST_CASES = {"moderate": "M", "advanced": "A", "conservative": "C"}

@@ -1,0 +1,142 @@
+"""Which areas a case has, what belongs to each, and the lines between them."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from sdom_run.errors import nearest, some
+from sdom_run.inputs.case import Array, Line
+from sdom_run.inputs.entries import Entries, Entry
+from sdom_run.inputs.fields import FILES
+from sdom_run.inputs.findings import MOST_FAULTS_A_FILE, Findings, Place
+from sdom_run.inputs.hourly import Hourly, split_tag
+from sdom_run.inputs.source import Source
+
+SINGLE_AREA = "default"
+
+
+def match_ids(wanted: Iterable[str], offered: Iterable[str]) -> dict[str, str]:
+    """Pairs ids as typed; then those left over, if they differ only by case or a spreadsheet's ``.0``."""
+    wanted, offered = dict.fromkeys(wanted), dict.fromkeys(offered)
+
+    def leftovers(names: dict[str, None], others: dict[str, None]) -> dict[str, list[str]]:
+        groups: dict[str, list[str]] = {}
+        for name in (name for name in names if name not in others):
+            groups.setdefault(re.sub(r"^(\d+)[.,]0+$", r"\1", name).casefold(), []).append(name)
+        return groups
+
+    pairs = {name: name for name in wanted if name in offered}
+    spare = leftovers(offered, wanted)
+    for loose, names in leftovers(wanted, offered).items():
+        if len(names) == 1 and len(spare.get(loose, ())) == 1:
+            pairs[names[0]] = spare[loose][0]
+    return pairs
+
+
+class Zones:
+    """areas.csv lists the areas; without it, the tags of the load do."""
+
+    def __init__(self, source: Source) -> None:
+        self._findings: Findings = source.findings
+        listed, load = source.entries("areas"), source.hourly("load")
+        tags = [tag for label in (load.labels if load else []) if (tag := split_tag(label)[1])]
+        ids = list(dict.fromkeys([entry.id for entry in listed.entries if entry.id] if listed else tags))
+        self.zonal = bool(tags) or len(ids) > 1
+        self.ids = ids or [SINGLE_AREA]
+        # Without a readable list, every area would be reported as unknown.
+        self._named = bool(ids)
+        self._trusted = "areas" not in source.broken and (load is not None or listed is not None)
+
+    def resolve(self, name: str, place: Place) -> str | None:
+        if area := match_ids([name], self.ids).get(name):
+            return area
+        if self._trusted:
+            message = f"the area {name!r} is unknown" if name else "the area is blank"
+            remedy = nearest(name, self.ids) if self._named else "The load has no areas; tag it as Load@AREA@."
+            self._findings.fault(place, message, remedy)
+        return None
+
+    def _locate(self, tags: list[str | None], places: list[Place], how: str) -> list[str | None]:
+        """The area of each column or entry; None where that is at fault."""
+        untagged = [place for tag, place in zip(tags, places, strict=True) if tag is None]
+        if untagged and len(untagged) < len(tags):
+            self._findings.fault(untagged[0], "tagged and untagged columns are mixed", how)
+        elif untagged and len(self.ids) > 1:
+            self._findings.fault(untagged[0], f"no area is named, and the case has {some(self.ids)}", how)
+        elif untagged or (not self._named and len(set(tags)) == 1):
+            return [self.ids[0]] * len(tags)
+        return [None if tag is None else self.resolve(tag, at) for tag, at in zip(tags, places, strict=True)]
+
+    def columns(self, table: Hourly) -> dict[str, int]:
+        """Area -> its column of a series."""
+        how = f"Tag every column with its area, as in {split_tag(table.labels[0])[0]}@{self.ids[0]}@."
+        tags = [split_tag(label)[1] for label in table.labels]
+        areas = self._locate(tags, [table.header(label) for label in table.labels], how)
+        return {area: column for column, area in enumerate(areas) if area}
+
+    def entries(self, table: Entries, key: str) -> list[Entry]:
+        """Copies of the entries, each with its area."""
+        by_row = FILES[key].layout == "rows"
+        how = "Add an area_id column." if by_row else f"Tag every column, as in Li-Ion@{self.ids[0]}@."
+        places = [entry.cells["area_id"].place if "area_id" in entry.cells else entry.place for entry in table.entries]
+        areas = self._locate([entry.area for entry in table.entries], places, how)
+        return [
+            replace(entry, area=area, cells=dict(entry.cells))
+            for entry, area in zip(table.entries, areas, strict=True)
+            if area
+        ]
+
+
+def refuse_negative(table: Hourly, what: str, findings: Findings) -> None:
+    for hour, column in np.argwhere(table.values < 0)[: MOST_FAULTS_A_FILE + 1]:
+        message = f"{what} is {table.values[hour, column]:g}, which is negative"
+        findings.fault(table.cell(hour, column), message, "Enter 0 or more.")
+
+
+def fit_horizon(values: Array, hours: int) -> Array:
+    """A table that is too short is already a fault; padding lets the other checks go on."""
+    if len(values) >= hours:
+        return values[:hours]
+    return np.broadcast_to(np.nan, (hours, *values.shape[1:]))
+
+
+def read_lines(source: Source, zones: Zones, hours: int, scale: float) -> tuple[Line, ...]:
+    findings = source.findings
+    if (table := source.entries("lines")) is None:
+        if not source.has("lines"):
+            source.require("lines", "Add it, or set formulations.network=copper_plate.")
+        return ()
+    ids = [entry.id for entry in table.entries]
+    limits: list[dict[str, Array]] = []
+    for key in ("line_forward", "line_backward"):
+        source.require(key, "Add it, with an hour column and a column a line.")
+        limits.append({})
+        if (capacities := source.hourly(key)) is None:
+            continue
+        refuse_negative(capacities, "the line's capacity", findings)
+        columns = match_ids(ids, capacities.labels)
+        for entry in table.entries:
+            if entry.id in columns:
+                values = capacities.values[:, capacities.labels.index(columns[entry.id])]
+                limits[-1][entry.id] = scale * fit_horizon(values, hours)
+            else:
+                message = f"the line {entry.id} has no capacities in {capacities.file}"
+                findings.fault(entry.place, message, f"Add a column {entry.id} there.")
+        if unused := [label for label in capacities.labels if label not in columns.values()]:
+            findings.warn(f"{capacities.file}: left out, because {table.file} lacks them: {some(unused)}.")
+
+    lines = []
+    for entry in table.entries:
+        if absent := [name for name in ("from_area", "to_area") if name not in entry.cells]:
+            findings.fault(table.header, f"the column {absent[0]} is missing", "Add it.")
+            continue
+        ends = (entry.cells["from_area"], entry.cells["to_area"])
+        start, end = (zones.resolve(cell.text, cell.place) for cell in ends)
+        if start and start == end:
+            message = f"the line {entry.id} runs from {start} to itself"
+            findings.fault(ends[1].place, message, "Join two different areas.")
+        elif start and end and all(entry.id in limit for limit in limits):
+            lines.append(Line(entry.id, start, end, limits[0][entry.id], limits[1][entry.id]))
+    return tuple(lines)

@@ -1,0 +1,25 @@
+"""Hydro: a fixed profile, or daily or monthly budgets between hourly bounds."""
+
+from typing import Any
+
+import pyomo.environ as pyo
+
+from sdom_run.inputs.case import Area, Case
+from sdom_run.model.terms import Terms, by_hour, hourly_param, hourly_var, new_block, total
+
+
+def add_hydro(parent: Any, area: Area, case: Case) -> Terms:
+    block, hydro = new_block(parent, "hydro"), area.hydro
+    periods = hydro.budget_periods()
+    block.ts_parameter = hourly_param(block, hydro.profile)
+    block.generation = hourly_var(block, hydro.lower, hydro.upper)
+    block.budget_set = pyo.RangeSet(len(periods))
+    output = by_hour(block.generation)
+
+    @block.Constraint(block.budget_set)
+    def budget_constraint(block: Any, number: int) -> Any:
+        """Each day or month: output sums to the budget."""
+        period = periods[number - 1]
+        return total([(1, output[period])]) == float(hydro.profile[period].sum())
+
+    return Terms(supply=[(1, output)])

@@ -1,0 +1,1 @@
+"""A solved model becomes tables and files, and those files become tables again."""

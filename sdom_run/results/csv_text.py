@@ -1,0 +1,52 @@
+"""Tables as CSV in which a name can never run as a spreadsheet formula."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+_FORMULA_START = r"'*[=+\-@\t\r]"
+_TEXT_COLUMNS = (
+    *("Scenario", "Area", "Technology", "Plant ID", "Metric", "Unit"),
+    *("area_id", "line_id", "from_area", "to_area", "folder", "case_name"),
+)
+
+
+def guard(cell: Any) -> Any:
+    """Spreadsheets read a cell that starts with an apostrophe as text."""
+    risky = isinstance(cell, str) and re.match(_FORMULA_START, cell) and not re.fullmatch(r"-?[\d.]+", cell)
+    return f"'{cell}" if risky else cell
+
+
+def _unguard(cell: Any) -> Any:
+    return cell[1:] if isinstance(cell, str) and re.match(f"'{_FORMULA_START}", cell) else cell
+
+
+def _map_text(table: pd.DataFrame, change: Callable[[Any], Any]) -> pd.DataFrame:
+    table = table.rename(columns=change)
+    for position, dtype in enumerate(table.dtypes):
+        column = table.iloc[:, position]
+        if not pd.api.types.is_numeric_dtype(dtype) and any(change(cell) is not cell for cell in column.unique()):
+            table.isetitem(position, column.map(change))
+    return table
+
+
+def to_csv(table: pd.DataFrame) -> str:
+    text = _map_text(table, guard).to_csv(index=False, lineterminator="\n")
+    # Without the mark, Excel on Windows garbles accents; with it, some scripts misread the first header.
+    return text if text.isascii() else "\ufeff" + text
+
+
+def read_csv(path: Path) -> pd.DataFrame:
+    """Ids such as 001 and NA stay text."""
+    table = pd.read_csv(
+        path,
+        encoding="utf-8-sig",
+        dtype=dict.fromkeys(_TEXT_COLUMNS, str),
+        keep_default_na=False,
+        na_values=[""],
+        float_precision="round_trip",
+    )
+    return _map_text(table, _unguard)

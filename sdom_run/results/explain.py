@@ -1,0 +1,86 @@
+"""Says why a case is infeasible, by relaxing the balance and the target and reading the slack."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from sdom_run.config import SolverConfig
+from sdom_run.errors import some
+from sdom_run.inputs.case import Array
+from sdom_run.model.system import System
+from sdom_run.solve.compile import Compiled
+from sdom_run.solve.control import Progress
+from sdom_run.solve.elastic import Elastic
+
+Reason = dict[str, Any]
+_SHARE_STEPS = 6
+_REMEDIES = {
+    "shortfall": "Allow more capacity, storage, imports or lines, or lower the load.",
+    "surplus": "Only solar and wind can be curtailed: allow storage or exports, or lower nuclear, hydro or other renewables.",
+}
+
+
+def explain(system: System, compiled: Compiled, settings: SolverConfig, progress: Progress) -> list[Reason]:
+    progress("finding out why there is no plan", None)
+    balances = {area: compiled.rows(balance) for area, balance in system.balances.items()}
+    target = compiled.rows(system.model.component("GenMix_Share"))
+    elastic = Elastic(compiled, np.concatenate(list(balances.values())), target, settings)
+    unclean, served = (compiled.linear(each) for each in (system.model.unclean_energy, system.model.served_energy))
+    allowed = 1 - pyo.value(system.model.GenMix_Target)
+
+    slack = elastic.minimise(unclean[0] - allowed * served[0], unclean[1] - allowed * served[1])
+    if slack is None:
+        message = "No plan exists even with the balance and the target relaxed. Check any limits that you added."
+        return [{"kind": "unknown", "message": message if elastic.infeasible else "No plan exists; the search for the reason was stopped."}]
+    reasons = []
+    for kind, amounts in (("shortfall", slack.short), ("surplus", slack.over)):
+        by_area = np.split(amounts, np.cumsum([len(rows) for rows in balances.values()])[:-1])
+        for area, hourly in zip(balances, by_area, strict=True):
+            if hourly.any():
+                reasons.append(_imbalance(kind, None if system.case.copper_plate else area, hourly))
+    if reasons:
+        return reasons
+
+    def unclean_share(x: Array) -> float:
+        return float((unclean[0] @ x + unclean[1]) / max(served[0] @ x + served[1], 1e-12))
+
+    # The share is a ratio, since storage losses count as demand. Dinkelbach's iteration finds its least value.
+    least, settled = unclean_share(slack.x), not served[0].any()
+    for _ in range(_SHARE_STEPS):
+        if settled or not elastic.has_time():
+            break
+        if (slack := elastic.minimise(unclean[0] - least * served[0], unclean[1] - least * served[1])) is None:
+            break
+        found = unclean_share(slack.x)
+        least, settled = min(least, found), slack.proven and found > least - 1e-6
+    return [_unreachable_target(1 - allowed, 1 - least, settled)]
+
+
+def _imbalance(kind: str, area: str | None, hourly: Array) -> Reason:
+    hours = np.flatnonzero(hourly) + 1
+    runs = np.split(hours, np.flatnonzero(np.diff(hours) > 1) + 1)
+    listed = some((f"{run[0]}-{run[-1]}" if len(run) > 1 else run[0] for run in runs), 8)
+    energy, worst = float(hourly.sum()), int(hourly.argmax())
+    what = "Supply is {} MWh short of the load" if kind == "shortfall" else "Output that cannot be turned down gives {} MWh too many"
+    message = (
+        f"{what.format(_amount(energy))}{f' in area {area}' if area else ''}, in {len(hours):,} "
+        f"hour{'s' * (len(hours) > 1)} ({listed}); the worst is hour {worst + 1}, by {_amount(hourly[worst])} MW. "
+        f"{_REMEDIES[kind]}"
+    )
+    return {"kind": kind, "area": area, "message": message, "energy_mwh": energy, "hours": hours.tolist()}
+
+
+def _amount(value: float) -> str:
+    return f"{value:,.1f}".removesuffix(".0") if value >= 1 else f"{value:.2g}"
+
+
+def _unreachable_target(target: float, highest: float, exact: bool) -> Reason:
+    usable = math.floor(highest * 1e4 + 1e-6) / 1e4  # rounded down, so that it can be typed back in
+    message = (
+        f"The clean target of {100 * target:.6g}% cannot be reached. The highest share that "
+        f"{'can' if exact else 'was found to be reachable'} is {100 * usable:.2f}%. "
+        f"Set scalars.GenMix_Target={max(usable, 0):g} or less, or allow more solar, wind or storage."
+    )
+    return {"kind": "target", "message": message, "target": target, "highest_share": highest, "exact": exact}

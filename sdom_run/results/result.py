@@ -1,0 +1,70 @@
+"""What a solve or a saved run hands to the user."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from sdom_run.results.csv_text import to_csv
+from sdom_run.results.files import table_file, write_atomically
+
+
+def _recorded(key: str) -> Any:
+    return property(lambda result: result.record.get(key), doc=f"``{key}`` of run.json.")
+
+
+def _table(name: str) -> Any:
+    return property(lambda result: result.tables.get(name, pd.DataFrame()), doc=f"The {name} table, or an empty one.")
+
+
+@dataclass(repr=False, eq=False)
+class Result:
+    """False if there is no plan. ``record`` is the content of run.json, and ``tables`` the CSV files."""
+
+    record: dict[str, Any]
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    folder: Path | None = None
+    config: dict[str, Any] | None = None
+
+    status = _recorded("status")
+    total_cost = _recorded("total_cost")
+    bound = _recorded("bound")
+    gap = _recorded("gap")
+    costs = _recorded("costs")
+    clean_share = _recorded("clean_share")
+    capacity = _recorded("capacity_mw")
+    warnings = _recorded("warnings")
+    explanation = _recorded("explanation")
+
+    summary_df = _table("summary")
+    generation_df = _table("generation")
+    storage_df = _table("storage")
+    thermal_generation_df = _table("thermal_generation")
+    installed_plants_df = _table("installed_plants")
+    generation_per_area_df = _table("generation_per_area")
+    interregional_exchanges_df = _table("interregional_exchanges")
+    marginal_prices_df = _table("marginal_prices")
+
+    @property
+    def is_optimal(self) -> bool:
+        return self.status == "optimal"
+
+    @property
+    def termination_condition(self) -> str:
+        return self.status
+
+    def __bool__(self) -> bool:
+        return self.total_cost is not None
+
+    def __repr__(self) -> str:
+        return f"Result(status={self.status!r}, total_cost={self.total_cost!r}, gap={self.gap!r})"
+
+
+def write_tables(tables: dict[str, pd.DataFrame], case_name: str, folder: Path) -> dict[str, str]:
+    """Returns the name of each table's file."""
+    files = {name: table_file(name, case_name) for name in tables}
+    for name, table in tables.items():
+        labelled = table.assign(Scenario=case_name) if name.startswith("generation") else table
+        write_atomically(folder / files[name], to_csv(labelled))
+    return files

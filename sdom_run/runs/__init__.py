@@ -1,0 +1,1 @@
+"""Configs, run folders, provenance and sweeps."""

@@ -1,0 +1,191 @@
+"""One run, from its config to its finished folder."""
+
+import logging
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass, field, replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from sdom_run.config import Config, FormulationsConfig, ScalarsConfig
+from sdom_run.errors import InfeasibleError, InputError, OutputError, SdomRunError
+from sdom_run.inputs.case import Case
+from sdom_run.inputs.read import check_hydro_budgets, read_case
+from sdom_run.inputs.source import FolderSource
+from sdom_run.model.system import build_system
+from sdom_run.results.collect import collect
+from sdom_run.results.explain import explain
+from sdom_run.results.files import CONFIG, FORMAT_VERSION, RECORD, TABLES, table_file, write_atomically, write_json
+from sdom_run.results.result import Result, write_tables
+from sdom_run.runs import provenance
+from sdom_run.runs.compose import to_yaml
+from sdom_run.runs.folders import RUN_LOG
+from sdom_run.solve.control import Progress, no_progress, transcript
+from sdom_run.solve.solve import check_solver, solve, usable_cores
+
+log = logging.getLogger("sdom_run")
+
+
+@dataclass
+class Job:
+    config: Config
+    overrides: list[str]
+    folder: Path  # already claimed
+    read_from: Path | None = None  # in place of data.dir, such as a snapshot
+    shares_snapshot: bool = False  # with the other jobs of a sweep
+    parent: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def run_job(job: Job, progress: Progress = no_progress) -> tuple[Result, BaseException | None]:
+    """Always leaves a run.json, unless that cannot be written. Returns the error that ended the run, if any."""
+    return _Run(job, progress).finish()
+
+
+class _Run:
+    def __init__(self, job: Job, progress: Progress) -> None:
+        self.job, self.progress = job, progress
+        self.name = job.config.case_name or Path(job.config.data.dir).name or "case"
+        self.config = replace(job.config, case_name=self.name)
+        self.tables: dict[str, Any] = {}
+        self.seconds: dict[str, float] = {}
+        self.started = time.perf_counter()
+        self.record: dict[str, Any] = {
+            "format_version": FORMAT_VERSION,
+            "status": "failed",
+            "case_name": self.name,
+            "started": datetime.now().astimezone().isoformat(timespec="milliseconds"),
+            **dict.fromkeys(("total_cost", "bound", "gap")),
+            "warnings": list(job.notes),
+            "overrides": job.overrides,
+            "parent": job.parent,
+            "inputs": {},
+            "files": {},
+        }
+
+    def finish(self) -> tuple[Result, BaseException | None]:
+        folder, record, error = self.job.folder, self.record, None
+        with _log_to(log, folder / RUN_LOG, "%(asctime)s %(message)s"), _log_to(transcript, folder / "solver.log", "%(message)s"):
+            try:
+                self._run()
+            except (Exception, KeyboardInterrupt) as caught:
+                error = self._record_error(caught)
+            log.info("Status: %s", record["status"])
+            record |= {"versions": provenance.versions(), "seconds": self.seconds}
+            self._close()
+        return Result(record, self.tables, folder, asdict(self.config)), error
+
+    def _close(self) -> None:
+        self.seconds["total"] = round(time.perf_counter() - self.started, 3)
+        self.record["peak_memory_mb"] = provenance.peak_memory_mb()
+        try:
+            write_json(self.job.folder / RECORD, self.record)
+        except OSError as error:
+            raise _unwritable(self.job.folder, error) from None
+
+    def _run(self) -> None:
+        job, settings = self.job, self.config.solver
+        write_atomically(job.folder / CONFIG, to_yaml(self.config))
+        check_solver(settings)
+        with self._stage("read", "reading the case"):
+            case = self._read()
+        write_atomically(job.folder / CONFIG, to_yaml(self.config))
+        check_hydro_budgets(case)
+        with self._stage("build", "building the model"):
+            system = build_system(case)
+        solution = solve(system.model, system.rules, settings, self.progress)
+        self.seconds |= {stage: round(seconds, 3) for stage, seconds in solution.seconds.items()}
+        with self._stage("write", "writing results" if solution.plan else None):
+            result = collect(system, solution, self.name)
+            files = write_tables(result.tables, self.name, job.folder)
+        self.tables = result.tables
+        self.record |= result.record | {"warnings": self.record["warnings"] + result.warnings, "files": files}
+        if solution.status == "infeasible":
+            with self._stage("explain", None):
+                raise InfeasibleError(explain(system, solution.compiled, settings, self.progress))
+
+    def _read(self) -> Case:
+        job, config = self.job, self.config
+        data_dir = Path(config.data.dir)
+        read_from = job.read_from or data_dir
+        if config.data.snapshot and not job.shares_snapshot:
+            provenance.take_snapshot(read_from, job.folder / provenance.SNAPSHOT)
+            read_from = job.folder / provenance.SNAPSHOT
+        self.record["data"] = provenance.locate_data(data_dir, read_from, job.folder)
+        source = FolderSource(read_from, config.data.year)
+        try:
+            case = read_case(source, config)
+        finally:
+            self.record["inputs"] = provenance.input_hashes(source.folder)
+            self.record["warnings"] += source.findings.warnings
+            for warning in source.findings.warnings:
+                log.warning("%s", warning)
+        self.config = replace(
+            config,
+            data=replace(config.data, year=source.folder.year),
+            n_hours=case.hours,
+            formulations=FormulationsConfig(**case.formulations),
+            scalars=ScalarsConfig(**case.scalars),
+            solver=replace(config.solver, threads=config.solver.threads or usable_cores()),
+        )
+        return case
+
+    def _record_error(self, error: BaseException) -> BaseException:
+        record = self.record
+        if isinstance(error, OSError):
+            error = _unwritable(self.job.folder, error)
+        if isinstance(error, InputError):
+            record |= {"status": "invalid_input", "faults": [asdict(fault) for fault in error.faults]}
+        elif isinstance(error, InfeasibleError):
+            record |= {"status": "infeasible", "explanation": error.reasons}
+        elif isinstance(error, KeyboardInterrupt):
+            record["status"] = "interrupted"
+        else:
+            known = isinstance(error, SdomRunError)
+            record |= {"status": "failed", "error": str(error) if known else f"{type(error).__name__}: {error}"}
+        log.info("%s", error, exc_info=not isinstance(error, SdomRunError | KeyboardInterrupt))
+        for table in TABLES if not record["files"] else ():  # half a set of tables would pass for a result
+            with suppress(OSError):
+                (self.job.folder / table_file(table, self.name)).unlink()
+        return error
+
+    @contextmanager
+    def _stage(self, name: str, shown: str | None) -> Iterator[None]:
+        if shown:
+            log.info("%s", shown.capitalize())
+            self.progress(shown, None)
+        started = time.perf_counter()
+        try:
+            yield
+        finally:
+            self.seconds[name] = round(time.perf_counter() - started, 3)
+
+
+def _unwritable(folder: Path, error: OSError) -> OutputError:
+    return OutputError(f"{folder}: the results cannot be written ({error.strerror}). Free some space, and run again.")
+
+
+class _QuietFileHandler(logging.FileHandler):
+    def handleError(self, record: logging.LogRecord) -> None:
+        """A full disk is reported once, by the write that matters."""
+
+
+@contextmanager
+def _log_to(logger: logging.Logger, path: Path, layout: str) -> Iterator[None]:
+    try:
+        handler = _QuietFileHandler(path, encoding="utf-8", errors="backslashreplace")
+    except OSError as error:
+        raise _unwritable(path.parent, error) from None
+    handler.setFormatter(logging.Formatter(layout))
+    level = logger.level
+    logger.setLevel(min(logger.getEffectiveLevel(), logging.INFO))
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+        with suppress(OSError):
+            handler.close()

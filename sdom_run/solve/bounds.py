@@ -1,0 +1,92 @@
+"""The finite bounds that the rows imply for the columns, and the lower bound that multipliers prove."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from sdom_run.inputs.case import Array
+from sdom_run.solve.program import Program
+
+_PASSES = 4  # power limits energy, which limits the state of charge, which limits the flows
+_MARGIN = 1e-9  # covers rounding in a row's sum
+_ROUNDING = 1e-9  # of a reduced cost, beside the largest cost
+
+
+@dataclass(frozen=True)
+class Box:
+    lower: Array
+    upper: Array
+
+
+def split_signs(matrix: Any) -> tuple[Any, Any]:
+    structure = matrix.indices, matrix.indptr
+    positive = sparse.csr_array((np.maximum(matrix.data, 0), *structure), matrix.shape)
+    return positive, sparse.csr_array((matrix.data - positive.data, *structure), matrix.shape)
+
+
+def implied_box(program: Program, start: Box | None = None) -> Box:
+    """Every solution of the program that lies in ``start`` lies in this box."""
+    start = start or Box(program.lower, program.upper)
+    lower, upper = start.lower.copy(), start.upper.copy()
+    matrix = program.matrix
+    positive, negative = split_signs(matrix)
+    # Site capacities hold most coefficients, and already have bounds.
+    wanted = np.flatnonzero(((program.hour >= 0) | ~np.isfinite(upper - lower))[matrix.indices])
+    row = np.searchsorted(matrix.indptr, wanted, side="right") - 1
+    column, value = matrix.indices[wanted], matrix.data[wanted]
+
+    for _ in range(_PASSES):
+        # Upper limits of rows, then lower limits, as upper limits of the negated rows.
+        for sign, limit in ((1, program.row_upper), (-1, -program.row_lower)):
+            with_positive, with_negative = (lower, upper) if sign == 1 else (upper, lower)
+            least = sign * (positive @ _finite(with_positive) + negative @ _finite(with_negative))
+            rising = sign * value > 0
+            own = np.where(rising, lower[column], upper[column])
+            unbounded = np.isinf(own)
+            others_bounded = np.bincount(row, unbounded, len(limit))[row] == unbounded
+            room = limit - least
+            room += _MARGIN * (np.abs(limit) + np.abs(least))
+            reach = _finite(own) + room[row] / (sign * value)
+            np.minimum.at(upper, column[others_bounded & rising], reach[others_bounded & rising])
+            np.maximum.at(lower, column[others_bounded & ~rising], reach[others_bounded & ~rising])
+    return Box(lower, upper)
+
+
+def _finite(bounds: Array) -> Array:
+    return np.where(np.isfinite(bounds), bounds, 0)
+
+
+def _usable(program: Program, y: Array) -> Array:
+    """Without the multipliers that press on a side where their row has no bound."""
+    return np.where(np.isfinite(np.where(y > 0, program.row_lower, program.row_upper)), y, 0)
+
+
+def row_value(program: Program, y: Array) -> tuple[Array, Array]:
+    """Usable multipliers, and what each row adds to the bound under them."""
+    y = _usable(program, y)
+    return y, y * _finite(np.where(y > 0, program.row_lower, program.row_upper))
+
+
+def lower_bound(program: Program, y: Array, box: Box) -> float:
+    """No solution in the box costs less. This holds for any multipliers, however they were found."""
+    y, rows = row_value(program, y)
+    reduced = program.reduced_costs(y)
+    cheapest = np.where(reduced > 0, box.lower, box.upper)
+    # Only a variable added by the user can be without an implied bound.
+    cheapest[np.isinf(cheapest) & (np.abs(reduced) <= _ROUNDING * np.abs(program.cost).max(initial=0))] = 0
+    return float(np.sum(rows) + np.sum(reduced * cheapest)) + program.offset
+
+
+def box_below(program: Program, y: Array, box: Box, cutoff: float) -> Box:
+    """The part of the box in which a solution can cost ``cutoff`` or less."""
+    spare = cutoff - lower_bound(program, y, box) + 1e-6 * max(abs(cutoff), 1)
+    if not 0 < spare < np.inf:
+        return box
+    reduced = program.reduced_costs(_usable(program, y))
+    with np.errstate(all="ignore"):
+        step = spare / reduced
+        upper = np.where(reduced > 0, np.fmin(box.upper, np.where(np.isinf(box.lower), np.inf, box.lower + step)), box.upper)
+        lower = np.where(reduced < 0, np.fmax(box.lower, np.where(np.isinf(box.upper), -np.inf, box.upper + step)), box.lower)
+    return implied_box(program, Box(lower, upper))

@@ -1,0 +1,36 @@
+"""Every answer, from any route, is measured against the whole model."""
+
+import numpy as np
+
+from sdom_run.inputs.case import Array
+from sdom_run.solve.program import Program
+from sdom_run.solve.rules import Rules
+
+TOLERANCE = 1e-7
+
+
+def smallest_scale(program: Program) -> float:
+    """What a violation is compared with in a row whose own terms are near zero."""
+    return max(0.1 * program.unit(), 10.0)
+
+
+def worst_violation(program: Program, rules: Rules, x: Array) -> float:
+    """The largest breach of a row, bound, whole number or rule, relative to the size of what is breached."""
+    if not np.isfinite(x).all():
+        return np.inf
+    floor = smallest_scale(program)
+    activity = program.matrix @ x
+    rows = np.maximum(program.row_lower - activity, activity - program.row_upper)
+    columns = np.maximum(program.lower - x, x - program.upper) * program.column_sizes()
+    breaches = (
+        rows / (floor + abs(program.matrix) @ np.abs(x)),
+        columns / (floor + np.abs(x)),
+        np.abs(x - np.round(x))[program.integer],
+        rules.breach(x) / floor,
+    )
+    return max(float(each.max(initial=0)) for each in breaches) + 0.0
+
+
+def relative_gap(cost: float, bound: float) -> float:
+    """Against the cost, or against one dollar where the cost is near zero."""
+    return max(cost - bound, 0) / max(abs(cost), 1)

@@ -1,0 +1,64 @@
+"""Limits, progress and Ctrl-C, shared by every step of a solve."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from sdom_run.config import SolverConfig
+
+log = logging.getLogger("sdom_run.solve")
+transcript = logging.getLogger("sdom_run.transcript")  # the solvers' own output, for solver.log
+transcript.propagate = False
+transcript.setLevel(logging.INFO)
+Progress = Callable[[str, float | None], None]  # the stage, and the gap if one is known
+SOLVER_THREAD = "sdom-run solver"
+_GRACE_SECONDS = 3.0
+T = TypeVar("T")
+
+
+def no_progress(stage: str, gap: float | None) -> None:
+    """For callers that show none."""
+
+
+@dataclass
+class Control:
+    settings: SolverConfig
+    threads: int
+    progress: Progress = no_progress
+    interrupted: bool = False
+    started: float = field(default_factory=time.monotonic)
+
+    def seconds_left(self) -> float:
+        limit = self.settings.time_limit
+        return float("inf") if limit is None else max(limit - (time.monotonic() - self.started), 0)
+
+    def must_stop(self) -> bool:
+        return self.interrupted or self.seconds_left() == 0
+
+    def wait_for(self, work: Callable[[], T], on_stop: Callable[[], None] | None = None) -> T | None:
+        """Runs work that does not answer Ctrl-C in a thread. None if it is still running after a stop."""
+        outcome: dict[str, Any] = {}
+        done = threading.Event()
+
+        def run() -> None:
+            try:
+                outcome["value"] = work()
+            except BaseException as error:
+                outcome["error"] = error
+            done.set()
+
+        threading.Thread(target=run, name=SOLVER_THREAD, daemon=True).start()
+        try:
+            while not self.must_stop() and not done.wait(0.1):
+                pass
+        except KeyboardInterrupt:
+            self.interrupted = True
+        if on_stop and not done.is_set():
+            on_stop()
+        done.wait(_GRACE_SECONDS)
+        if "error" in outcome and not self.must_stop():
+            raise outcome["error"]
+        return outcome.get("value")

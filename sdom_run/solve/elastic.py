@@ -1,0 +1,74 @@
+"""A program in which some rows may be missed, to find out by how much they must be."""
+
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from sdom_run.config import SolverConfig
+from sdom_run.errors import SolverError
+from sdom_run.inputs.case import Array
+from sdom_run.solve.check import TOLERANCE, smallest_scale
+from sdom_run.solve.compile import Compiled
+from sdom_run.solve.control import Control
+from sdom_run.solve.program import Indices
+from sdom_run.solve.search import Search
+from sdom_run.solve.solve import usable_cores
+
+_SLACK_COST = 100.0  # a unit of slack never buys this much of the objective, so slack is minimised first
+_GAP = 1e-5
+_EXTRA_SECONDS = 10.0  # for branching and for further solves, which only sharpen an explanation
+
+
+@dataclass
+class Slack:
+    x: Array
+    short: Array  # by soft row
+    over: Array
+    proven: bool
+
+
+class Elastic:
+    def __init__(self, compiled: Compiled, soft: Indices, dropped: Indices, settings: SolverConfig) -> None:
+        program, count = compiled.program, len(soft)
+        self.infeasible = False
+        self._rules, self._width = compiled.rules, len(program.cost)
+        self._noise = 10 * TOLERANCE * smallest_scale(program)
+        self._settings = SolverConfig("highs" if settings.name == "highs" else "auto", _GAP, settings.time_limit)
+        self._threads = settings.threads or usable_cores()
+        self._started = time.monotonic()
+
+        row_upper = program.row_upper.copy()
+        row_upper[dropped] = np.inf
+        places = np.tile(soft, 2), np.arange(2 * count)
+        slack = sparse.coo_array((np.repeat([1.0, -1.0], count), places), shape=(len(row_upper), 2 * count))
+        self._program = replace(program, row_upper=row_upper).with_columns(
+            slack, np.full(2 * count, _SLACK_COST), np.full(2 * count, np.inf), np.tile(program.row_hours()[1][soft], 2)
+        )
+
+    def has_time(self) -> bool:
+        return time.monotonic() - self._started < _EXTRA_SECONDS
+
+    def minimise(self, cost: Array, offset: float) -> Slack | None:
+        """The least slack, and then the least of this objective. None if no plan is found."""
+        # The constant keeps the objective away from zero, where a relative gap means nothing.
+        shift = 0.01 * self._program.unit() * self._program.hours
+        cost = np.concatenate([cost, self._program.cost[self._width :]])
+        control = Control(self._settings, self._threads)
+        search = Search(replace(self._program, cost=cost, offset=offset + shift), self._rules, control)
+        try:
+            relaxed = search.relax()
+            if relaxed.x is not None:
+                search.round_off(relaxed)
+                if not search.finished and (self.has_time() or search.best is None):
+                    control.settings, control.started = replace(self._settings, time_limit=_EXTRA_SECONDS), time.monotonic()
+                    search.branch(search.broken(relaxed.x))
+        except (KeyboardInterrupt, SolverError):
+            self._started = -np.inf
+        self.infeasible = search.infeasible
+        if search.best is None:
+            return None
+        x, slack = np.split(search.best.x, [self._width])
+        short, over = np.split(np.where(slack > self._noise, slack, 0), 2)
+        return Slack(x, short, over, search.proven)

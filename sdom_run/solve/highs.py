@@ -1,0 +1,164 @@
+"""Hands a program to HiGHS as one matrix."""
+
+from collections.abc import Callable
+from typing import Any
+
+import highspy
+import numpy as np
+
+from sdom_run.errors import ConfigError, Fault, nearest
+from sdom_run.inputs.case import Array
+from sdom_run.solve.control import Control, log, transcript
+from sdom_run.solve.program import Answer, Program
+
+_HIPO_FROM_COEFFICIENTS = 250_000  # below this, simplex is quicker
+_STATUS = highspy.HighsModelStatus
+_STOPPED = (_STATUS.kTimeLimit, _STATUS.kInterrupt, _STATUS.kIterationLimit, _STATUS.kSolutionLimit)
+
+
+class _Highs(highspy.Highs):
+    def enableCallbacks(self) -> None:
+        """The constructor calls this, which would print HiGHS's banner before any option could be set."""
+        self.setOptionValue("log_to_console", False)
+        super().enableCallbacks()
+
+
+def check_options(options: dict[str, Any]) -> None:
+    _new_highs(options)
+
+
+def _new_highs(options: dict[str, Any]) -> Any:
+    highs = _Highs()
+    faults = []
+    for name, value in options.items():
+        # HiGHS parses text for any type of option; YAML and Hydra may have read "off" as False.
+        texts = [str(value).lower(), "on" if value else "off"] if isinstance(value, bool) else [str(value)]
+        if not any(highs.setOptionValue(name, text) == highspy.HighsStatus.kOk for text in texts):
+            known = [each for each in dir(highspy.HighsOptions) if not each.startswith("_")]
+            if highs.getOptionType(name)[0] == highspy.HighsStatus.kOk:
+                message, remedy = f"HiGHS refuses the value {value!r}", "See its manual for the values."
+            else:
+                message, remedy = "HiGHS has no such option", nearest(name, known)
+            faults.append(Fault(message, remedy, f"solver.options.{name}"))
+    if faults:
+        raise ConfigError(faults)
+    return highs
+
+
+def _load(program: Program, integer: bool, options: dict[str, Any], control: Control) -> Any:
+    limits = {"threads": control.threads, "time_limit": min(control.seconds_left(), 1e20)}
+    highs = _new_highs(limits | options | control.settings.options)
+    matrix = program.matrix
+    kinds = (program.integer & integer).astype(np.int32)
+    status = highs.passModel(
+        *reversed(matrix.shape),
+        matrix.nnz,
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        program.offset,
+        program.cost,
+        program.lower,
+        program.upper,
+        program.row_lower,
+        program.row_upper,
+        matrix.indptr.astype(np.int32),
+        matrix.indices.astype(np.int32),
+        matrix.data,
+        kinds,
+    )
+    if status == highspy.HighsStatus.kError:
+        return None
+
+    def interrupt(event: Any) -> None:
+        if control.interrupted:
+            event.interrupt()
+
+    for callback in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt):
+        callback.subscribe(interrupt)
+    return highs
+
+
+def _run(highs: Any) -> Any:
+    highs.run()
+    highspy.Highs.resetGlobalScheduler(False)  # or the number of threads could never change again
+    return highs.getModelStatus()
+
+
+def _answer(highs: Any, status: Any) -> Answer:
+    if status is None or status in _STOPPED:
+        return Answer("stopped")
+    if status == _STATUS.kInfeasible:
+        return Answer("infeasible")
+    if status != _STATUS.kOptimal:
+        return Answer("failed", reason=f"HiGHS ended with '{highs.modelStatusToString(status)}'")
+    solution = highs.getSolution()
+    return Answer("optimal", np.array(solution.col_value), np.array(solution.row_dual))
+
+
+def _logged(highs: Any) -> None:
+    pending = [""]  # HiGHS sends some lines in pieces
+
+    def write(event: Any) -> None:
+        *lines, pending[0] = (pending[0] + event.message).split("\n")
+        for line in lines:
+            transcript.info("%s", line)
+
+    highs.cbLogging.subscribe(write)
+
+
+def solve_lp(program: Program, control: Control, simplex: bool = False) -> Answer:
+    """Simplex for small programs and HiPO for large ones. Whole-number columns are relaxed."""
+    interior = not simplex and program.matrix.nnz >= _HIPO_FROM_COEFFICIENTS
+    options = {"solver": "hipo", "run_crossover": "on"} if interior else {"solver": "simplex"}
+    if (highs := _load(program, False, options, control)) is None:
+        return Answer("failed", reason="HiGHS refused the matrix: a coefficient is too large")
+    _logged(highs)
+    status = control.wait_for(lambda: _run(highs))
+    if status == _STATUS.kUnboundedOrInfeasible and np.isfinite(program.upper[program.cost < 0]).all():
+        return Answer("infeasible")
+    answer = _answer(highs, status)
+    if answer.status == "optimal":
+        answer.vertex = bool(highs.getBasis().valid)
+        answer.bound = highs.getInfo().objective_function_value if answer.vertex else -np.inf
+    if answer.status == "failed" and interior:
+        log.info("%s; trying simplex", answer.reason)
+        return solve_lp(program, control, simplex=True)
+    return answer
+
+
+def _mip_answer(highs: Any, status: Any) -> Answer:
+    answer = _answer(highs, status)
+    answer.y = None
+    if status is not None and answer.status in ("optimal", "stopped"):
+        info = highs.getInfo()
+        answer.bound = info.mip_dual_bound if info.mip_node_count >= 0 else info.objective_function_value
+        if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+            answer.x = np.array(highs.getSolution().col_value)
+    return answer
+
+
+def solve_mip(
+    program: Program,
+    control: Control,
+    options: dict[str, Any],
+    start: Array | None,
+    on_plan: Callable[[Array], None],
+    on_bound: Callable[[float], None],
+) -> Answer:
+    """The callbacks keep what is found on the way, in case HiGHS does not return in time."""
+    if program.matrix.nnz >= _HIPO_FROM_COEFFICIENTS:
+        options = {"mip_lp_solver": "hipo"} | options
+    if (highs := _load(program, True, options, control)) is None:
+        return Answer("failed", reason="HiGHS refused the matrix: a coefficient is too large")
+    _logged(highs)
+    if start is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    highs.cbMipImprovingSolution.subscribe(lambda event: on_plan(np.array(event.data_out.mip_solution)))
+    highs.cbMipInterrupt.subscribe(lambda event: on_bound(event.data_out.mip_dual_bound))
+    return _mip_answer(highs, control.wait_for(lambda: _run(highs)))
+
+
+def solve_small_mip(program: Program, control: Control, options: dict[str, Any]) -> Answer:
+    """Silently, on one core, in the calling thread."""
+    highs = _load(program, True, {"output_flag": False, "threads": 1} | options, control)
+    return _mip_answer(highs, _run(highs)) if highs else Answer("failed")

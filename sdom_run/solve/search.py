@@ -1,0 +1,218 @@
+"""Finds a plan that obeys the either/or rules, and a bound that proves it, with as few binaries as it can."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sdom_run.errors import SolverError
+from sdom_run.inputs.case import Array
+from sdom_run.solve import highs
+from sdom_run.solve.bounds import Box, box_below, implied_box, lower_bound
+from sdom_run.solve.check import TOLERANCE, relative_gap, smallest_scale, worst_violation
+from sdom_run.solve.cleanup import dispatch_only, on_face, snapped
+from sdom_run.solve.control import Control, log
+from sdom_run.solve.program import Answer, Indices, Mask, Program
+from sdom_run.solve.rules import Rules
+
+SMALLEST_GAP = 1e-7  # floating point proves no more
+_SAME_COST = 1e-7
+_DUST = (1e-7, 1e-9)  # of a typical hourly quantity; the second is tried if the first fixes too much
+_LAZY_ROUNDS = 2  # after these, a rule broken in one hour gets a binary in every hour
+
+
+@dataclass
+class Plan:
+    """It has passed the check."""
+
+    x: Array
+    cost: float
+    violation: float
+    y: Array | None  # multipliers of the LP with the binaries fixed
+
+
+class Search:
+    def __init__(self, program: Program, rules: Rules, control: Control) -> None:
+        self.rules, self.control = rules, control
+        self.whole = program
+        box = implied_box(program)
+        self.program = rules.impose(program, rules.settled_sides(box.lower, box.upper))
+        self.box = Box(np.maximum(box.lower, self.program.lower), np.minimum(box.upper, self.program.upper))
+        self.best: Plan | None = None
+        self.bound = -np.inf
+        self.infeasible = False
+        self.stopped = False  # by a limit of the solver's own
+        self.route = "highs"
+        self.fallback: str | None = None  # why the route that was tried first did not answer
+        self._relaxed_y: Array | None = None
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.best.cost, self.bound) if self.best and self.bound > -np.inf else None
+
+    @property
+    def proven(self) -> bool:
+        return self.gap is not None and self.gap <= max(self.control.settings.mip_gap, SMALLEST_GAP)
+
+    @property
+    def finished(self) -> bool:
+        return self.proven or self.infeasible or self.control.must_stop()
+
+    def run(self) -> None:
+        relaxed = self.relax()
+        if relaxed.x is None:
+            return
+        if not self.program.integer.any():
+            self.round_off(relaxed)
+        if not self.finished:
+            self.branch(self.broken(relaxed.x))
+
+    def relax(self) -> Answer:
+        """Solves without the rules, which gives the first bound."""
+        self._report("solving without the either/or rules")
+        relaxed = self._solve_lp(self.program)
+        self.infeasible, self.stopped = relaxed.status == "infeasible", relaxed.status == "stopped"
+        if relaxed.status == "failed":
+            raise SolverError(relaxed.reason)
+        if relaxed.x is not None and relaxed.y is not None:
+            self._relaxed_y = relaxed.y
+            # Loose bounds would magnify the rounding in the multipliers; no optimum costs more than this.
+            cutoff = self.program.objective(relaxed.x)
+            box = box_below(self.program, np.zeros_like(relaxed.y), self.box, cutoff)
+            proven = min(lower_bound(self.program, relaxed.y, box), cutoff)
+            log.info("Without the rules: cost %.12g, proven bound %.12g", cutoff, proven)
+            self.raise_bound(proven if relative_gap(cutoff, proven) <= SMALLEST_GAP else max(proven, relaxed.bound))
+        return relaxed
+
+    def round_off(self, relaxed: Answer) -> None:
+        """Removes the breaches that cost nothing to remove; failing that, fixes each hour's side."""
+        assert relaxed.x is not None and relaxed.y is not None
+        sides = self.rules.nearest_sides(relaxed.x, self.program.reduced_costs(relaxed.y))
+        if not self._clean(self.rules.impose(self.program, sides), relaxed):
+            self.fix_sides(sides)
+
+    def fix_sides(self, sides: Indices, x: Array | None = None) -> None:
+        """Solves with every rule's side chosen, and the user's whole numbers as they are in ``x``."""
+        if self.control.must_stop():
+            return
+        self._report("solving with each hour's direction fixed")
+        program = self.rules.impose(self.program, sides)
+        if x is not None:
+            lower, upper = (np.where(program.integer, np.round(x), each) for each in (program.lower, program.upper))
+            program = replace(program, lower=lower, upper=upper)
+        answer = self._solve_lp(program)
+        if answer.x is not None and not self._clean(program, answer) and not answer.vertex:
+            self._clean(program, highs.solve_lp(program, self.control, simplex=True))
+
+    def _clean(self, program: Program, answer: Answer) -> bool:
+        """Offers a plan of ``program`` that costs what the answer does, if there is one near it."""
+        if answer.x is None:
+            return False
+        if answer.vertex and self.offer(answer.x, answer.y):
+            return True
+        cost = program.objective(answer.x)
+        x = answer.x
+        for smaller in [dispatch_only(program, x)] if answer.vertex else (on_face(program, x, dust) for dust in _DUST):
+            self._report("cleaning up")
+            face = self._solve_face(smaller)
+            if face.x is not None:
+                same_cost = relative_gap(program.objective(face.x), cost) <= _SAME_COST
+                if self.offer(face.x, answer.y if same_cost else None):
+                    return same_cost
+        return False
+
+    def offer(self, x: Array, y: Array | None = None) -> bool:
+        """Keeps the plan if it is the best so far. False if it fails the check."""
+        x = snapped(self.whole, x)
+        x = np.where(self._beside_rules(x), 0.0, x)
+        violation = worst_violation(self.whole, self.rules, x)
+        if violation > TOLERANCE:
+            log.debug("A plan is rejected, with a violation of %.2g", violation)
+            return False
+        cost = self.whole.objective(x)
+        best = self.best
+        # A plan with prices is worth a rounding error in cost.
+        preference = 0 if best is None else _SAME_COST * abs(cost) / 10 * ((y is not None) - (best.y is not None))
+        if best is None or cost < best.cost + preference:
+            self.best = Plan(x, cost, violation, y)
+            log.info("A plan of cost %.12g passes the check, with a violation of %.2g", cost, violation)
+        return True
+
+    def _beside_rules(self, x: Array) -> Mask:
+        """The columns that must be zero for every rule to hold exactly."""
+        exact = self.rules.impose(self.whole, self.rules.nearest_sides(x))
+        return (x > exact.upper) | (x < exact.lower)
+
+    def branch(self, active: Mask) -> None:
+        """HiGHS solves the MIP with binaries only where a rule was broken, until none is."""
+        options = {"mip_rel_gap": 0.9 * self.control.settings.mip_gap, "mip_abs_gap": 0.0}
+        self.route = "highs" if self.route == "highs" else f"{self.route}+highs"
+        rounds = 0
+        while not self.finished:
+            rounds += 1
+            if rounds > _LAZY_ROUNDS:
+                active = np.isin(self.rules.family, self.rules.family[active])
+            answer = self._solve_mip(active, options)
+            if answer.status == "failed":
+                raise SolverError(answer.reason)
+            self.infeasible = answer.status == "infeasible" and self.best is None
+            self.stopped = answer.status == "stopped"
+            if answer.x is None:
+                return
+            x, binaries = np.split(answer.x, [len(self.program.cost)])
+            self.offer(x)
+            sides = self.rules.nearest_sides(x)
+            sides[active] = np.round(binaries)
+            self.fix_sides(sides, x)
+            broken = self.broken(x) & ~active
+            if self.stopped or (not broken.any() and "mip_feasibility_tolerance" in options):
+                return
+            if not broken.any():  # a binary of 1e-6 times a big-M lets power through
+                options["mip_feasibility_tolerance"] = 1e-9
+            active = active | broken
+
+    def _solve_mip(self, active: Mask, options: dict[str, float]) -> Answer:
+        stage = f"branching on {active.sum():,} either/or rules"
+        self._report(stage)
+        box, start = self.promising_box(), None
+        if self.best:
+            start = np.concatenate([self.best.x, self.rules.nearest_sides(self.best.x)[active]])
+
+        def on_plan(x: Array) -> None:
+            self.offer(x[: len(self.program.cost)])
+
+        def on_bound(bound: float) -> None:
+            self.raise_bound(bound)
+            self.control.progress(stage, self.gap)
+
+        program = self.rules.as_mip(self.program, active, box.lower, box.upper)
+        answer = highs.solve_mip(program, self.control, options, start, on_plan, on_bound)
+        self.raise_bound(answer.bound)
+        return answer
+
+    def promising_box(self) -> Box:
+        """Bounds on every plan that is as cheap as the best so far."""
+        if self.best is None or self._relaxed_y is None:
+            return self.box
+        box = box_below(self.program, np.zeros_like(self._relaxed_y), self.box, self.best.cost)
+        return box_below(self.program, self._relaxed_y, box, self.best.cost)
+
+    def broken(self, x: Array) -> Mask:
+        return self.rules.breach(x) > TOLERANCE * smallest_scale(self.program)
+
+    def raise_bound(self, bound: float) -> None:
+        if np.isfinite(bound):
+            self.bound = max(self.bound, bound)
+
+    def _report(self, stage: str) -> None:
+        log.info("%s", stage.capitalize())
+        self.control.progress(stage, self.gap)
+
+    def _solve_lp(self, program: Program) -> Answer:
+        if (program.lower > program.upper).any():
+            return Answer("infeasible")
+        return highs.solve_lp(program, self.control)
+
+    def _solve_face(self, program: Program) -> Answer:
+        if (program.lower > program.upper).any():
+            return Answer("infeasible")
+        return highs.solve_lp(program, self.control, simplex=True)

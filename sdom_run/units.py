@@ -1,0 +1,32 @@
+"""Numbers as people say them."""
+
+
+def _three_digits(value: float) -> str:
+    return f"{float(f'{value:.3g}'):,.10g}"
+
+
+def _scaled(value: float, steps: list[tuple[float, str]]) -> tuple[str, str]:
+    size, name = next(((size, name) for size, name in steps if abs(value) >= 0.9995 * size), steps[-1])
+    return _three_digits(value / size), name
+
+
+def quantity(megas: float, unit: str) -> str:
+    """49,600 MW is 49.6 GW."""
+    number, prefix = _scaled(megas, [(1e6, "T"), (1e3, "G"), (1, "M")])
+    return f"{number} {prefix}{unit}"
+
+
+def money(dollars: float) -> str:
+    number, word = _scaled(dollars, [(1e12, " trillion"), (1e9, " billion"), (1e6, " million"), (1, "")])
+    return f"{number}{word} USD"
+
+
+def percent(share: float) -> str:
+    if 0 < share < 1e-6:
+        return "under 0.0001%"
+    return f"{100 * share:.2g}%" if 0 < share < 1e-3 else f"{round(100 * share, 2) + 0.0:g}%"
+
+
+def clock(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}" if minutes >= 60 else f"{minutes}:{rest:02}"

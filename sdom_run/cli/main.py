@@ -1,5 +1,6 @@
 """Picks the verb, and turns its outcome into an exit code."""
 
+import gc
 import io
 import logging
 import os
@@ -23,7 +24,10 @@ def main() -> NoReturn:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a Windows pipe cannot hold every id
     logging.getLogger("sdom_run").addHandler(logging.NullHandler())
+    # A year's model is a million objects that live to the end. Scanning them costs seconds.
+    gc.set_threshold(1_000_000, 50, 50)
     code = _guarded(sys.argv[1:])
+    gc.freeze()
     if any(thread.name.startswith("sdom-run") for thread in threading.enumerate()):
         # A solver that ignored the stop is still running; a normal exit would wait for it or crash.
         sys.stdout.flush()

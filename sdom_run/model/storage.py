@@ -26,6 +26,7 @@ def add_storage(parent: Any, area: Area, case: Case) -> Terms:
     charge, discharge, stored = (
         {j: by_hour(variable, j) for j in technologies} for variable in (block.PC, block.PD, block.SOC)
     )
+    charge_power, discharge_power, energy = (dict(each.items()) for each in (block.Pcha, block.Pdis, block.Ecap))
     one_way = {j: math.sqrt(each.efficiency) for j, each in technologies.items()}
 
     @block.Constraint(hours, block.j)
@@ -38,17 +39,17 @@ def add_storage(parent: Any, area: Area, case: Case) -> Terms:
     @block.Constraint(hours, block.j)
     def MaxHourlyCharging(block: Any, h: int, j: str) -> Any:
         """Each hour and technology: charging is within the power built."""
-        return charge[j][h - 1] - block.Pcha[j] <= 0
+        return charge[j][h - 1] <= charge_power[j]
 
     @block.Constraint(hours, block.j)
     def MaxHourlyDischarging(block: Any, h: int, j: str) -> Any:
         """Each hour and technology: discharging is within the power built."""
-        return discharge[j][h - 1] - block.Pdis[j] <= 0
+        return discharge[j][h - 1] <= discharge_power[j]
 
     @block.Constraint(hours, block.j)
     def MaxSOC(block: Any, h: int, j: str) -> Any:
         """Each hour and technology: the store is within the energy capacity built."""
-        return stored[j][h - 1] - block.Ecap[j] <= 0
+        return stored[j][h - 1] <= energy[j]
 
     @block.Constraint(block.b)
     def PchaPdis(block: Any, j: str) -> Any:

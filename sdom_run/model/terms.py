@@ -39,6 +39,7 @@ def total(flows: Iterable[Flow]) -> Any:
 
 
 def by_hour(variable: Any, *index: str) -> list[Any]:
+    """A variable indexed by hour, or one entry of a variable indexed by hour and entry."""
     return [variable[hour, *index] for hour in variable.model().h] if index else list(variable.values())
 
 

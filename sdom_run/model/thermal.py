@@ -51,14 +51,15 @@ def add_thermal(parent: Any, area: Area, case: Case) -> Terms:
     block.plant_installed_capacity = capacity_var(block.plants_set, plants)
     block.generation = pyo.Var(hours, block.plants_set, within=pyo.NonNegativeReals)
     output = {plant.id: by_hour(block.generation, plant.id) for plant in plants}
+    built = dict(block.plant_installed_capacity.items())
 
     @block.Constraint(hours, block.plants_set)
     def capacity_generation_constraint(block: Any, h: int, plant: str) -> Any:
         """Each hour and plant: output is within the capacity built."""
-        return block.generation[h, plant] - block.plant_installed_capacity[plant] <= 0
+        return output[plant][h - 1] <= built[plant]
 
     def per_mw(cost: Callable[[Plant], float]) -> Any:
-        pairs = ((cost(plant), block.plant_installed_capacity[plant.id]) for plant in plants)
+        pairs = ((cost(plant), built[plant.id]) for plant in plants)
         return pyo.Expression(expr=weighted_sum(pairs))
 
     def per_mwh(cost: Callable[[Plant], float]) -> Any:

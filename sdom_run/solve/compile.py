@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core.base.var import VarData
 from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
+from pyomo.core.expr.relational_expr import EqualityExpression, InequalityExpression
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
@@ -105,9 +106,7 @@ def _compile(model: Any, rules: list[EitherOr], skipped: Any) -> Compiled:
             start = len(row_bounds)
             for constraint in component.values():
                 if constraint.active:
-                    lower, body, upper = constraint.to_bounded_expression(True)
-                    rows.add(body, constraint)
-                    row_bounds.append((lower, upper))
+                    row_bounds.append(rows.add_constraint(constraint))
             row_ranges[id(component)] = range(start, len(row_bounds))
     row_lower, row_upper = _bounds(row_bounds)
     lower, upper = _bounds([(each.value, each.value) if each.fixed else each.bounds for each in variables])
@@ -156,6 +155,26 @@ class _Rows:
         self._values: list[float] = []
         self._products: dict[int, tuple[list[Any], list[int], list[Array]]] = {}
 
+    def add_constraint(self, constraint: Any) -> tuple[Any, Any]:
+        """Returns its bounds. The two forms that fill the model skip Pyomo's normalisation, which is slow."""
+        relation = constraint.expr
+        left, right = relation.args[0], relation.args[-1]
+        if type(relation) is InequalityExpression and type(left) is VarData and type(right) is VarData:
+            self._values += (1.0, -1.0)
+            self._indices += (self._columns[id(left)], self._columns[id(right)])
+            self._end_row(0.0)
+            return None, 0.0
+        if type(relation) is EqualityExpression and type(right) in _NUMBERS:
+            lower, body, upper = right, left, right
+        else:
+            lower, body, upper = constraint.to_bounded_expression(True)
+        self.add(body, constraint)
+        return lower, upper
+
+    def _end_row(self, constant: float) -> None:
+        self.constants.append(constant)
+        self._starts.append(len(self._indices))
+
     def add(self, body: Any, owner: Any) -> None:
         kind, columns, indices, values = type(body), self._columns, self._indices, self._values
         if kind is DotProduct:
@@ -180,8 +199,7 @@ class _Rows:
                 constant += expanded.constant
                 values += expanded.linear_coefs
                 indices += [columns[id(variable)] for variable in expanded.linear_vars]
-        self.constants.append(constant)
-        self._starts.append(len(indices))
+        self._end_row(constant)
 
     def matrix(self) -> Any:
         shape = len(self.constants), len(self._columns)

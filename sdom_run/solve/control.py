@@ -30,6 +30,17 @@ class Control:
     progress: Progress = no_progress
     interrupted: bool = False
     started: float = field(default_factory=time.monotonic)
+    _stage: str = "solving"
+    _gap: float | None = None
+
+    def enter(self, stage: str, gap: float | None) -> None:
+        log.info("%s", stage.capitalize())
+        self._stage, self._gap = stage, gap
+        self.progress(stage, gap)
+
+    def on_iteration(self, gap: float) -> None:
+        """Until there is a plan, the gap shown is that of the LP being solved."""
+        self.progress(self._stage, min(gap, 1) if self._gap is None else self._gap)
 
     def seconds_left(self) -> float:
         limit = self.settings.time_limit

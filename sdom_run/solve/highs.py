@@ -120,6 +120,8 @@ def solve_lp(program: Program, control: Control, simplex: bool = False) -> Answe
     if answer.status == "optimal":
         answer.vertex = bool(highs.getBasis().valid)
         answer.bound = highs.getInfo().objective_function_value if answer.vertex else -np.inf
+    if status is not None:
+        highs.clear()  # it is in a reference cycle, and may hold a gigabyte
     if answer.status == "failed" and interior:
         log.info("%s; trying simplex", answer.reason)
         return solve_lp(program, control, simplex=True)
@@ -134,6 +136,8 @@ def _mip_answer(highs: Any, status: Any) -> Answer:
         answer.bound = info.mip_dual_bound if info.mip_node_count >= 0 else info.objective_function_value
         if info.primal_solution_status == highspy.kSolutionStatusFeasible:
             answer.x = np.array(highs.getSolution().col_value)
+    if status is not None:
+        highs.clear()
     return answer
 
 

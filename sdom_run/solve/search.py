@@ -11,12 +11,16 @@ from sdom_run.solve.bounds import Box, box_below, implied_box, lower_bound
 from sdom_run.solve.check import TOLERANCE, relative_gap, smallest_scale, worst_violation
 from sdom_run.solve.cleanup import dispatch_only, on_face, snapped
 from sdom_run.solve.control import Control, log
+from sdom_run.solve.days import Days
 from sdom_run.solve.program import Answer, Indices, Mask, Program
+from sdom_run.solve.routes import Router
 from sdom_run.solve.rules import Rules
 
 SMALLEST_GAP = 1e-7  # floating point proves no more
 _SAME_COST = 1e-7
 _DUST = (1e-7, 1e-9)  # of a typical hourly quantity; the second is tried if the first fixes too much
+_BY_DAY_FROM_HOURS = 240
+_DAY_ROUNDS, _DAY_MISSES = 30, 4
 _LAZY_ROUNDS = 2  # after these, a rule broken in one hour gets a binary in every hour
 
 
@@ -41,8 +45,7 @@ class Search:
         self.bound = -np.inf
         self.infeasible = False
         self.stopped = False  # by a limit of the solver's own
-        self.route = "highs"
-        self.fallback: str | None = None  # why the route that was tried first did not answer
+        self.router = Router(program.hours, control)
         self._relaxed_y: Array | None = None
 
     @property
@@ -51,7 +54,11 @@ class Search:
 
     @property
     def proven(self) -> bool:
-        return self.gap is not None and self.gap <= max(self.control.settings.mip_gap, SMALLEST_GAP)
+        return self.gap is not None and self.gap <= self._wanted_gap
+
+    @property
+    def _wanted_gap(self) -> float:
+        return max(self.control.settings.mip_gap, SMALLEST_GAP)
 
     @property
     def finished(self) -> bool:
@@ -63,13 +70,15 @@ class Search:
             return
         if not self.program.integer.any():
             self.round_off(relaxed)
+            if not self.finished and self.program.hours >= _BY_DAY_FROM_HOURS:
+                self._split_into_days(relaxed)
         if not self.finished:
             self.branch(self.broken(relaxed.x))
 
     def relax(self) -> Answer:
         """Solves without the rules, which gives the first bound."""
         self._report("solving without the either/or rules")
-        relaxed = self._solve_lp(self.program)
+        relaxed = self.router.solve(self.program)
         self.infeasible, self.stopped = relaxed.status == "infeasible", relaxed.status == "stopped"
         if relaxed.status == "failed":
             raise SolverError(relaxed.reason)
@@ -80,6 +89,9 @@ class Search:
             box = box_below(self.program, np.zeros_like(relaxed.y), self.box, cutoff)
             proven = min(lower_bound(self.program, relaxed.y, box), cutoff)
             log.info("Without the rules: cost %.12g, proven bound %.12g", cutoff, proven)
+            if self.router.banded and relative_gap(cutoff, proven) > max(self._wanted_gap / 2, SMALLEST_GAP):
+                self.router.fall_back("the banded method's multipliers do not prove its answer")
+                return self.relax()
             self.raise_bound(proven if relative_gap(cutoff, proven) <= SMALLEST_GAP else max(proven, relaxed.bound))
         return relaxed
 
@@ -99,9 +111,11 @@ class Search:
         if x is not None:
             lower, upper = (np.where(program.integer, np.round(x), each) for each in (program.lower, program.upper))
             program = replace(program, lower=lower, upper=upper)
-        answer = self._solve_lp(program)
+        answer = self.router.solve(program)
         if answer.x is not None and not self._clean(program, answer) and not answer.vertex:
-            self._clean(program, highs.solve_lp(program, self.control, simplex=True))
+            if not self.finished:
+                self.router.fall_back("the banded method's answer failed the check")
+                self._clean(program, self.router.solve(program))
 
     def _clean(self, program: Program, answer: Answer) -> bool:
         """Offers a plan of ``program`` that costs what the answer does, if there is one near it."""
@@ -113,7 +127,7 @@ class Search:
         x = answer.x
         for smaller in [dispatch_only(program, x)] if answer.vertex else (on_face(program, x, dust) for dust in _DUST):
             self._report("cleaning up")
-            face = self._solve_face(smaller)
+            face = self.router.solve(smaller, near=answer)
             if face.x is not None:
                 same_cost = relative_gap(program.objective(face.x), cost) <= _SAME_COST
                 if self.offer(face.x, answer.y if same_cost else None):
@@ -142,10 +156,30 @@ class Search:
         exact = self.rules.impose(self.whole, self.rules.nearest_sides(x))
         return (x > exact.upper) | (x < exact.lower)
 
+    def _split_into_days(self, relaxed: Answer) -> None:
+        """Raises the bound for as long as that pays, and tries the days' sides before and after."""
+        assert relaxed.x is not None and relaxed.y is not None
+        self.router.note_branching()
+        days = Days(self.program, self.rules, self.broken(relaxed.x), relaxed.y, self.promising_box(), self.control)
+        rounded, stride, misses = self.rules.nearest_sides(relaxed.x), 1.0, 0
+        for number in range(_DAY_ROUNDS):
+            self._report("solving each day with its either/or rules")
+            before, bound = self.bound, days.solve(0.05 * self._wanted_gap * abs(self.bound))
+            log.info("The days prove a bound of %.12g", bound)
+            self.raise_bound(bound)
+            if self.best and bound - before < 0.02 * (self.best.cost - before):
+                stride, misses = stride / 1.5, misses + 1
+            last = misses == _DAY_MISSES or number == _DAY_ROUNDS - 1
+            if (number == 0 or last) and not self.finished:
+                self.fix_sides(np.where(days.sides < 0, rounded, days.sides))
+            if last or self.finished or self.best is None:
+                return
+            days.reprice(stride * (self.best.cost - bound))
+
     def branch(self, active: Mask) -> None:
         """HiGHS solves the MIP with binaries only where a rule was broken, until none is."""
         options = {"mip_rel_gap": 0.9 * self.control.settings.mip_gap, "mip_abs_gap": 0.0}
-        self.route = "highs" if self.route == "highs" else f"{self.route}+highs"
+        self.router.note_branching()
         rounds = 0
         while not self.finished:
             rounds += 1
@@ -204,15 +238,4 @@ class Search:
             self.bound = max(self.bound, bound)
 
     def _report(self, stage: str) -> None:
-        log.info("%s", stage.capitalize())
-        self.control.progress(stage, self.gap)
-
-    def _solve_lp(self, program: Program) -> Answer:
-        if (program.lower > program.upper).any():
-            return Answer("infeasible")
-        return highs.solve_lp(program, self.control)
-
-    def _solve_face(self, program: Program) -> Answer:
-        if (program.lower > program.upper).any():
-            return Answer("infeasible")
-        return highs.solve_lp(program, self.control, simplex=True)
+        self.control.enter(stage, self.gap)

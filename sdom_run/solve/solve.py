@@ -14,7 +14,7 @@ from sdom_run.inputs.case import Array
 from sdom_run.model.either_or import EitherOr
 from sdom_run.solve import external, highs
 from sdom_run.solve.compile import Compiled, compile_model
-from sdom_run.solve.control import Control, Progress, log, no_progress
+from sdom_run.solve.control import Control, Progress, no_progress
 from sdom_run.solve.search import Plan, Search
 
 OWN_ROUTES = ("auto", "highs")
@@ -86,7 +86,7 @@ def solve(model: Any, rules: list[EitherOr], settings: SolverConfig, progress: P
     seconds = {"compile": compiled_at - started, "solve": time.perf_counter() - compiled_at}
     known = np.isfinite(bound) and not search.infeasible
     return Solution(
-        status, compiled, plan, compiled.sense * bound if known else None, search.gap, search.route, search.fallback, seconds
+        status, compiled, plan, compiled.sense * bound if known else None, search.gap, search.router.route, search.router.fallback, seconds
     )
 
 
@@ -101,12 +101,11 @@ def _solve_externally(model: Any, rules: list[EitherOr], compiled: Compiled, sea
         # Its plan is printed to few digits and has no prices. The LP with its binaries fixed mends both.
         search.offer(answer.x)
         search.fix_sides(compiled.rules.nearest_sides(answer.x), answer.x)
-    search.route = name
     claimed = compiled.program.objective(answer.x) if answer.x is not None else np.inf
     if answer.status == "optimal" and (search.best is None or search.best.cost > claimed + 1e-6 * abs(claimed)):
-        search.fallback = f"the answer of {name} failed the check"
-        log.warning("%s; solving with HiGHS", search.fallback)
+        search.router.fall_back(f"the answer of {name} failed the check")
         search.run()
         return False
+    search.router.route = name
     search.raise_bound(answer.bound)
     return answer.status == "optimal"

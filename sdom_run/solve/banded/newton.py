@@ -1,0 +1,209 @@
+"""Solves the Newton system ``-diag(theta) dx + A' dy = dual, A dx = primal`` through the shape of A."""
+
+import threading
+from concurrent.futures import Executor, wait
+from typing import Any
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.sparse.csgraph import connected_components
+
+from sdom_run.inputs.case import Array
+from sdom_run.solve.banded import kernels
+from sdom_run.solve.banded.structure import Shape
+from sdom_run.solve.program import Indices
+
+# They keep the factors accurate as the weights spread, and shorten the steps without moving the optimum.
+_PRIMAL_SHIFT, _DUAL_SHIFT = 2e-8, 1e-10
+_CHUNK_ROWS = 768  # a chunk of Y stays in the processor's cache between its solve and its product
+
+
+class Limits:
+    """F: how the spanning columns enter the limits. Capacity factors are held as dense blocks."""
+
+    def __init__(self, matrix: Any) -> None:
+        self.whole = kernels.csr(matrix)
+        long = np.diff(matrix.indptr) > kernels.SHORT_ROW
+        self._short = sparse.diags_array((~long).astype(float)) @ matrix
+        self._short.eliminate_zeros()
+        self._short_transposed = self._short.T.tocsr()
+        self.blocks: list[tuple[Indices, Indices, Array]] = []
+        rows = np.flatnonzero(long)
+        dense = matrix[rows]
+        leader = dense.indices[dense.indptr[:-1]]
+        links = np.ones(dense.nnz, dtype=bool), (np.repeat(leader, np.diff(dense.indptr)), dense.indices)
+        group = connected_components(sparse.csr_array(links, shape=(matrix.shape[1],) * 2), directed=False)[1]
+        for label in np.unique(group[leader]):
+            own, columns = np.flatnonzero(group[leader] == label), np.flatnonzero(group == label)
+            self.blocks.append((rows[own], columns, dense[own][:, columns].toarray()))
+
+    def times(self, z: Array) -> Array:
+        product = self._short @ z
+        for rows, columns, block in self.blocks:
+            product[rows] = block @ z[columns]
+        return product
+
+    def transposed_times(self, y: Array) -> Array:
+        product = self._short_transposed @ y
+        for rows, columns, block in self.blocks:
+            product[columns] += y[rows] @ block
+        return product
+
+
+class Newton:
+    def __init__(self, shape: Shape, pool: Executor, threads: int) -> None:
+        self._shape, self._pool, self._threads = shape, pool, threads
+        matrix, hourly, band = shape.matrix, shape.hourly, shape.band
+        self._rows, self._z = matrix.shape[0] - shape.limits, hourly + shape.limits  # where limits and z start
+        self._count = self._rows - band  # of spanning rows
+        self._width = self._count + matrix.shape[1] - self._z
+        self._a, self._a_z = matrix[: self._rows, :hourly], matrix[: self._rows, self._z :]
+        self._band, self._spanning = self._a[:band], self._a[band:]
+        self._band_z, self._spanning_z = self._a_z[:band], self._a_z[band:].toarray()
+        self._f = Limits(matrix[self._rows :, self._z :])
+        self._by_column, self._spanning_by_column = kernels.csr(self._band.T), kernels.csr(self._spanning.T)
+        self._band_rows = kernels.csr(self._band), kernels.csr(self._band_z)
+
+        first = shape.envelope_first
+        lengths = np.arange(band) - first + 1
+        self._envelope = first, np.cumsum(lengths) - lengths - first, np.zeros(lengths.sum())
+        self._lookback = int(lengths.max(initial=1))
+        self._chunk = max(_CHUNK_ROWS, self._lookback)
+        self._buffers = [np.zeros((self._lookback + self._chunk, self._width)) for _ in range(threads)]
+
+    def times(self, x: Array) -> Array:
+        """``A x``."""
+        shape, z = self._shape, x[self._z :]
+        limits = x[: shape.limits] + shape.slack_sign * x[shape.hourly : self._z] + self._f.times(z)
+        return np.concatenate([self._a @ x[: shape.hourly] + self._a_z @ z, limits])
+
+    def transposed_times(self, y: Array) -> Array:
+        """``A' y``."""
+        rows, limits = y[: self._rows], y[self._rows :]
+        hourly = self._a.T @ rows
+        hourly[: len(limits)] += limits
+        spanning = self._a_z.T @ rows + self._f.transposed_times(limits)
+        return np.concatenate([hourly, self._shape.slack_sign * limits, spanning])
+
+    def factor(self, theta: Array) -> None:
+        """A limited column and its slack are eliminated together, in a form that has no cancellation."""
+        limits, hourly, count = self._shape.limits, self._shape.hourly, self._count
+        theta = theta + _PRIMAL_SHIFT
+        own, slack = theta[:hourly].copy(), theta[hourly : self._z]
+        own[:limits] += slack
+        self._d = 1 / own
+        self._p, self._q = slack * self._d[:limits], theta[:limits] * self._d[:limits]  # they sum to 1
+        self._stiffness = self._p * theta[:limits]
+        kernels.factor_band(self._by_column, self._d, *self._envelope[:2], _DUAL_SHIFT, self._envelope[2])
+
+        corner = np.diag(np.concatenate([np.full(count, _DUAL_SHIFT), -theta[self._z :]]))
+        corner[:count, count:] = self._spanning_z
+        gram = _Gram(self)
+        helpers = [self._pool.submit(gram.work, buffer) for buffer in self._buffers[1:]]
+        try:
+            kernels.add_sparse_corner(self._spanning_by_column, self._f.whole, self._d, self._p, self._stiffness, count, corner)
+            for rows, columns, block in self._f.blocks:
+                weighted = block * np.sqrt(self._stiffness[rows])[:, None]
+                corner[np.ix_(count + columns, count + columns)] -= weighted.T @ weighted
+            gram.work(self._buffers[0])
+        finally:
+            wait(helpers)
+        for helper in helpers:
+            helper.result()
+        corner[count:, :count] = corner[:count, count:].T
+        noise = 1e-15 * np.diag(corner)[:count]
+        corner -= gram.total
+        corner[range(count), range(count)] = np.maximum(np.diag(corner)[:count], noise)
+        self._corner_scale = 1 / np.sqrt(np.abs(np.diag(corner)))
+        if self._width:
+            self._corner = linalg.lapack.dgetrf(corner * np.outer(self._corner_scale, self._corner_scale))[:2]
+
+    def forward(self, start: int, out: Array) -> int:
+        """Puts the chunk of Y that begins at this row into ``out``, and returns its length."""
+        stop = min(start + self._chunk, self._shape.band)
+        kernels.forward_border(
+            (start, stop),
+            *self._band_rows,
+            self._spanning_by_column,
+            self._f.whole,
+            self._d,
+            self._p,
+            self._envelope,
+            (self._lookback, self._count),
+            out,
+        )
+        return stop - start
+
+    def solve(self, dual: Array, primal: Array) -> tuple[Array, Array]:
+        shape, d, p, q = self._shape, self._d, self._p, self._q
+        limits, hourly, band = shape.limits, shape.hourly, shape.band
+        own, slack, limit = dual[:hourly], shape.slack_sign * dual[hourly : self._z], primal[self._rows :]
+
+        # The hourly step if the multipliers and capacities stood still; then with the band's multipliers.
+        step = -d * own
+        step[:limits] += d[:limits] * slack + p * limit
+        dy = primal[:band] - self._band @ step
+        kernels.solve_band(*self._envelope, dy)
+        pull = self._band.T @ dy
+        step += d * pull
+        pull -= own
+        limit_dy = q * slack - p * pull[:limits] + self._stiffness * limit
+
+        border = np.concatenate(
+            [
+                primal[band : self._rows] - self._spanning @ step,
+                dual[self._z :] - self._band_z.T @ dy - self._f.transposed_times(limit_dy),
+            ]
+        )
+        if self._width:
+            border = self._corner_scale * linalg.lapack.dgetrs(*self._corner, self._corner_scale * border)[0]
+        spanning_dy, dz = border[: self._count], border[self._count :]
+
+        moved = self._f.times(dz)
+        spanning_pull = self._spanning.T @ spanning_dy
+        step = d * spanning_pull
+        step[:limits] -= p * moved
+        correction = self._band @ step + self._band_z @ dz
+        kernels.solve_band(*self._envelope, correction)
+        dy -= correction
+        pull += spanning_pull
+        pull -= self._band.T @ correction
+
+        room = limit - moved
+        step = d * pull
+        shared = step[:limits] + d[:limits] * slack
+        step[:limits] = shared + p * room
+        limit_dy = q * slack - p * pull[:limits] + self._stiffness * room
+        dx = np.concatenate([step, shape.slack_sign * (q * room - shared), dz])
+        return dx, np.concatenate([dy, spanning_dy, limit_dy])
+
+
+class _Gram:
+    """``Y' Y``, a chunk at a time. Chunks are solved in turn and multiplied side by side.
+
+    They are summed in order, so the result does not depend on the number of threads.
+    """
+
+    def __init__(self, newton: Newton) -> None:
+        self._newton, self._lock = newton, threading.Lock()
+        self._tail = np.zeros((newton._lookback, newton._width))
+        self._next_row = self._started = self._summed = 0
+        self._products: dict[int, Array] = {}
+        self.total = np.zeros((newton._width,) * 2)
+
+    def work(self, buffer: Array) -> None:
+        lookback = len(self._tail)
+        while True:
+            with self._lock:
+                while self._summed in self._products:
+                    self.total += self._products.pop(self._summed)
+                    self._summed += 1
+                number, buffer[:lookback] = self._started, self._tail
+                length = self._newton.forward(self._next_row, buffer)
+                if length == 0:
+                    return
+                self._tail[:] = buffer[length : length + lookback]
+                self._next_row, self._started = self._next_row + length, number + 1
+            chunk = buffer[lookback : lookback + length]
+            with np.errstate(all="ignore"):  # the caller sees a breakdown in the result
+                self._products[number] = chunk.T @ chunk

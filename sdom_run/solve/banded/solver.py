@@ -1,0 +1,86 @@
+"""Solves one LP by the banded method, or says why it cannot."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from sdom_run.solve.banded.iterate import Iteration, Point
+from sdom_run.solve.banded.newton import Newton
+from sdom_run.solve.banded.presolve import Presolve
+from sdom_run.solve.banded.sifting import sift
+from sdom_run.solve.banded.structure import NoShapeError, Shape, find_shape
+from sdom_run.solve.bounds import implied_box, lower_bound
+from sdom_run.solve.control import Control, transcript
+from sdom_run.solve.program import Answer, Program
+
+PRECISE = 1e-9
+_MOST_ITERATIONS = 400
+_PATIENCE = 30  # iterations without a better point
+_NEARLY = 100  # times the tolerance: where a stalled iteration is still worth checking
+
+
+def solve_lp(program: Program, control: Control, near: Answer | None = None) -> Answer:
+    """An infeasible status comes with a proof: bounds that contradict a row, or a Farkas ray."""
+    if near:
+        return _solve(program, control, PRECISE, near)
+    return sift(program, PRECISE, lambda smaller, precision: _solve(smaller, control, precision))
+
+
+def _solve(program: Program, control: Control, tolerance: float, near: Answer | None = None) -> Answer:
+    presolve = Presolve(program)
+    if (reduced := presolve.reduced) is None:
+        return Answer("infeasible")
+    if not len(reduced.cost):
+        return Answer("optimal", *presolve.restore(np.zeros(0), np.zeros(len(reduced.row_lower))), vertex=False)
+    try:
+        shape = find_shape(reduced, *(hours[presolve.rows] for hours in program.row_hours()))
+    except NoShapeError as error:
+        return Answer("failed", reason=f"the model lacks the hour-by-hour shape: {error}")
+    transcript.info(
+        "Banded method: %d rows in the band, %d limits, %d columns, %d threads",
+        *(shape.band, shape.limits, len(shape.cost), control.threads),
+    )
+    start = None
+    if near and near.x is not None and near.y is not None:
+        start = shape.from_program(near.x[presolve.columns], near.y[presolve.rows])
+    # BLAS's own threads would spin against ours, and would make the sums depend on their number.
+    with threadpool_limits(1), ThreadPoolExecutor(control.threads) as pool, np.errstate(all="ignore"):
+        iteration = Iteration(shape, Newton(shape, pool, control.threads), start)
+        answer = _converge(reduced, shape, iteration, control, tolerance)
+    if answer.x is not None and answer.y is not None:
+        answer.x, answer.y = presolve.restore(shape.x_origin + shape.x_map @ answer.x, shape.y_map @ answer.y)
+    return answer
+
+
+def _converge(program: Program, shape: Shape, iteration: Iteration, control: Control, tolerance: float) -> Answer:
+    started, best, best_at, box = time.monotonic(), None, 0, None
+    transcript.info("iteration           cost      dual cost      gap   primal     dual  seconds")
+    for number, point in enumerate(islice(iteration.points(), _MOST_ITERATIONS)):
+        _report(number, point, time.monotonic() - started, control)
+        if not np.isfinite(point.cost + point.dual_cost):
+            break
+        if best is None or point.error < 0.99 * best.error:
+            best, best_at = point, number
+        if best.error <= tolerance or number - best_at > (4 if best.error <= _NEARLY * tolerance else _PATIENCE):
+            break
+        if control.must_stop():
+            return Answer("stopped")
+        if point.dual_cost - point.cost > abs(point.cost) and point.primal_error > tolerance:
+            box = box or implied_box(program)
+            ray = shape.y_map @ point.y
+            margin = 1e-8 * program.unit() * np.abs(ray).max(initial=0)
+            if lower_bound(replace(program, cost=0 * program.cost, offset=0.0), ray, box) > margin:
+                return Answer("infeasible")
+    if best is None or best.error > _NEARLY * tolerance:
+        return Answer("failed", reason="the banded method stalled")
+    return Answer("optimal", best.x, best.y, vertex=False)
+
+
+def _report(number: int, point: Point, seconds: float, control: Control) -> None:
+    errors = point.gap, point.primal_error, point.dual_error
+    transcript.info("%9d %14.8g %14.8g %8.1e %8.1e %8.1e %8.1f", number, point.cost, point.dual_cost, *errors, seconds)
+    control.on_iteration(point.gap)

@@ -16,7 +16,7 @@ _TEXT_COLUMNS = (
 
 def guard(cell: Any) -> Any:
     """Spreadsheets read a cell that starts with an apostrophe as text."""
-    risky = isinstance(cell, str) and re.match(_FORMULA_START, cell) and not re.fullmatch(r"-?[\d.]+", cell)
+    risky = isinstance(cell, str) and re.match(_FORMULA_START, cell) and not re.fullmatch(r"-[\d.]*", cell)
     return f"'{cell}" if risky else cell
 
 

@@ -19,6 +19,7 @@ from sdom_run.solve.rules import Rules
 
 _DAY = 24
 _JOINS_DAYS = -2
+_SAME_CAPACITY = 1e-4  # of a typical hourly quantity; a step along rounding noise would be huge
 # The sub-MIP heuristics take most of the time on a model this small. A node limit keeps runs repeatable.
 _OPTIONS = {
     "mip_rel_gap": 0.0,
@@ -81,5 +82,7 @@ class Days:
         """Makes a capacity dearer in the days that built more of it, by Polyak's step for this hoped-for gain."""
         sizes = self._program.column_sizes()[self._shared]
         excess = (self._copies - self._copies.mean(axis=0)) * sizes
+        excess[:, np.abs(excess).max(axis=0) < _SAME_CAPACITY * self._program.unit()] = 0
         if length := float(np.sum(excess**2)):
             self._surcharges += gain / length * excess * sizes
+            self._surcharges -= self._surcharges.mean(axis=0)  # the bound holds only if they sum to zero

@@ -166,6 +166,9 @@ class Search:
             self._report("solving each day with its either/or rules")
             before, bound = self.bound, days.solve(0.05 * self._wanted_gap * abs(self.bound))
             log.info("The days prove a bound of %.12g", bound)
+            if self.best and relative_gap(bound, self.best.cost) > _SAME_COST:
+                log.warning("That bound is above the cost of a valid plan, and is not used")
+                return
             self.raise_bound(bound)
             if self.best and bound - before < 0.02 * (self.best.cost - before):
                 stride, misses = stride / 1.5, misses + 1

@@ -12,6 +12,7 @@ from sdom_run.solve.banded.structure import Shape
 
 # Tuned on California at 90% and 100%, the sample with daily budgets, and Brazil with trade.
 _CENTRING = 0.05, 0.3
+_TRUSTED_LENGTH = 1e-3
 _CORRECTORS = 3
 _CORRECTOR_STRETCH = 0.3
 _STEP_SHARE, _FINAL_STEP_SHARE = 0.9, 0.99  # of the way to the boundary
@@ -114,7 +115,9 @@ class Iteration:
         lengths = min(affine.primal_length, 1), min(affine.dual_length, 1)
         reached = float((gaps + lengths[0] * affine.gaps) @ (duals + lengths[1] * affine.duals)) / len(gaps)
         mu *= float(np.clip(np.divide(reached, mu) ** 3, *_CENTRING))
-        target = mu - products - affine.gaps * affine.duals
+        # Far from feasibility the affine step is huge, and its second-order term would throw the point away.
+        trust = min(min(lengths) / _TRUSTED_LENGTH, 1) ** 2
+        target = mu - products - trust * affine.gaps * affine.duals
         best = self._direction(target)
         for _ in range(_CORRECTORS):
             if best.reach > 1.8:

@@ -1,0 +1,18 @@
+import logging
+
+import pytest
+
+from tests.helpers import SMALL, write_files
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    """Runs land under the working folder, which must not be the repository."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(logging.getLogger("sdom_run"), "handlers", [])
+
+
+@pytest.fixture
+def small(tmp_path):
+    """A synthetic day with one of everything."""
+    return write_files(tmp_path / "small", SMALL)

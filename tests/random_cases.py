@@ -1,0 +1,94 @@
+"""Seeded synthetic cases that lean towards the awkward: zero, fixed, free, lossless, tiny and huge."""
+
+import numpy as np
+
+from tests.helpers import PLANT_HEADER, SITE_HEADER, hourly, storage_table, table
+
+HYDRO = ["RunOfRiverFormulation", "DailyBudgetFormulation", "MonthlyBudgetFormulation"]
+
+
+def random_case(seed, hours, trade_rule=True, areas=1):
+    """The files, and overrides to go with them."""
+    random = np.random.default_rng(seed)
+    scale = 10 ** random.uniform(0, 5)
+    years = hours / 8760 * 10 ** random.uniform(-0.3, 0.5)  # keeps fixed costs in proportion to fuel
+    clock = np.arange(hours) % 24
+
+    def pick(*options):
+        return options[random.integers(len(options))]
+
+    def wander(memory):
+        return np.convolve(random.normal(size=hours + memory - 1), np.ones(memory), "valid") / memory**0.5
+
+    def sometimes(usual, *rare):
+        return pick(*rare) if random.random() < 0.25 else usual
+
+    series = {}
+    sites = {"Solar": [], "Wind": []}
+    plants, stores = [], {}
+    for area in (f"A{number}" for number in range(areas)):
+        tag, column = (f"@{area}@", [area]) if areas > 1 else ("", [])
+        hydro = scale * pick(0, 0.05, 0.15) * (1 + 0.3 * np.sin(wander(24)))
+        price = 35 + pick(10, 25) * wander(4)
+        for root, name, values in (
+            ("Load_hourly", "Load", scale * (1 + 0.2 * np.sin(clock / 3.82) + 0.05 * wander(6))),
+            ("Nucl_hourly", "Nuclear", np.full(hours, scale * sometimes(0.1, 0, 0, 0.6))),
+            ("otre_hourly", "OtherRenewables", np.full(hours, scale * 0.02)),
+            ("lahy_hourly", "LargeHydro", hydro),
+            ("lahy_min_hourly", "LargeHydro", hydro * sometimes(0.3, 0, 1)),
+            ("lahy_max_hourly", "LargeHydro", hydro * sometimes(2.5, 1)),
+            ("Import_Cap", "Imports", np.full(hours, scale * sometimes(0.2, 0, 2))),
+            ("Export_Cap", "Exports", np.full(hours, scale * sometimes(0.2, 0, 1))),
+            ("Import_Prices", "Imports_price", price + 5),
+            ("Export_Prices", "Exports_price", price),
+        ):
+            series.setdefault(root, {})[name + tag] = values
+        for kind, rows in sites.items():
+            for number in range(pick(0, 1, 2, 3, 5)):
+                name, most = f"{kind}{area}{number}", scale * sometimes(random.uniform(0.5, 5), 0, 0.1)
+                sun = np.maximum(np.sin(np.pi * (clock - 6) / 12), 0) * np.clip(0.7 + 0.2 * wander(12), 0, 1)
+                factors = sun if kind == "Solar" else np.clip(0.35 + 0.25 * wander(10), 0, 1)
+                series.setdefault(f"CF{kind}", {})[name] = factors.round(4)
+                costs = [years * random.uniform(0, 1e5), years * random.uniform(500, 1500), years * 20]
+                rows.append([name, most, *costs, min(most, scale * sometimes(0, 0.1, 9)), *column])
+        for number in range(pick(0, 1, 2, 2, 3)):
+            most = scale * sometimes(1.6, 0, 0.3)
+            costs = [years * sometimes(900, 0), random.uniform(6, 11), random.uniform(2, 9), 3, years * 12]
+            plants.append([f"gas{area}{number}", sometimes(0, most, most / 2), most, 30, *costs, *column])
+        for number in range(pick(0, 1, 2, 3)):
+            shortest, price_factor = pick(0, 1, 4), years * sometimes(1, 0, 1, 1)
+            stores[f"store{number}{tag}"] = {
+                "P_Capex": price_factor * random.uniform(100, 1200),
+                "E_Capex": price_factor * sometimes(10 ** random.uniform(0, 2.2), 0),
+                "Eff": sometimes(random.uniform(0.4, 0.95), 1),
+                "Min_Duration": shortest,
+                "Max_Duration": sometimes(pick(6, 24, 2000), shortest),
+                "Max_P": scale * sometimes(3, 0, 0.1, 100),
+                "MaxCycles": sometimes(1e5, 20, 100),
+                "Coupled": pick(0, 1),
+                "FOM": price_factor * 8,
+                "VOM": sometimes(random.uniform(0.5, 4), 0),
+                "Lifetime": pick(10, 30),
+                "CostRatio": sometimes(0.5, 0, 0.3, 1),
+            }
+
+    area_column = ["area_id"] if areas > 1 else []
+    trades = ["NotModel", "WithoutNetLoadConstraints"] + ["CapacityPriceNetLoadFormulation"] * trade_rule
+    formulations = {"Hydro": pick(*HYDRO), "Imports": pick(*trades), "Exports": pick(*trades)}
+    scalars = {"GenMix_Target": pick(0, 0, 0.3, 0.6, 0.9, 1), "r": pick(0, 0.06), "EUE_max": scale * pick(0, 2)}
+    files = {f"Cap{kind}": table([*SITE_HEADER, "MinCapacity", *area_column], *rows) for kind, rows in sites.items()}
+    if areas > 1:
+        formulations["Network"] = "AreaTransportationModelNetwork"
+        lines = [[f"L{number}", f"A{number}", f"A{(number + 1) % areas}"] for number in range(areas)]
+        files["interconnections"] = table(["line_id", "from_area", "to_area"], *lines)
+        for root in ("LineCap_FT", "LineCap_TF"):
+            series[root] = {line[0]: np.full(hours, scale * sometimes(0.2, 0, 50)) for line in lines}
+    files |= {root: hourly(**columns) for root, columns in series.items()}
+    files |= {
+        "Data_BalancingUnits": table([*PLANT_HEADER, *area_column], *plants),
+        "StorageData": storage_table(stores) if stores else None,
+        "scalars": table(["Parameter", "Value"], *scalars.items()),
+        "formulations": table(["Component", "Formulation"], *formulations.items()),
+    }
+    overrides = [f"resilience.enabled={random.random() < 0.2}", f"annualize={random.random() < 0.1}"]
+    return {f"{root}.csv": text for root, text in files.items()}, overrides

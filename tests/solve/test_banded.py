@@ -1,0 +1,151 @@
+"""The fast route."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+
+from inputs.make_sample import write_case
+from sdom_run import bundled, initialize_model, load_data, run_solver
+from sdom_run.config import SolverConfig
+from sdom_run.model.system import build_system
+from sdom_run.solve.banded import sifting, solver
+from sdom_run.solve.banded.newton import Newton
+from sdom_run.solve.banded.presolve import Presolve
+from sdom_run.solve.banded.structure import find_shape
+from sdom_run.solve.bounds import implied_box, lower_bound
+from sdom_run.solve.check import TOLERANCE, worst_violation
+from sdom_run.solve.compile import compile_model
+from sdom_run.solve.program import Answer
+from sdom_run.solve.solve import solve
+from tests.audit import audit
+from tests.helpers import read, run
+from tests.solve.agreement import compare
+
+SAMPLE = bundled.INPUTS / "sample"
+FORTNIGHT = "n_hours=336", "annualize=true"
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_agrees_with_highs_on_random_cases(seed, tmp_path):
+    assert compare(seed, tmp_path).fallback is None
+
+
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        ["formulations.hydro=run_of_river", "scalars.GenMix_Target=1"],
+        ["formulations.hydro=daily", "resilience.enabled=true"],
+        ["formulations.hydro=monthly", "formulations.imports=linear", "formulations.exports=linear"],
+        ["formulations.imports=net_load", "formulations.exports=net_load"],
+    ],
+)
+def test_every_formulation_gives_clean_files(overrides):
+    fast, plain = (run(SAMPLE, *FORTNIGHT, *overrides, "solver.mip_gap=1e-3", f"solver={name}") for name in ("auto", "highs"))
+    assert fast.record["route"].startswith("banded")
+    assert plain.record["route"] == "highs"
+    assert max(fast.bound, plain.bound) <= min(fast.total_cost, plain.total_cost) * (1 + 1e-7)
+    audit(fast.folder, SAMPLE)
+    for table in (fast.generation_df, fast.storage_df, fast.installed_plants_df, fast.summary_df):
+        values = table.select_dtypes(float).to_numpy()
+        assert not (np.signbit(values) & (values == 0)).any()
+    sizes = fast.summary_df.query("Unit == 'MW'")["Optimal Value"].tolist()
+    assert not [size for size in sizes + fast.installed_plants_df["Installed Capacity (MW)"].tolist() if 0 < size < 1e-2]
+
+
+def test_files_are_the_same_for_any_number_of_threads():
+    folders = [run(SAMPLE, *FORTNIGHT, "solver.mip_gap=1e-3", f"solver.threads={count}").folder for count in (1, 2, 3)]
+    assert len({tuple(path.read_bytes() for path in sorted(folder.glob("*.csv"))) for folder in folders}) == 1
+
+
+def test_newton_step_solves_its_equations():
+    system = build_system(read(SAMPLE, "n_hours=240", "formulations.hydro=daily", "formulations.imports=net_load")[0])
+    program = Presolve(compile_model(system.model, system.rules).program).reduced
+    shape, random = find_shape(program, *program.row_hours()), np.random.default_rng(0)
+    rows, columns = shape.matrix.shape
+    theta, dual, primal = 10 ** random.uniform(-1, 1, columns), random.normal(size=columns), random.normal(size=rows)
+    with ThreadPoolExecutor(2) as pool:
+        newton = Newton(shape, pool, 2)
+        newton.factor(theta)
+    dx, dy = newton.solve(dual, primal)
+    np.testing.assert_allclose(shape.matrix @ dx, primal, atol=1e-4)
+    np.testing.assert_allclose(shape.matrix.T @ dy - theta * dx, dual, atol=1e-4)
+
+
+def test_check_rejects_a_spoiled_answer(small):
+    system = build_system(read(small)[0])
+    solution = solve(system.model, system.rules, SolverConfig())
+    program, rules, x = solution.compiled.program, solution.compiled.rules, solution.plan.x
+    column = {id(variable): index for index, variable in enumerate(solution.compiled.variables)}
+    storage = system.model.storage
+    assert worst_violation(program, rules, x) <= TOLERANCE
+
+    def spoiled(*changes):
+        wrong = x.copy()
+        for variable, change in changes:
+            wrong[column[id(variable)]] += change
+        return wrong
+
+    assert worst_violation(program, rules, spoiled((system.model.pv.generation[12], 0.01))) > TOLERANCE
+    assert worst_violation(program, rules, spoiled((storage.Ecap["H2"], np.nan))) > TOLERANCE
+    no_rows = replace(program, row_lower=program.row_lower - np.inf, row_upper=program.row_upper + np.inf)
+    assert worst_violation(no_rows, rules, spoiled((storage.PC[3, "H2"], 1), (storage.PD[3, "H2"], 1))) > TOLERANCE
+    assert worst_violation(no_rows, rules, spoiled((storage.Pcha["H2"], 1e4))) > TOLERANCE
+    for seed in range(20):
+        y = solution.plan.y + np.random.default_rng(seed).normal(size=len(solution.plan.y)) * 10.0**-seed
+        assert lower_bound(program, y, implied_box(program)) <= solution.plan.cost * (1 + 1e-12)
+
+
+@pytest.mark.parametrize("fault", ["stall", "wrong plan", "wrong multipliers"])
+def test_a_bad_answer_goes_to_highs(fault, monkeypatch):
+    honest = solver.solve_lp
+
+    def faulty(program, control, near=None):
+        answer = honest(program, control, near)
+        if fault == "stall" or answer.x is None:
+            return Answer("failed", reason="the banded method stalled")
+        return replace(answer, x=0.9999 * answer.x) if fault == "wrong plan" else replace(answer, y=0.5 * answer.y)
+
+    monkeypatch.setattr(solver, "solve_lp", faulty)
+    overrides = "n_hours=192", "scalars.GenMix_Target=1"
+    result = run(SAMPLE, *overrides)
+    assert result.record["route"] == "highs"
+    assert "banded method" in result.record["fallback"]
+    assert result.record["fallback"] in (result.folder / "run.log").read_text(encoding="utf-8")
+    assert result.total_cost == pytest.approx(run(SAMPLE, *overrides, "solver=highs").total_cost, rel=1e-7)
+
+
+def test_constraints_added_by_a_user_stay_on_the_fast_route():
+    model = initialize_model(load_data(SAMPLE), n_hours=240)
+    gas = model.thermal.generation
+    model.ramp = pyo.Constraint(model.h, rule=lambda m, h: (-20, gas[h, "gas_cc"] - gas[h % 240 + 1, "gas_cc"], 20))
+    model.wind_cap = pyo.Constraint(expr=sum(model.wind.generation.values()) <= 5e5)
+    model.storage.Pdis["PHS"].fix(123)
+    result = run_solver(model, {"solver_name": "highs"})
+    assert (result.record["route"], result.status) == ("banded", "optimal")
+    assert np.abs(np.diff(result.thermal_generation_df["gas_cc"])).max() == pytest.approx(20, abs=1e-4)
+    assert result.generation_df["Wind Generation (MW)"].sum() == pytest.approx(5e5)
+    assert result.record["storage_power_mw"]["PHS"] == 123
+
+
+def test_a_model_without_the_shape_goes_to_highs():
+    model = initialize_model(load_data(SAMPLE), n_hours=192)
+    model.a, model.b = pyo.Var(), pyo.Var()
+    model.tie = pyo.Constraint(expr=model.a + model.b == model.storage.Pdis["H2"])
+    result = run_solver(model)
+    assert (result.record["route"], result.status) == ("highs", "optimal")
+    assert "shape" in result.record["fallback"]
+
+
+def test_bundling_sites_keeps_the_optimum(tmp_path, monkeypatch):
+    write_case(tmp_path / "many", sites=120)
+    overrides = "n_hours=192", "scalars.GenMix_Target=1"
+    expected = run(tmp_path / "many", *overrides).total_cost
+    for name, value in {"_FROM_SITES": 100, "_BUNDLES": 8, "_OPENED": 10}.items():
+        monkeypatch.setattr(sifting, name, value)
+    result = run(tmp_path / "many", *overrides)
+    assert "sites stand alone" in (result.folder / "solver.log").read_text(encoding="utf-8")
+    assert result.record["route"] == "banded"
+    assert result.total_cost == pytest.approx(expected, rel=1e-7)

@@ -1,0 +1,37 @@
+import pytest
+
+from sdom_run.config import SolverConfig
+from sdom_run.model.system import build_system
+from sdom_run.solve.compile import compile_model
+from sdom_run.solve.control import Control
+from sdom_run.solve.days import Days
+from sdom_run.solve.search import Search
+from tests.helpers import read, write_files
+from tests.random_cases import random_case
+
+
+def test_days_bound_lies_between_the_lp_and_the_optimum(tmp_path):
+    tightened = 0
+    for seed in range(16):
+        files, _ = random_case(seed, hours=72)
+        overrides = "formulations.exports=net_load", "scalars.GenMix_Target=0", "exports.price_scale=2"
+        system = build_system(read(write_files(tmp_path / str(seed), files), *overrides)[0])
+        compiled = compile_model(system.model, system.rules)
+        search = Search(compiled.program, compiled.rules, Control(SolverConfig(mip_gap=1e-3), 2))
+        if (relaxed := search.relax()).x is None:
+            continue
+        lp_bound = search.bound
+        search.run()
+        if search.best is None:
+            continue
+        days = Days(search.program, search.rules, search.broken(relaxed.x), relaxed.y, search.promising_box(), search.control)
+        cost, margin = search.best.cost, 1e-6 * abs(search.best.cost)
+        bound = days.solve(0)
+        assert bound >= lp_bound - margin
+        tightened += bound > lp_bound + 100 * margin
+        for _ in range(3):
+            assert bound <= cost + margin
+            days.reprice(cost - bound)
+            bound = days.solve(0)
+        assert bound == pytest.approx(min(bound, cost), abs=margin)
+    assert tightened >= 2

@@ -1,0 +1,46 @@
+"""The short cut through the either/or rules, against the full MIP as Pyomo writes it."""
+
+import pyomo.environ as pyo
+import pytest
+
+from sdom_run import InfeasibleError
+from sdom_run.model.either_or import write_binaries
+from sdom_run.model.system import build_system
+from tests.audit import audit
+from tests.helpers import needs_cbc, read, run, write_files
+from tests.random_cases import random_case
+
+
+def full_mip_cost(folder, overrides):
+    system = build_system(read(folder, *overrides)[0])
+    write_binaries(system.model, system.rules)
+    options = {"mip_rel_gap": 1e-8, "mip_feasibility_tolerance": 1e-9}
+    outcome = pyo.SolverFactory("appsi_highs").solve(system.model, load_solutions=False, options=options)
+    return outcome.problem.upper_bound if pyo.check_optimal_termination(outcome) else None
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_short_cut_agrees_with_the_full_mip(seed, tmp_path):
+    files, overrides = random_case(seed, hours=(12, 24, 30)[seed % 3], areas=1 + (seed % 4 == 0))
+    folder = write_files(tmp_path / "case", files)
+    expected = full_mip_cost(folder, overrides)
+    if expected is None:
+        with pytest.raises(InfeasibleError):
+            run(folder, *overrides)
+    else:
+        result = run(folder, *overrides)
+        assert result.is_optimal
+        assert result.total_cost == pytest.approx(expected, rel=1e-6, abs=1e-4)
+        assert result.bound <= expected + 1e-6 * max(abs(expected), 100)
+        audit(result.folder, folder)
+
+
+@needs_cbc
+@pytest.mark.parametrize("trade", ["none", "net_load"])
+def test_cbc_gets_the_full_mip(small, trade):
+    overrides = f"formulations.imports={trade}", f"formulations.exports={trade}", "scalars.AlphaNuclear=7"
+    result = run(small, "solver=cbc", *overrides)
+    assert (result.status, result.record["route"], result.record["fallback"]) == ("optimal", "cbc", None)
+    assert result.total_cost == pytest.approx(run(small, *overrides).total_cost, rel=1e-6)
+    assert "CBC" in (result.folder / "solver.log").read_text(encoding="utf-8")
+    audit(result.folder, small)

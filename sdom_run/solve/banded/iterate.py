@@ -12,7 +12,6 @@ from sdom_run.solve.banded.structure import Shape
 
 # Tuned on California at 90% and 100%, the sample with daily budgets, and Brazil with trade.
 _CENTRING = 0.05, 0.3
-_TRUSTED_LENGTH = 1e-3
 _CORRECTORS = 3
 _CORRECTOR_STRETCH = 0.3
 _STEP_SHARE, _FINAL_STEP_SHARE = 0.9, 0.99  # of the way to the boundary
@@ -47,6 +46,10 @@ class _Direction:
     @property
     def reach(self) -> float:
         return min(self.primal_length, 1) + min(self.dual_length, 1)
+
+    @property
+    def shortest(self) -> float:
+        return min(self.primal_length, self.dual_length)
 
 
 class Iteration:
@@ -115,9 +118,7 @@ class Iteration:
         lengths = min(affine.primal_length, 1), min(affine.dual_length, 1)
         reached = float((gaps + lengths[0] * affine.gaps) @ (duals + lengths[1] * affine.duals)) / len(gaps)
         mu *= float(np.clip(np.divide(reached, mu) ** 3, *_CENTRING))
-        # Far from feasibility the affine step is huge, and its second-order term would throw the point away.
-        trust = min(min(lengths) / _TRUSTED_LENGTH, 1) ** 2
-        target = mu - products - trust * affine.gaps * affine.duals
+        target = mu - products - affine.gaps * affine.duals
         best = self._direction(target)
         for _ in range(_CORRECTORS):
             if best.reach > 1.8:
@@ -125,7 +126,8 @@ class Iteration:
             longer = min(best.primal_length + _CORRECTOR_STRETCH, 1.0), min(best.dual_length + _CORRECTOR_STRETCH, 1.0)
             corrected = recentre(gaps, duals, (best.gaps, best.duals), longer, mu, target)
             candidate = self._direction(corrected)
-            if candidate.reach < 1.02 * best.reach:
+            # A longer step on one side is no gain if the other collapses.
+            if candidate.reach < 1.02 * best.reach or candidate.shortest < 0.1 * best.shortest:
                 break
             best, target = candidate, corrected
         if gap < _REFINE_GAP:

@@ -29,7 +29,17 @@ STORAGE = pd.DataFrame(
 )
 THERMAL = pd.DataFrame(
     [["gas_cc", 1000, 5000, 30, 1000, 6.4, 4.5, 2.2, 14], ["gas_ct", 0, 8000, 30, 780, 9.7, 4.5, 5.5, 10]],
-    columns=["Plant_id", "MinCapacity", "MaxCapacity", "Lifetime", "Capex", "HeatRate", "FuelCost", "VOM", "FOM"],
+    columns=[
+        "Plant_id",
+        "MinCapacity",
+        "MaxCapacity",
+        "Lifetime",
+        "Capex",
+        "HeatRate",
+        "FuelCost",
+        "VOM",
+        "FOM",
+    ],
 )
 SCALARS = {
     "GenMix_Target": 0.99,
@@ -68,7 +78,13 @@ class Weather:
         tilt, north = np.radians(-23.4) * self.winter, np.radians(latitude)
         turn = np.radians(15 * (self.clock - 12 + self.random.uniform(-0.4, 0.4)))
         height = np.maximum(np.sin(north) * np.sin(tilt) + np.cos(north) * np.cos(tilt) * np.cos(turn), 0)
-        cover = 0.7 * self.clouds + 0.7 * local_clouds + 0.6 * self.noise(6) + 0.6 * self.winter + 1.5 * self.lulls
+        cover = (
+            0.7 * self.clouds
+            + 0.7 * local_clouds
+            + 0.6 * self.noise(6)
+            + 0.6 * self.winter
+            + 1.5 * self.lulls
+        )
         return self.random.uniform(0.85, 0.97) * height**0.6 * (1 - 0.8 / (1 + np.exp(1.6 - 1.3 * cover)))
 
     def wind(self, local_fronts: Array) -> Array:
@@ -90,7 +106,13 @@ def area_series(weather: Weather, size: float) -> dict[tuple[str, str], Array]:
     load = MEAN_LOAD_MW * size * daily * seasonal * np.where(weather.day % 7 > 4, 0.92, 1)
     load *= 1 + 0.025 * weather.noise(36)
     hydro = size * (380 + 420 * np.exp(-(((day - 135) / 45) ** 2))) * np.exp(0.08 * weather.noise(240))
-    price = 26 + 12 * weather.peak_at(19, 3) - 9 * weather.peak_at(12, 3) + 3 * weather.noise(24) + 8 * weather.lulls
+    price = (
+        26
+        + 12 * weather.peak_at(19, 3)
+        - 9 * weather.peak_at(12, 3)
+        + 3 * weather.noise(24)
+        + 8 * weather.lulls
+    )
     flat = np.full(weather.hours, size)
     return {
         ("Load_hourly", "Load"): load,
@@ -106,7 +128,9 @@ def area_series(weather: Weather, size: float) -> dict[tuple[str, str], Array]:
     }
 
 
-def area_sites(weather: Weather, kind: str, ids: list[str], size: float, north: float) -> tuple[pd.DataFrame, dict[str, Array]]:
+def area_sites(
+    weather: Weather, kind: str, ids: list[str], size: float, north: float
+) -> tuple[pd.DataFrame, dict[str, Array]]:
     random, count = weather.random, len(ids)
     capex, fom, room = (850, 16, 45000) if kind == "Solar" else (1300, 36, 26000)
     table = pd.DataFrame(
@@ -133,7 +157,11 @@ def area_sites(weather: Weather, kind: str, ids: list[str], size: float, north: 
 def write_case(folder: Path, sites: int = 24, years: int = 1, areas: int = 1, seed: int = 1) -> None:
     """``sites`` counts solar and wind together, over all areas."""
     weather = Weather(years, seed)
-    names = list(AREA_NAMES[:areas]) if areas <= len(AREA_NAMES) else [f"A{number + 1}" for number in range(areas)]
+    names = (
+        list(AREA_NAMES[:areas])
+        if areas <= len(AREA_NAMES)
+        else [f"A{number + 1}" for number in range(areas)]
+    )
     hourly: dict[str, dict[str, Array]] = {}
     tables: dict[str, list[pd.DataFrame]] = {}
     storage = []
@@ -142,7 +170,9 @@ def write_case(folder: Path, sites: int = 24, years: int = 1, areas: int = 1, se
         label = {"area_id": area} if areas > 1 else {}
         size = (0.6, 1.3, 0.9)[index % 3] if areas > 1 else 1.0
         for (file, column), values in area_series(weather, size).items():
-            hourly.setdefault(file, {})[column + tag] = np.round(values, 1 if "Price" in file or "Load" in file else 0)
+            hourly.setdefault(file, {})[column + tag] = np.round(
+                values, 1 if "Price" in file or "Load" in file else 0
+            )
         for kind, count in (("Solar", sites // 2), ("Wind", sites - sites // 2)):
             ids = [f"{kind.lower()}_{number + 1:02}" for number in range(index, count, areas)]
             north = 38.0 if areas == 1 else 44 - 11 * index / (areas - 1)

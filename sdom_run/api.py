@@ -12,9 +12,9 @@ import pandas as pd
 from sdom_run.config import Config, ResilienceConfig, SolverConfig
 from sdom_run.errors import ConfigError, Fault, InfeasibleError, OutputError, SdomRunError, nearest
 from sdom_run.inputs.case import Case
+from sdom_run.inputs.folder import local_path
 from sdom_run.inputs.frames import to_frame, to_grid
 from sdom_run.inputs.read import check_hydro_budgets, read_case
-from sdom_run.inputs.folder import local_path
 from sdom_run.inputs.source import FolderSource, GridSource
 from sdom_run.model.either_or import write_binaries
 from sdom_run.model.system import System, build_system
@@ -110,7 +110,10 @@ def initialize_model(
     config.resilience = ResilienceConfig(enabled=with_resilience_constraints)
     frames = {name: data[name] for name in _DATA_KEYS if data.get(name) is not None}
     _apply_list_edits(data, frames, config)
-    grids = {_DATA_KEYS[name]: to_grid(_DATA_KEYS[name], frame, f"data[{name!r}]") for name, frame in frames.items()}
+    grids = {
+        _DATA_KEYS[name]: to_grid(_DATA_KEYS[name], frame, f"data[{name!r}]")
+        for name, frame in frames.items()
+    }
     source = GridSource(grids)
     case = read_case(source, config)
     said = getattr(data, "warnings", [])
@@ -130,7 +133,9 @@ def _apply_list_edits(data: dict[str, Any], frames: dict[str, pd.DataFrame], con
         table = frames.get("storage_data" if key == "storage" else f"cap_{key}")
         if table is None or name not in data:
             continue
-        present = [str(each).split("@")[0] for each in table] if key == "storage" else table["sc_gid"].astype(str)
+        present = (
+            [str(each).split("@")[0] for each in table] if key == "storage" else table["sc_gid"].astype(str)
+        )
         listed = {str(each) for each in data[name]}
         getattr(config, key).exclude = [
             each for each in dict.fromkeys(present) if each not in listed and each in loaded.get(name, [each])
@@ -165,7 +170,9 @@ def _solver_settings(given: dict[str, Any]) -> SolverConfig:
         raise ConfigError([Fault("there is no such key", nearest(key, known), key) for key in unknown])
     name, options = given.get("solver_name", "highs"), dict(given.get("options") or {})
     name = "auto" if name in ("highs", "appsi_highs") else name
-    gap, seconds, threads = (options.pop(key, None) for key in option_names("highs" if name == "auto" else name))
+    gap, seconds, threads = (
+        options.pop(key, None) for key in option_names("highs" if name == "auto" else name)
+    )
     limit = (given.get("solve_keywords") or {}).get("timelimit")
     settings = {
         "name": name,
@@ -184,8 +191,10 @@ def _state(model: Any) -> dict[str, Any]:
     return model._sdom_run
 
 
-def run_solver(model: Any, solver_config_dict: dict[str, Any] | None = None, case_name: str = "run") -> Result:
-    """Solves the model as it stands, and loads the values into it. The result is false if there is no plan."""
+def run_solver(
+    model: Any, solver_config_dict: dict[str, Any] | None = None, case_name: str = "run"
+) -> Result:
+    """Solves the model as it stands, and loads the values into it. False if there is no plan."""
     given, state = solver_config_dict or {}, _state(model)
     system: System = state["system"]
     settings = _solver_settings(given)
@@ -256,7 +265,7 @@ def run_case(overrides: Iterable[str] = (), *, config_dir: PathLike | None = Non
     Raises InputError for bad input and InfeasibleError for a case that has no plan.
     """
     arguments = [overrides] if isinstance(overrides, str) else list(overrides)
-    composer = Composer(config_dir=config_dir and os.fspath(config_dir))
+    composer = Composer(config_dir=local_path(config_dir) if config_dir else None)
     composed = composer.compose([Override.parse(argument) for argument in arguments])
     result, error = run_job(Job(composed.config, arguments, claim_folder(composed.folder("run"))))
     if error:

@@ -64,7 +64,11 @@ def _convert(value: Any, kind: Any, key: str, faults: list[Fault]) -> Any:
     entries = {str(name): item for name, item in (value or {}).items()}
     if hints is None:
         inner = get_args(kind)[1]
-        return {name: _convert(item, inner, path + name, faults) for name, item in entries.items() if item is not None}
+        return {
+            name: _convert(item, inner, path + name, faults)
+            for name, item in entries.items()
+            if item is not None
+        }
     faults += [_unknown_key(path, name, list(hints)) for name in entries if name not in hints]
     given = {name: item for name, item in entries.items() if name in hints and item is not None}
     return kind(**{name: _convert(item, hints[name], path + name, faults) for name, item in given.items()})

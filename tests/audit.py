@@ -33,7 +33,9 @@ class Audit:
 
     def series(self, root, area):
         frame = self.given(root)
-        columns = [] if frame is None else [name for name in frame.columns[1:] if not area or f"@{area}@" in name]
+        columns = (
+            [] if frame is None else [name for name in frame.columns[1:] if not area or f"@{area}@" in name]
+        )
         return frame[columns[0]].to_numpy(float)[: self.hours] if columns else np.zeros(self.hours)
 
     def crf(self, years):
@@ -56,7 +58,11 @@ class Audit:
             np.testing.assert_allclose(reported, cost, rtol=0, atol=1e-7 * scale + 1e-3)
 
         unclean = (system["All Thermal Generation (MW)"] + system["Imports (MW)"]).sum()
-        served = (system["Load (MW)"] - system.get("Unserved Load (MW)", 0) + system["Storage Charge/Discharge (MW)"]).sum()
+        served = (
+            system["Load (MW)"]
+            - system.get("Unserved Load (MW)", 0)
+            + system["Storage Charge/Discharge (MW)"]
+        ).sum()
         self.at_most(unclean, (1 - self.scalars["GenMix_Target"]) * served, self.hours)
         np.testing.assert_allclose(self.record["clean_share"], 1 - unclean / served, atol=1e-6)
         self.equal(self.supply(system), system["Load (MW)"])
@@ -70,7 +76,9 @@ class Audit:
     def check_area(self, area, rows):
         self.equal(rows["Load (MW)"], self.series("Load_hourly", area) * self.config["load"]["scale"])
         self.equal(rows["Nuclear Generation (MW)"], self.scalars["AlphaNuclear"] * self.series("Nucl", area))
-        self.equal(rows["Other Renewables Generation (MW)"], self.scalars["AlphaOtheRe"] * self.series("otre", area))
+        self.equal(
+            rows["Other Renewables Generation (MW)"], self.scalars["AlphaOtheRe"] * self.series("otre", area)
+        )
         if area and self.config["formulations"]["network"] == "transport":
             self.equal(self.supply(rows) + self.inflow(area), rows["Load (MW)"])
         if self.config["resilience"]["enabled"]:
@@ -78,7 +86,9 @@ class Audit:
         self.check_hydro(area, rows)
         plants = self.output("InstalledPowerPlants")
         plants = plants[plants["Area"] == area] if area else plants
-        return sum(check(area, rows, plants) for check in (self.sites, self.thermal, self.storage, self.trade))
+        return sum(
+            check(area, rows, plants) for check in (self.sites, self.thermal, self.storage, self.trade)
+        )
 
     def inflow(self, area):
         total = np.zeros(self.hours)
@@ -94,7 +104,11 @@ class Audit:
         alpha, output = self.scalars["AlphaLargHy"], rows["Hydro Generation (MW)"].to_numpy()
         block = {"run_of_river": 1, "daily": 24, "monthly": 730}[self.config["formulations"]["hydro"]]
         starts = np.arange(0, self.hours, block)
-        self.equal(np.add.reduceat(output, starts), np.add.reduceat(alpha * self.series("lahy_hourly", area), starts), block)
+        self.equal(
+            np.add.reduceat(output, starts),
+            np.add.reduceat(alpha * self.series("lahy_hourly", area), starts),
+            block,
+        )
         if block > 1:
             self.at_most(alpha * self.series("lahy_min", area), output)
             self.at_most(output, alpha * self.series("lahy_max", area))
@@ -109,7 +123,9 @@ class Audit:
                 self.at_most(built, sites["capacity"])
                 self.at_most(sites.get("MinCapacity", 0), built)
                 offered = self.given(f"CF{root}")[built.index][: self.hours] @ built
-                capital = self.crf(self.scalars["LifeTimeVRE"]) * (1000 * sites["CAPEX_M"] + sites["trans_cap_cost"])
+                capital = self.crf(self.scalars["LifeTimeVRE"]) * (
+                    1000 * sites["CAPEX_M"] + sites["trans_cap_cost"]
+                )
                 cost += built @ (capital + 1000 * sites["FOM_M"])
             self.equal(rows[f"{label} Generation (MW)"] + rows[f"{label} Curtailment (MW)"], offered)
             assert (rows[[f"{label} Generation (MW)", f"{label} Curtailment (MW)"]] >= 0).all(axis=None)
@@ -145,12 +161,16 @@ class Audit:
             self.at_most(max(power_in, power_out), data["Max_P"])
             self.at_most(data["Min_Duration"] * power_out / one_way, energy, 10)
             self.at_most(energy, data["Max_Duration"] * power_out / one_way, 1 + data["Max_Duration"])
-            self.at_most(self.weight * discharge.sum(), data["MaxCycles"] / data["Lifetime"] * energy, self.hours)
+            self.at_most(
+                self.weight * discharge.sum(), data["MaxCycles"] / data["Lifetime"] * energy, self.hours
+            )
             if data["Coupled"]:
                 self.equal(power_in, power_out)
             power = data["CostRatio"] * power_in + (1 - data["CostRatio"]) * power_out
             recovery = self.crf(data["Lifetime"])
-            cost += 1000 * ((recovery * data["P_Capex"] + data["FOM"]) * power + recovery * data["E_Capex"] * energy)
+            cost += 1000 * (
+                (recovery * data["P_Capex"] + data["FOM"]) * power + recovery * data["E_Capex"] * energy
+            )
             cost += self.weight * data["VOM"] * discharge.sum()
             net += charge - discharge
         self.equal(rows["Storage Charge/Discharge (MW)"], net)

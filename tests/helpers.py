@@ -34,7 +34,17 @@ def hourly(**columns):
 
 
 SITE_HEADER = ["sc_gid", "capacity", "trans_cap_cost", "CAPEX_M", "FOM_M"]
-PLANT_HEADER = ["Plant_id", "MinCapacity", "MaxCapacity", "Lifetime", "Capex", "HeatRate", "FuelCost", "VOM", "FOM"]
+PLANT_HEADER = [
+    "Plant_id",
+    "MinCapacity",
+    "MaxCapacity",
+    "Lifetime",
+    "Capex",
+    "HeatRate",
+    "FuelCost",
+    "VOM",
+    "FOM",
+]
 BATTERY = {
     **{"P_Capex": 0.8, "E_Capex": 0.3, "Eff": 0.81, "Min_Duration": 1, "Max_Duration": 10, "Max_P": 2000},
     **{"MaxCycles": 4000, "Coupled": 1, "FOM": 0.01, "VOM": 0.4, "Lifetime": 12, "CostRatio": 0.5},
@@ -42,10 +52,15 @@ BATTERY = {
 
 
 def storage_table(technologies):
-    return table(["", *technologies], *([field, *(each[field] for each in technologies.values())] for field in BATTERY))
+    return table(
+        ["", *technologies], *([field, *(each[field] for each in technologies.values())] for field in BATTERY)
+    )
 
 
-SUN = [round(max(math.sin(math.pi * (hour - 5.5) / 13), 0) * 0.85, 4) if 5 < hour < 19 else 0 for hour in range(24)]
+SUN = [
+    round(max(math.sin(math.pi * (hour - 5.5) / 13), 0) * 0.85, 4) if 5 < hour < 19 else 0
+    for hour in range(24)
+]
 LOAD = [round(1050.25 + 260 * math.sin(math.pi * (hour - 11) / 12), 2) for hour in range(24)]
 SMALL = {
     "Load_hourly.csv": hourly(Load=LOAD),
@@ -63,7 +78,9 @@ SMALL = {
     "CapSolar.csv": table(SITE_HEADER, [101, 900, 450.5, 2.2, 0.04], [102, 5000, 300, 2.1, 0.04]),
     "CapWind.csv": table(SITE_HEADER, ["w1", 700, 800, 4.5, 0.09]),
     "Data_BalancingUnits.csv": table(PLANT_HEADER, ["gas", 0, 1500, 30, 2.5, 6.5, 4.25, 2, 0.03]),
-    "StorageData.csv": storage_table({"Li-Ion": BATTERY, "H2": BATTERY | {"Eff": 0.49, "Coupled": 0, "E_Capex": 0.01}}),
+    "StorageData.csv": storage_table(
+        {"Li-Ion": BATTERY, "H2": BATTERY | {"Eff": 0.49, "Coupled": 0, "E_Capex": 0.01}}
+    ),
     "scalars.csv": table(
         ["Parameter", "Value"],
         *{"GenMix_Target": 0.95, "r": 0.05, "LifeTimeVRE": 30, "EUE_max": 40}.items(),
@@ -81,7 +98,9 @@ SMALL = {
 
 def bare_case(load, target=0, **files):
     """Only a load and scalars, with r = 0 so that costs can be worked by hand. Keys are root names."""
-    scalars = table(["Parameter", "Value"], ["GenMix_Target", target], ["r", 0], ["LifeTimeVRE", 10], ["EUE_max", 0])
+    scalars = table(
+        ["Parameter", "Value"], ["GenMix_Target", target], ["r", 0], ["LifeTimeVRE", 10], ["EUE_max", 0]
+    )
     own = {"Load_hourly": hourly(Load=load), "scalars": scalars}
     return {f"{root}.csv": text for root, text in (own | files).items()}
 
@@ -113,7 +132,12 @@ def run(folder, *overrides):
 def cli(*arguments, code=0, **keywords):
     """Runs the installed command. ``output`` of the result holds both streams."""
     done = subprocess.run(
-        [COMMAND, *map(str, arguments)], capture_output=True, encoding="utf-8", errors="replace", timeout=600, **keywords
+        [COMMAND, *map(str, arguments)],
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+        timeout=600,
+        **keywords,
     )
     done.output = done.stdout + done.stderr
     assert done.returncode == code, done.output

@@ -75,8 +75,15 @@ def random_case(seed, hours, trade_rule=True, areas=1):
     area_column = ["area_id"] if areas > 1 else []
     trades = ["NotModel", "WithoutNetLoadConstraints"] + ["CapacityPriceNetLoadFormulation"] * trade_rule
     formulations = {"Hydro": pick(*HYDRO), "Imports": pick(*trades), "Exports": pick(*trades)}
-    scalars = {"GenMix_Target": pick(0, 0, 0.3, 0.6, 0.9, 1), "r": pick(0, 0.06), "EUE_max": scale * pick(0, 2)}
-    files = {f"Cap{kind}": table([*SITE_HEADER, "MinCapacity", *area_column], *rows) for kind, rows in sites.items()}
+    scalars = {
+        "GenMix_Target": pick(0, 0, 0.3, 0.6, 0.9, 1),
+        "r": pick(0, 0.06),
+        "EUE_max": scale * pick(0, 2),
+    }
+    files = {
+        f"Cap{kind}": table([*SITE_HEADER, "MinCapacity", *area_column], *rows)
+        for kind, rows in sites.items()
+    }
     if areas > 1:
         formulations["Network"] = "AreaTransportationModelNetwork"
         lines = [[f"L{number}", f"A{number}", f"A{(number + 1) % areas}"] for number in range(areas)]

@@ -47,9 +47,28 @@ def test_the_documented_script(small, tmp_path):
 
 def test_blocks_and_components_have_their_documented_names(small):
     model = initialize_model(load_data(small), n_hours=24, with_resilience_constraints=True)
-    for name in ("thermal", "pv", "wind", "hydro", "storage", "demand", "nuclear", "other_renewables", "resiliency"):
+    for name in (
+        "thermal",
+        "pv",
+        "wind",
+        "hydro",
+        "storage",
+        "demand",
+        "nuclear",
+        "other_renewables",
+        "resiliency",
+    ):
         assert model.component(name).ctype is pyo.Block
-    for name in ("CAPEX_M", "FCR", "FOM_M", "VOM_M", "capex_cost_expr", "data", "fixed_om_cost_expr", "fuel_price"):
+    for name in (
+        "CAPEX_M",
+        "FCR",
+        "FOM_M",
+        "VOM_M",
+        "capex_cost_expr",
+        "data",
+        "fixed_om_cost_expr",
+        "fuel_price",
+    ):
         assert model.thermal.component(name) is not None
     assert model.thermal.heat_rate["gas"] == 6.5
     body = model.thermal.capacity_generation_constraint[1, "gas"].body
@@ -65,12 +84,19 @@ def test_edits_to_data_are_honoured(small):
     data["load_data"]["Load"] *= 1.2
     data["storage_data"].loc["P_Capex"] *= 0.5
     data["thermal_data"]["FuelCost"] *= 3
-    data["formulations"].loc[data["formulations"]["Component"] == "Hydro", "Formulation"] = "DailyBudgetFormulation"
+    data["formulations"].loc[data["formulations"]["Component"] == "Hydro", "Formulation"] = (
+        "DailyBudgetFormulation"
+    )
     data["solar_plants"].remove("101")
     data["STORAGE_SET_B_TECHS"].append("H2")
     same = run(
         small,
-        *("scalars.GenMix_Target=0.8", "load.scale=1.2", "storage.scale.P_Capex=0.5", "thermal.scale.FuelCost=3"),
+        *(
+            "scalars.GenMix_Target=0.8",
+            "load.scale=1.2",
+            "storage.scale.P_Capex=0.5",
+            "thermal.scale.FuelCost=3",
+        ),
         *("formulations.hydro=daily", "solar.exclude=[101]", "+storage.set.H2.Coupled=1"),
     )
     assert run_solver(initialize_model(data), EXACT).total_cost == pytest.approx(same.total_cost, rel=1e-7)
@@ -150,7 +176,9 @@ def test_the_model_can_be_solved_and_exported_without_run_solver(small):
     model = initialize_model(load_data(small))
     pyo.SolverFactory("cbc").solve(model)
     export_results(model, "own", "own")
-    assert pd.read_csv("own/OutputSummary_own.csv")["Optimal Value"][0] == pytest.approx(run(small).total_cost, rel=1e-6)
+    assert pd.read_csv("own/OutputSummary_own.csv")["Optimal Value"][0] == pytest.approx(
+        run(small).total_cost, rel=1e-6
+    )
     prices = pd.read_csv("own/marginal_prices.csv")
     assert prices["marginal_price_USD_per_MWh"].isna().all()
     assert set(prices["pricing_status"]) == {"unavailable"}
@@ -163,11 +191,16 @@ def test_a_faulty_file_that_no_formulation_uses_does_not_stop_a_script(tmp_path)
 
 
 @needs_cases
-@pytest.mark.parametrize(("case", "target", "hours", "cost"), [("california_v1", 0.8, 48, 3710577436.6), ("two_zones", 1, 24, 3206265403.1)])
+@pytest.mark.parametrize(
+    ("case", "target", "hours", "cost"),
+    [("california_v1", 0.8, 48, 3710577436.6), ("two_zones", 1, 24, 3206265403.1)],
+)
 def test_real_folders_through_the_api(case, target, hours, cost):
     data = load_data(CASES / case)
     data["scalars"].loc["GenMix_Target", "Value"] = target
-    assert run_solver(initialize_model(data, n_hours=hours), EXACT).total_cost == pytest.approx(cost, rel=2e-6)
+    assert run_solver(initialize_model(data, n_hours=hours), EXACT).total_cost == pytest.approx(
+        cost, rel=2e-6
+    )
 
 
 def test_every_public_name_exists():

@@ -43,4 +43,6 @@ def test_summary_has_the_values_of_sdom():
     theirs = pd.read_csv(CASES / "output-format" / "OutputSummary_case.csv")
     ours = run(CASES / "brazil_trade", "n_hours=24").summary_df[: len(theirs)]
     unique = ~(theirs["Technology"].isin(["Solar PV", "Wind"]) & (theirs["Unit"] == "MWh"))
-    assert list(ours["Optimal Value"][unique]) == pytest.approx(list(theirs["Optimal Value"][unique]), rel=1e-5, abs=1e-6)
+    assert list(ours["Optimal Value"][unique]) == pytest.approx(
+        list(theirs["Optimal Value"][unique]), rel=1e-5, abs=1e-6
+    )

@@ -16,7 +16,9 @@ def config_parser(verb: str, description: str | None = None) -> argparse.Argumen
 def add_overrides(parser: argparse.ArgumentParser, other_config: bool = True) -> None:
     parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="see sdom-run --help")
     if other_config:
-        parser.add_argument("--config-path", "-cp", metavar="DIR", help="the folder of the config to start from")
+        parser.add_argument(
+            "--config-path", "-cp", metavar="DIR", help="the folder of the config to start from"
+        )
         parser.add_argument("--config-name", "-cn", default="config", metavar="NAME", help="its name")
 
 

@@ -22,13 +22,17 @@ def init_command(arguments: list[str]) -> str:
     target = local_path(options.folder)
     try:
         if target.exists() and any(target.iterdir()):
-            raise ConfigError([Fault("this folder is not empty", "Give a new one; nothing is overwritten.", str(target))])
+            raise ConfigError(
+                [Fault("this folder is not empty", "Give a new one; nothing is overwritten.", str(target))]
+            )
         target.mkdir(parents=True, exist_ok=True)
         for path in source.folder.files:
             shutil.copyfile(path, target / path.name)
     except OSError as error:
-        raise ConfigError([Fault(f"it cannot be written ({error.strerror})", "Give another folder.", str(target))]) from None
-    print(f'Copied {len(source.folder.files)} files. Edit them, then run: sdom-run "data.dir={shown_path(target)}"')
+        raise ConfigError(
+            [Fault(f"it cannot be written ({error.strerror})", "Give another folder.", str(target))]
+        ) from None
+    print(f'Copied {len(source.folder.files)} files. To solve them: sdom-run "data.dir={shown_path(target)}"')
     return "optimal"
 
 
@@ -36,7 +40,9 @@ def check_command(arguments: list[str]) -> str:
     parser = config_parser("check", "Read and check a case without solving it.")
     add_overrides(parser)
     options = parser.parse_intermixed_args(arguments)
-    options.overrides = [each if "=" in each or each[:1] == "~" else f"data.dir={each}" for each in options.overrides]
+    options.overrides = [
+        each if "=" in each or each[:1] == "~" else f"data.dir={each}" for each in options.overrides
+    ]
     config = composer_for(options).compose(overrides_of(options)).config
     source = FolderSource(Path(config.data.dir), config.data.year)
     try:
@@ -68,7 +74,13 @@ def _describe(case: Case) -> list[tuple[str, str]]:
     for area in case.areas:
         rows += [("Area", area.id)] if case.zonal else []
         rows.append(("Peak load", f"{area.load.max():,.0f} MW, in hour {area.load.argmax() + 1}"))
-        for label, entries in (("Solar sites", area.solar.sites), ("Wind sites", area.wind.sites), ("Thermal plants", area.plants)):
-            rows.append((label, f"{len(entries):,}, up to {sum(each.max_capacity for each in entries):,.0f} MW"))
+        for label, entries in (
+            ("Solar sites", area.solar.sites),
+            ("Wind sites", area.wind.sites),
+            ("Thermal plants", area.plants),
+        ):
+            rows.append(
+                (label, f"{len(entries):,}, up to {sum(each.max_capacity for each in entries):,.0f} MW")
+            )
         rows.append(("Storage", some(store.id for store in area.storage) or "none"))
     return rows + ([("Lines", some(line.id for line in case.lines))] if case.lines else [])

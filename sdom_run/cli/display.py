@@ -28,7 +28,9 @@ class Status:
         self._spinner = Spinner("line" if self._console.legacy_windows else "dots")
         self._live = None
         if sys.stderr.isatty():
-            self._live = Live(console=self._console, get_renderable=self._render, transient=True, redirect_stdout=False)
+            self._live = Live(
+                console=self._console, get_renderable=self._render, transient=True, redirect_stdout=False
+            )
 
     def __enter__(self) -> "Status":
         if self._live:
@@ -60,7 +62,10 @@ class Status:
 
 def print_table(rows: Iterable[Sequence[Any]], header: Sequence[str] = ()) -> None:
     """Columns are never cut or wrapped, so paths and overrides can be copied."""
-    lines = [["" if cell is None else str(cell) for cell in row] for row in ([header] if header else []) + list(rows)]
+    lines = [
+        ["" if cell is None else str(cell) for cell in row]
+        for row in ([header] if header else []) + list(rows)
+    ]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for number, line in enumerate(lines):
         text = "  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip()
@@ -99,7 +104,19 @@ def print_run(record: dict[str, Any], folder: Path) -> None:
         ]
         for name, power in record["storage_power_mw"].items():
             energy = record["storage_energy_mwh"][name]
-            rows.append((name, f"{quantity(power, 'W')}, {quantity(energy, 'Wh')}" if power or energy else "not built"))
+            rows.append(
+                (
+                    name,
+                    f"{quantity(power, 'W')}, {quantity(energy, 'Wh')}" if power or energy else "not built",
+                )
+            )
     elif record["status"] in ("time_limit", "interrupted"):
         status += ", before any plan was found"
-    print_table([("Status", status), *rows, ("Time", clock(record["seconds"]["total"])), ("Folder", shown_path(folder))])
+    print_table(
+        [
+            ("Status", status),
+            *rows,
+            ("Time", clock(record["seconds"]["total"])),
+            ("Folder", shown_path(folder)),
+        ]
+    )

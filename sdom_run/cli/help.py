@@ -41,7 +41,7 @@ Keys (what is not given is as the CSV files say)
   solver=auto|highs|cbc|...               auto is fastest; any solver that Pyomo knows gets the full MIP
   solver.mip_gap=0.002, solver.time_limit=SECONDS, solver.threads=N, +solver.options.NAME=VALUE
   report.enabled=false                    skip report.html
-  +experiment=NAME                        saved overrides: first_week, clean_path, storage_costs, storage_value
+  +experiment=NAME                        first_week, clean_path, storage_costs, storage_value, or your own
   hydra.run.dir=, hydra.sweep.dir=        choose the output folder
   hydra/launcher=joblib|submitit_slurm|ray
 

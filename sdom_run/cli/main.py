@@ -14,7 +14,14 @@ from sdom_run import __version__
 from sdom_run.cli.help import HELP
 from sdom_run.errors import InfeasibleError, InputError, SdomRunError
 
-EXIT_CODES = {"optimal": 0, "failed": 1, "invalid_input": 2, "infeasible": 3, "time_limit": 4, "interrupted": 4}
+EXIT_CODES = {
+    "optimal": 0,
+    "failed": 1,
+    "invalid_input": 2,
+    "infeasible": 3,
+    "time_limit": 4,
+    "interrupted": 4,
+}
 # Verb -> its module. Each is imported only when used: listing runs must not wait for Pyomo.
 _VERBS = {"init": "cases", "check": "cases"}
 
@@ -26,7 +33,7 @@ def main() -> NoReturn:
     logging.getLogger("sdom_run").addHandler(logging.NullHandler())
     # A year's model is a million objects that live to the end. Scanning them costs seconds.
     gc.set_threshold(1_000_000, 50, 50)
-    code = _guarded(sys.argv[1:])
+    code = run_arguments(sys.argv[1:])
     gc.freeze()
     if any(thread.name.startswith("sdom-run") for thread in threading.enumerate()):
         # A solver that ignored the stop is still running; a normal exit would wait for it or crash.
@@ -36,7 +43,7 @@ def main() -> NoReturn:
     sys.exit(code)
 
 
-def _guarded(arguments: list[str]) -> int:
+def run_arguments(arguments: list[str]) -> int:
     try:
         return _dispatch(arguments)
     except KeyboardInterrupt:

@@ -31,7 +31,12 @@ def run_command(arguments: list[str]) -> str:
     return _run_one(composer, overrides)
 
 
-def _show(composer: Composer, overrides: list[Override], options: argparse.Namespace, parser: argparse.ArgumentParser) -> None:
+def _show(
+    composer: Composer,
+    overrides: list[Override],
+    options: argparse.Namespace,
+    parser: argparse.ArgumentParser,
+) -> None:
     with config_errors():
         if options.cfg:
             print(composer.compose(overrides).as_yaml(options.cfg, options.package, options.resolve), end="")
@@ -55,6 +60,9 @@ def _run_one(composer: Composer, overrides: list[Override]) -> str:
         print(f"Error: {error}", file=sys.stderr)
     elif isinstance(error, Exception):
         log = shown_path(folder / RUN_LOG)
-        print(f"Error: {result.record['error']}\nThis is a fault of sdom-run. Please report it, with {log}.", file=sys.stderr)
+        print(
+            f"Error: {result.record['error']}\nThis is a fault of sdom-run. Please report it, with {log}.",
+            file=sys.stderr,
+        )
     print_run(result.record, folder)
     return result.status

@@ -30,7 +30,9 @@ class Assets:
     def _edited(self, key: str, entries: list[Entry]) -> list[Entry]:
         return [] if key in self._source.broken else apply_edits(key, entries, self._config, self._findings)
 
-    def _checked(self, key: str, table: Entries | None, entries: list[Entry]) -> list[tuple[Entry, dict[str, float]]]:
+    def _checked(
+        self, key: str, table: Entries | None, entries: list[Entry]
+    ) -> list[tuple[Entry, dict[str, float]]]:
         header = table.header if table else Place()
         checked = ((entry, checked_values(entry, FILES[key], header, self._findings)) for entry in entries)
         return [(entry, values) for entry, values in checked if values]
@@ -62,20 +64,31 @@ class Assets:
         return resources
 
     def _report_unmatched(
-        self, key: str, table: Entries | None, profiles: Hourly | None, entries: list[Entry], matched: dict[str, str]
+        self,
+        key: str,
+        table: Entries | None,
+        profiles: Hourly | None,
+        entries: list[Entry],
+        matched: dict[str, str],
     ) -> None:
         if {key, f"{key}_profiles"} & self._source.broken:
             return
         if table is None:
             self._source.note_absent(key, key)
         elif profiles is None:
-            self._source.note_absent(f"{key}_profiles", f"{key} (left out: {some(entry.id for entry in entries)})")
+            self._source.note_absent(
+                f"{key}_profiles", f"{key} (left out: {some(entry.id for entry in entries)})"
+            )
         else:
             if unmatched := [entry.id for entry in entries if entry.id not in matched]:
-                self._findings.warn(f"{table.file}: left out, with no profile in {profiles.file}: {some(unmatched)}.")
+                self._findings.warn(
+                    f"{table.file}: left out, with no profile in {profiles.file}: {some(unmatched)}."
+                )
             used = set(matched.values())
             if unused := [label for label in profiles.labels if label not in used]:
-                self._findings.warn(f"{profiles.file}: left out, with no site in {table.file}: {some(unused)}.")
+                self._findings.warn(
+                    f"{profiles.file}: left out, with no site in {table.file}: {some(unused)}."
+                )
 
     def _take_cost_case(self, key: str, table: Entries, entries: list[Entry]) -> None:
         """Moves the chosen costs into the ``_M`` fields, which overrides and the model then use."""
@@ -84,12 +97,16 @@ class Assets:
             edits = getattr(self._config.areas.get(area), key, None)
             cost_case = (edits and edits.cost_case) or getattr(self._config, key).cost_case or "moderate"
             if cost_case not in COST_CASES:
-                self._findings.fault(Place(f"{key}.cost_case"), f"{cost_case!r} is unknown", nearest(cost_case, COST_CASES))
+                self._findings.fault(
+                    Place(f"{key}.cost_case"), f"{cost_case!r} is unknown", nearest(cost_case, COST_CASES)
+                )
                 continue
             capex, fom = (f"{name}_{COST_CASES[cost_case]}" for name in ("CAPEX", "FOM"))
             if cost_case != "moderate" and own:
                 absent = capex not in own[0].cells or fom not in own[0].cells
-                if absent or all(entry.cells[capex].missing or entry.cells[capex].value == 0 for entry in own):
+                if absent or all(
+                    entry.cells[capex].missing or entry.cells[capex].value == 0 for entry in own
+                ):
                     self._findings.fault(
                         replace(table.header, column=capex),
                         f"{key}.cost_case={cost_case} needs the columns {capex} and {fom}, "
@@ -99,7 +116,9 @@ class Assets:
                     continue
             for entry in own:
                 chosen = {"CAPEX_M": entry.cells.get(capex), "FOM_M": entry.cells.get(fom)}
-                entry.cells = {name: cell for name, cell in entry.cells.items() if name[-2:] not in ("_A", "_C")}
+                entry.cells = {
+                    name: cell for name, cell in entry.cells.items() if name[-2:] not in ("_A", "_C")
+                }
                 entry.cells.update({name: cell for name, cell in chosen.items() if cell})
 
     def _complete(self, key: str, entries: list[Entry]) -> list[Entry]:
@@ -136,7 +155,9 @@ class Assets:
         if absent := [name for name in GAS_SCALARS.values() if name not in self._scalars]:
             remedy = "Add it, or describe the thermal plants in Data_BalancingUnits.csv."
             for name in absent:
-                self._findings.fault(scalars.header, f"the scalar {name} of the plant GasCC is missing", remedy)
+                self._findings.fault(
+                    scalars.header, f"the scalar {name} of the plant GasCC is missing", remedy
+                )
             return []
         area = self._zones.ids[0]
         values = {field: self._scalars[name] for field, name in GAS_SCALARS.items()}
@@ -166,7 +187,9 @@ class Assets:
             names = [entry.id for entry in listed.entries] if listed else []
             coupled = match_ids((entry.id for entry in entries), names)
             if listed and (unknown := [name for name in names if name not in coupled.values()]):
-                self._findings.warn(f"{listed.file}: ignored, because {table.file} lacks them: {some(unknown)}.")
+                self._findings.warn(
+                    f"{listed.file}: ignored, because {table.file} lacks them: {some(unknown)}."
+                )
             for entry in entries:
                 entry.cells["Coupled"] = Cell("listed", table.header, float(entry.id in coupled))
 
@@ -200,7 +223,9 @@ def _capacity_factors(table: Hourly, columns: list[int], hours: int, findings: F
 def _site(entry: Entry, values: dict[str, float]) -> Site:
     fields = ("MinCapacity", "capacity", "CAPEX_M", "FOM_M", "trans_cap_cost")
     least, most, capex, fom, connection = (values[name] for name in fields)
-    return Site(entry.id, least, most, capex, fom, connection, values.get("latitude"), values.get("longitude"))
+    return Site(
+        entry.id, least, most, capex, fom, connection, values.get("latitude"), values.get("longitude")
+    )
 
 
 def _plant(entry: Entry, values: dict[str, float]) -> Plant:

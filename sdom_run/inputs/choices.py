@@ -30,7 +30,9 @@ def read_formulations(source: Source, config: Config) -> dict[str, str]:
         if table and "Formulation" not in entry.cells:
             findings.fault(table.header, "the column Formulation is missing", "Add it beside Component.")
         elif component is None:
-            findings.fault(entry.place, f"the component {entry.id!r} is unknown", nearest(entry.id, FORMULATIONS))
+            findings.fault(
+                entry.place, f"the component {entry.id!r} is unknown", nearest(entry.id, FORMULATIONS)
+            )
         elif component in named:
             message = f"{component} has two formulations, here and on line {named[component].place.line}"
             findings.fault(entry.place, message, "Keep one.")
@@ -46,7 +48,9 @@ def read_formulations(source: Source, config: Config) -> dict[str, str]:
             chosen[component] = short
         else:
             valid = ", ".join(f"{long} ({short})" for short, long in FORMULATIONS[component].items())
-            findings.fault(cell.place, f"the {component} formulation {cell.text!r} is unknown", f"Use: {valid}.")
+            findings.fault(
+                cell.place, f"the {component} formulation {cell.text!r} is unknown", f"Use: {valid}."
+            )
     for component, key in (("imports", "imports_price"), ("exports", "exports_price"), ("network", "lines")):
         if component not in named and source.has(key):
             findings.warn(f"{FILES[key].root}.csv is not used: no formulation is given for {component}.")
@@ -73,7 +77,9 @@ def read_scalars(source: Source, config: Config) -> dict[str, float]:
         findings.warn(f"{table.file} has no {', '.join(defaults)}.")
     for name, value in values.items():
         if name.startswith("Alpha") and not 0 <= value <= 1:
-            findings.warn(f"{name} is {value:g}, outside 0 to 1; its series is multiplied by it all the same.")
+            findings.warn(
+                f"{name} is {value:g}, outside 0 to 1; its series is multiplied by it all the same."
+            )
     return values
 
 
@@ -91,7 +97,9 @@ def find_horizon(tables: list[Hourly], config: Config, hydro: str, findings: Fin
     if block := BUDGET_HOURS.get(hydro):
         rounded = min(math.ceil(hours / block) * block, *(len(table.values) for table in tables))
         if rounded > hours:
-            findings.warn(f"n_hours is rounded up from {hours:,} to {rounded:,} to fill {hydro} hydro budgets.")
+            findings.warn(
+                f"n_hours is rounded up from {hours:,} to {rounded:,} to fill {hydro} hydro budgets."
+            )
             hours = rounded
     if hours not in (HOURS_IN_YEAR, HOURS_IN_YEAR + 24) and not config.annualize:
         findings.warn(

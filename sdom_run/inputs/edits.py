@@ -11,7 +11,9 @@ from sdom_run.inputs.findings import Findings, Place
 _NOUNS = {"storage": "technology", "thermal": "plant", "solar": "site", "wind": "site"}
 
 
-def _scopes(key: str, entries: list[Entry], config: Config) -> Iterator[tuple[str, EntriesConfig, list[Entry]]]:
+def _scopes(
+    key: str, entries: list[Entry], config: Config
+) -> Iterator[tuple[str, EntriesConfig, list[Entry]]]:
     """Each set of edits with its config key and the entries that it reaches; an area's come last."""
     yield key, getattr(config, key), entries
     for area, edits in config.areas.items():

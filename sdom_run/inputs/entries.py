@@ -201,7 +201,9 @@ def _check_ids(spec: FileSpec, table: Entries, findings: Findings) -> None:
             findings.fault(entry.place, f"the id {entry.id} is repeated{where}", remedy)
 
 
-def checked_values(entry: Entry, spec: FileSpec, header: Place, findings: Findings) -> dict[str, float] | None:
+def checked_values(
+    entry: Entry, spec: FileSpec, header: Place, findings: Findings
+) -> dict[str, float] | None:
     """The entry's numbers by field, with defaults; None if any is at fault."""
     values: dict[str, float] = {}
     sound = True

@@ -10,11 +10,19 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sdom_run.inputs.fields import LARGEST_NUMBER, MAX_CELLS, MAX_FILE_BYTES, MAX_HOURS, MAX_SITES, is_hour_label
+from sdom_run.inputs.fields import (
+    LARGEST_NUMBER,
+    MAX_CELLS,
+    MAX_FILE_BYTES,
+    MAX_HOURS,
+    MAX_SITES,
+    is_hour_label,
+)
 from sdom_run.inputs.findings import Place, UnreadableError
 
 HEADER_SEARCH_ROWS = 40
@@ -27,6 +35,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+Cells = NDArray[Any]  # of text
 Row = tuple[int, list[str]]  # line number, cells
 
 
@@ -35,7 +44,7 @@ class Grid:
     """A rectangle of text cells without blank rows or columns."""
 
     file: str
-    cells: NDArray[np.object_]
+    cells: Cells
     lines: NDArray[np.int_]
     separator: str | None  # None: cells that came typed, so their numbers have decimal points
     # A wide, plain file skips the text stage: ``cells`` is then only its header and first column.
@@ -91,7 +100,13 @@ def read_grid(path: Path, fit: Callable[[Grid], float], wide: bool = False) -> G
 def _read_plain(file: str, lines: list[str]) -> Grid | None:
     """An hour header over nothing but finite numbers and commas; None for anything else."""
     header, body = lines[0].split(","), lines[1 : -1 if lines[-1] == "" else None]
-    if not (body and all(body) and is_hour_label(header[0]) and '"' not in lines[0] and all(map(str.strip, header))):
+    if not (
+        body
+        and all(body)
+        and is_hour_label(header[0])
+        and '"' not in lines[0]
+        and all(map(str.strip, header))
+    ):
         return None
     _check_limits(file, len(body), len(header))
     try:
@@ -108,15 +123,20 @@ def _read_plain(file: str, lines: list[str]) -> Grid | None:
 def _find_separator(file: str, lines: list[str], fit: Callable[[Grid], float]) -> str:
     """The best fit; the empty string, for a single column, wins a tie."""
     top = list(islice((line for line in lines if line.strip()), 5 * HEADER_SEARCH_ROWS))
+    refusals: list[UnreadableError] = []
 
     def score(separator: str) -> float:
         try:
             grid = make_grid(file, _split(file, top, separator, strict=False), separator)
-        except UnreadableError:
+        except UnreadableError as error:
+            refusals.append(error)
             return -1
         return fit(grid) if grid.cells.size else 0
 
-    return max(("", *(mark for mark in _SEPARATORS if any(mark in line for line in top))), key=score)
+    scores = {mark: score(mark) for mark in ("", *_SEPARATORS) if any(mark in line for line in top)}
+    if refusals and max(scores.values()) <= 0:
+        raise refusals[-1]
+    return max(scores, key=scores.__getitem__, default="")
 
 
 def _split(file: str, lines: list[str], separator: str, strict: bool = True) -> Iterable[Row]:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from sdom_run.inputs.case import Array
 from sdom_run.inputs.fields import LARGEST_NUMBER, MAX_HOURS, FileSpec, is_hour_label
 from sdom_run.inputs.findings import MOST_FAULTS_A_FILE, Findings, Place, UnreadableError
-from sdom_run.inputs.grid import HEADER_SEARCH_ROWS, Grid
+from sdom_run.inputs.grid import HEADER_SEARCH_ROWS, Cells, Grid
 from sdom_run.inputs.hours import counts_up, is_stamp, order_rows
 from sdom_run.inputs.numbers import looks_numeric, read_numbers
 
@@ -49,7 +49,9 @@ def _find_header(grid: Grid, spec: FileSpec) -> int:
         names = [split_tag(cell)[0] for cell in top[index]]
         if any(is_hour_label(name) or (spec.layout == "series" and spec.field(name)) for name in names):
             return index
-    if spec.layout == "profiles" and (first_data == 0 or sum(map(bool, top[first_data - 1])) < len(top[0]) - 1):
+    if spec.layout == "profiles" and (
+        first_data == 0 or sum(map(bool, top[first_data - 1])) < len(top[0]) - 1
+    ):
         return min(first_data, len(top) - 1)  # numeric ids and no hour column
     return first_data - 1
 
@@ -114,7 +116,7 @@ def read_hourly(grid: Grid, spec: FileSpec, load_file: str, findings: Findings) 
     return Hourly(grid.file, names, values[order], lines[order], header_line, start)
 
 
-def _find_hour_column(labels: list[str], body: NDArray[np.object_], spec: FileSpec) -> int | None:
+def _find_hour_column(labels: list[str], body: Cells, spec: FileSpec) -> int | None:
     named = [index for index, label in enumerate(labels) if is_hour_label(label)]
     if spec.layout == "profiles":  # further right, such a name is a site's
         named = [index for index in named if index == 0 or (index == 1 and not labels[0])]

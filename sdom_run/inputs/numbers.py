@@ -6,11 +6,10 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sdom_run.inputs.case import Array
 from sdom_run.inputs.findings import Findings, Place, UnreadableError
-from sdom_run.inputs.grid import Grid
+from sdom_run.inputs.grid import Cells, Grid
 
 
 def _number_pattern(decimal: str, grouping: str) -> re.Pattern[str]:
@@ -48,7 +47,7 @@ def looks_numeric(text: str) -> bool:
     return any(pattern.fullmatch(_bare(text)) for pattern in _PATTERNS.values())
 
 
-def read_numbers(grid: Grid, cells: NDArray[np.object_], percent: bool, findings: Findings) -> Array:
+def read_numbers(grid: Grid, cells: Cells, percent: bool, findings: Findings) -> Array:
     """All the numeric cells of a file, read together. ``percent`` allows 95% for 0.95."""
     if grid.separator in (",", None):
         with suppress(ValueError):

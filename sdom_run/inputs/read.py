@@ -30,7 +30,9 @@ def read_case(source: Source, config: Config) -> Case:
             findings.fault(Place(f"areas.{name}"), f"there is no area {name!r}", nearest(name, zones.ids))
 
     transport = formulations["network"] == "transport" and len(zones.ids) > 1
-    tables = [table for key in _hourly_inputs(source, formulations, transport) if (table := source.hourly(key))]
+    tables = [
+        table for key in _hourly_inputs(source, formulations, transport) if (table := source.hourly(key))
+    ]
     hours = find_horizon(tables, config, formulations["hydro"], findings) if source.hourly("load") else 1
 
     series = Series(source, config, zones, hours)
@@ -83,13 +85,16 @@ def check_hydro_budgets(case: Case) -> None:
     for area in case.areas:
         for number, period in enumerate(area.hydro.budget_periods(), 1):
             hydro = area.hydro
-            least, budget, most = (float(each[period].sum()) for each in (hydro.lower, hydro.profile, hydro.upper))
+            least, budget, most = (
+                float(each[period].sum()) for each in (hydro.lower, hydro.profile, hydro.upper)
+            )
             if least * (1 - _BUDGET_TOLERANCE) <= budget <= most * (1 + _BUDGET_TOLERANCE):
                 continue
             message = (
                 f"The hydro budget of {case.budget_period} {number}{f' in {area.id}' if case.zonal else ''} "
                 f"(hours {period.start + 1} to {period.stop}) is {budget:,.10g} MWh, but its hourly minimums "
-                f"sum to {least:,.10g} MWh and its maximums to {most:,.10g} MWh. Widen the bounds or change the budget."
+                f"sum to {least:,.10g} MWh and its maximums to {most:,.10g} MWh. "
+                "Widen the bounds or change the budget."
             )
             figures = {"period": number, "budget_mwh": budget, "minimum_mwh": least, "maximum_mwh": most}
             reasons.append({"kind": "hydro_budget", "area": area.id, "message": message, **figures})

@@ -53,12 +53,16 @@ class Series:
         if formulation not in BUDGET_HOURS or self._source.hourly("hydro") is None:
             return hydro
         for key in ("hydro_min", "hydro_max"):
-            self._source.require(key, f"Add it for {formulation} budgets, or set formulations.hydro=run_of_river.")
+            self._source.require(
+                key, f"Add it for {formulation} budgets, or set formulations.hydro=run_of_river."
+            )
         lower, upper = self._pair("hydro_min", "hydro.scale", "hydro_max", "hydro.scale")
         for area, profile in profiles.items():
             if area in lower and area in upper:
                 self._refuse_crossed_bounds(area, lower[area], upper[area])
-                hydro[area] = Hydro(profile, alpha * lower[area], alpha * upper[area], BUDGET_HOURS[formulation])
+                hydro[area] = Hydro(
+                    profile, alpha * lower[area], alpha * upper[area], BUDGET_HOURS[formulation]
+                )
             elif profile.any() and lower and upper:
                 self._findings.warn(f"The area {area} has no hydro bounds, so its hydro is run-of-river.")
         return hydro
@@ -86,12 +90,16 @@ class Series:
             if area in prices
         }
 
-    def _pair(self, key: str, scale: str, other_key: str, other_scale: str) -> tuple[dict[str, Array], dict[str, Array]]:
+    def _pair(
+        self, key: str, scale: str, other_key: str, other_scale: str
+    ) -> tuple[dict[str, Array], dict[str, Array]]:
         """Two series of which an area must have both or neither."""
         found = {key: self._by_area(key, scale), other_key: self._by_area(other_key, other_scale)}
         for has, lacks in ((key, other_key), (other_key, key)):
             if table := self._source.hourly(lacks):
                 for area in (area for area in found[has] if area not in found[lacks]):
                     message = f"the area {area} has no column here, but has one in {FILES[has].root}"
-                    self._findings.fault(table.header(), message, f"Add {FILES[lacks].fields[0].name}@{area}@.")
+                    self._findings.fault(
+                        table.header(), message, f"Add {FILES[lacks].fields[0].name}@{area}@."
+                    )
         return found[key], found[other_key]

@@ -54,7 +54,9 @@ class Zones:
             return area
         if self._trusted:
             message = f"the area {name!r} is unknown" if name else "the area is blank"
-            remedy = nearest(name, self.ids) if self._named else "The load has no areas; tag it as Load@AREA@."
+            remedy = (
+                nearest(name, self.ids) if self._named else "The load has no areas; tag it as Load@AREA@."
+            )
             self._findings.fault(place, message, remedy)
         return None
 
@@ -80,7 +82,10 @@ class Zones:
         """Copies of the entries, each with its area."""
         by_row = FILES[key].layout == "rows"
         how = "Add an area_id column." if by_row else f"Tag every column, as in Li-Ion@{self.ids[0]}@."
-        places = [entry.cells["area_id"].place if "area_id" in entry.cells else entry.place for entry in table.entries]
+        places = [
+            entry.cells["area_id"].place if "area_id" in entry.cells else entry.place
+            for entry in table.entries
+        ]
         areas = self._locate([entry.area for entry in table.entries], places, how)
         return [
             replace(entry, area=area, cells=dict(entry.cells))

@@ -19,7 +19,7 @@ class DotProduct(LinearExpression):
 
     def __init__(self, terms: list[Any], coefficients: Array, variables: list[Any]) -> None:
         self.terms, self.coefficients, self.variables = terms, coefficients, variables
-        self._nargs = len(terms) + len(variables)
+        self._nargs = len(terms) + len(variables)  # type: ignore[misc]
 
     @property  # type: ignore[misc]
     def __class__(self) -> type:
@@ -30,7 +30,7 @@ class DotProduct(LinearExpression):
         if name != "_args":
             raise AttributeError(name)
         pairs = zip(self.coefficients.tolist(), self.variables, strict=True)
-        self._args = [*self.terms, *map(MonomialTermExpression, pairs)]
+        self._args = [*self.terms, *map(MonomialTermExpression, pairs)]  # type: ignore[misc]
         return self._args
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "DotProduct":

@@ -18,7 +18,9 @@ def add_network(model: Any, case: Case) -> dict[str, list[Flow]]:
     bounds = {
         (hour, line.id): (-backward, forward)
         for line in case.lines
-        for hour, backward, forward in zip(model.h, line.backward.tolist(), line.forward.tolist(), strict=True)
+        for hour, backward, forward in zip(
+            model.h, line.backward.tolist(), line.forward.tolist(), strict=True
+        )
     }
     block.flow = pyo.Var(model.h, block.lines, bounds=bounds)
     for line in case.lines:

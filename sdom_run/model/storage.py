@@ -26,7 +26,9 @@ def add_storage(parent: Any, area: Area, case: Case) -> Terms:
     charge, discharge, stored = (
         {j: by_hour(variable, j) for j in technologies} for variable in (block.PC, block.PD, block.SOC)
     )
-    charge_power, discharge_power, energy = (dict(each.items()) for each in (block.Pcha, block.Pdis, block.Ecap))
+    charge_power, discharge_power, energy = (
+        dict(each.items()) for each in (block.Pcha, block.Pdis, block.Ecap)
+    )
     one_way = {j: math.sqrt(each.efficiency) for j, each in technologies.items()}
 
     @block.Constraint(hours, block.j)
@@ -87,7 +89,10 @@ def add_storage(parent: Any, area: Area, case: Case) -> Terms:
         terms.costs |= _costs(block, each, case, discharge[j])
         # Weighted by their effect on the store, so that rounding keeps the direction in which it moves.
         reach = np.full(case.hours, each.max_power)
-        charging, discharging = Condition(1 / one_way[j], discharge[j], reach), Condition(one_way[j], charge[j], reach)
+        charging, discharging = (
+            Condition(1 / one_way[j], discharge[j], reach),
+            Condition(one_way[j], charge[j], reach),
+        )
         terms.rules.append(EitherOr(([charging], [discharging])))
     return terms
 

@@ -68,7 +68,9 @@ def _add_area(parent: Any, area: Area, case: Case) -> list[Terms]:
     return [add_block(parent, area, case) for add_block in BLOCKS]
 
 
-def _add_balances(model: Any, blocks: dict[str, Any], terms: dict[str, list[Terms]], case: Case) -> dict[str, Any]:
+def _add_balances(
+    model: Any, blocks: dict[str, Any], terms: dict[str, list[Terms]], case: Case
+) -> dict[str, Any]:
     supply = add_network(model, case)
     for area, flows in supply.items():
         flows += [flow for each in terms[area] for flow in each.supply]

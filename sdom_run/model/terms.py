@@ -53,7 +53,9 @@ def hourly_var(block: Any, lower: Array, upper: Array) -> Any:
 
 
 def entry_param(index: Any, entries: Sequence[Any], attribute: str) -> Any:
-    return pyo.Param(index, initialize={each.id: getattr(each, attribute) for each in entries}, within=pyo.Any)
+    return pyo.Param(
+        index, initialize={each.id: getattr(each, attribute) for each in entries}, within=pyo.Any
+    )
 
 
 def capacity_var(index: Any, entries: Sequence[Any]) -> Any:

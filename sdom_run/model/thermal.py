@@ -37,7 +37,9 @@ def add_thermal(parent: Any, area: Area, case: Case) -> Terms:
     block.data = pyo.Param(
         block.properties_set,
         block.plants_set,
-        initialize={(name, plant.id): getattr(plant, key) for name, key in _COLUMNS.items() for plant in plants},
+        initialize={
+            (name, plant.id): getattr(plant, key) for name, key in _COLUMNS.items() for plant in plants
+        },
     )
     block.heat_rate = entry_param(block.plants_set, plants, "heat_rate")
     block.fuel_price = entry_param(block.plants_set, plants, "fuel_cost")

@@ -49,7 +49,9 @@ def _add_direction(parent: Any, name: str, trade: Trade, limit: Array, case: Cas
     block.ts_price_parameter = hourly_param(block, trade.price)
     block.variable = hourly_var(block, np.zeros(case.hours), limit)
     prices = (case.operating_weight * trade.price).tolist()
-    block.total_cost_expr = pyo.Expression(expr=weighted_sum(zip(prices, by_hour(block.variable), strict=True)))
+    block.total_cost_expr = pyo.Expression(
+        expr=weighted_sum(zip(prices, by_hour(block.variable), strict=True))
+    )
     return block
 
 

@@ -28,7 +28,9 @@ def _map_text(table: pd.DataFrame, change: Callable[[Any], Any]) -> pd.DataFrame
     table = table.rename(columns=change)
     for position, dtype in enumerate(table.dtypes):
         column = table.iloc[:, position]
-        if not pd.api.types.is_numeric_dtype(dtype) and any(change(cell) is not cell for cell in column.unique()):
+        if not pd.api.types.is_numeric_dtype(dtype) and any(
+            change(cell) is not cell for cell in column.unique()
+        ):
             table.isetitem(position, column.map(change))
     return table
 

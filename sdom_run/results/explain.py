@@ -18,7 +18,10 @@ Reason = dict[str, Any]
 _SHARE_STEPS = 6
 _REMEDIES = {
     "shortfall": "Allow more capacity, storage, imports or lines, or lower the load.",
-    "surplus": "Only solar and wind can be curtailed: allow storage or exports, or lower nuclear, hydro or other renewables.",
+    "surplus": (
+        "Only solar and wind can be curtailed: allow storage or exports, "
+        "or lower nuclear, hydro or other renewables."
+    ),
 }
 
 
@@ -27,13 +30,24 @@ def explain(system: System, compiled: Compiled, settings: SolverConfig, progress
     balances = {area: compiled.rows(balance) for area, balance in system.balances.items()}
     target = compiled.rows(system.model.component("GenMix_Share"))
     elastic = Elastic(compiled, np.concatenate(list(balances.values())), target, settings)
-    unclean, served = (compiled.linear(each) for each in (system.model.unclean_energy, system.model.served_energy))
+    unclean, served = (
+        compiled.linear(each) for each in (system.model.unclean_energy, system.model.served_energy)
+    )
     allowed = 1 - pyo.value(system.model.GenMix_Target)
 
     slack = elastic.minimise(unclean[0] - allowed * served[0], unclean[1] - allowed * served[1])
     if slack is None:
-        message = "No plan exists even with the balance and the target relaxed. Check any limits that you added."
-        return [{"kind": "unknown", "message": message if elastic.infeasible else "No plan exists; the search for the reason was stopped."}]
+        message = (
+            "No plan exists even with the balance and the target relaxed. Check any limits that you added."
+        )
+        return [
+            {
+                "kind": "unknown",
+                "message": message
+                if elastic.infeasible
+                else "No plan exists; the search for the reason was stopped.",
+            }
+        ]
     reasons = []
     for kind, amounts in (("shortfall", slack.short), ("surplus", slack.over)):
         by_area = np.split(amounts, np.cumsum([len(rows) for rows in balances.values()])[:-1])
@@ -44,14 +58,16 @@ def explain(system: System, compiled: Compiled, settings: SolverConfig, progress
         return reasons
 
     def unclean_share(x: Array) -> float:
-        return float((unclean[0] @ x + unclean[1]) / max(served[0] @ x + served[1], 1e-12))
+        return float(unclean[0] @ x + unclean[1]) / max(float(served[0] @ x + served[1]), 1e-12)
 
-    # The share is a ratio, since storage losses count as demand. Dinkelbach's iteration finds its least value.
+    # The share is a ratio, since storage losses count as demand. Dinkelbach's iteration minimises it.
     least, settled = unclean_share(slack.x), not served[0].any()
     for _ in range(_SHARE_STEPS):
         if settled or not elastic.has_time():
             break
-        if (slack := elastic.minimise(unclean[0] - least * served[0], unclean[1] - least * served[1])) is None:
+        if (
+            slack := elastic.minimise(unclean[0] - least * served[0], unclean[1] - least * served[1])
+        ) is None:
             break
         found = unclean_share(slack.x)
         least, settled = min(least, found), slack.proven and found > least - 1e-6
@@ -63,11 +79,15 @@ def _imbalance(kind: str, area: str | None, hourly: Array) -> Reason:
     runs = np.split(hours, np.flatnonzero(np.diff(hours) > 1) + 1)
     listed = some((f"{run[0]}-{run[-1]}" if len(run) > 1 else run[0] for run in runs), 8)
     energy, worst = float(hourly.sum()), int(hourly.argmax())
-    what = "Supply is {} MWh short of the load" if kind == "shortfall" else "Output that cannot be turned down gives {} MWh too many"
+    what = (
+        "Supply is {} MWh short of the load"
+        if kind == "shortfall"
+        else "Output that cannot be turned down gives {} MWh too many"
+    )
     message = (
         f"{what.format(_amount(energy))}{f' in area {area}' if area else ''}, in {len(hours):,} "
-        f"hour{'s' * (len(hours) > 1)} ({listed}); the worst is hour {worst + 1}, by {_amount(hourly[worst])} MW. "
-        f"{_REMEDIES[kind]}"
+        f"hour{'s' * (len(hours) > 1)} ({listed}); the worst is hour {worst + 1}, "
+        f"by {_amount(hourly[worst])} MW. {_REMEDIES[kind]}"
     )
     return {"kind": kind, "area": area, "message": message, "energy_mwh": energy, "hours": hours.tolist()}
 

@@ -57,10 +57,16 @@ def read_json(path: Path) -> dict[str, Any]:
         content = json.loads(path.read_text(encoding="utf-8"))
         version = int(content["format_version"])
     except OSError:
-        fault = Fault(f"it has no {path.name}", "Give the folder of a finished run or of a sweep.", str(path.parent))
+        fault = Fault(
+            f"it has no {path.name}", "Give the folder of a finished run or of a sweep.", str(path.parent)
+        )
         raise InputError([fault]) from None
     except (ValueError, KeyError, TypeError):
-        raise InputError([Fault("the file is damaged", "Restore it, or run the case again.", str(path))]) from None
+        raise InputError(
+            [Fault("the file is damaged", "Restore it, or run the case again.", str(path))]
+        ) from None
     if version > FORMAT_VERSION:
-        raise InputError([Fault(f"it has format version {version}", "Upgrade sdom-run to read it.", str(path))])
+        raise InputError(
+            [Fault(f"it has format version {version}", "Upgrade sdom-run to read it.", str(path))]
+        )
     return content

@@ -54,16 +54,26 @@ class Outcome:
 
 def _values(variable: Any) -> Array:
     """A variable that no row mentions may have no value; its lower bound is then as good as any."""
-    return np.array([(each.lb or 0.0) if each.value is None else each.value for each in variable.values()], float)
+    return np.array(
+        [(each.lb or 0.0) if each.value is None else each.value for each in variable.values()], float
+    )
 
 
 def read_outcome(system: System) -> Outcome:
     case, model = system.case, system.model
-    flows = np.zeros((case.hours, 0)) if case.copper_plate else _values(model.network.flow).reshape(case.hours, -1)
+    flows = (
+        np.zeros((case.hours, 0))
+        if case.copper_plate
+        else _values(model.network.flow).reshape(case.hours, -1)
+    )
     objective = next(model.component_data_objects(pyo.Objective, active=True))
     areas = [_read_area(system, area, flows) for area in case.areas]
     own_total = sum(cost for each in areas for cost in each.costs.values())
-    total = own_total if objective is model.component("Obj") and objective.expr is system.cost else pyo.value(objective)
+    total = (
+        own_total
+        if objective is model.component("Obj") and objective.expr is system.cost
+        else pyo.value(objective)
+    )
     return Outcome(areas, flows, float(total))
 
 
@@ -78,7 +88,9 @@ def _read_area(system: System, area: Area, flows: Array) -> AreaOutcome:
         return np.zeros(hours) if found is None else _values(found.component(variable))
 
     def sites(own: Any) -> SitesOutcome:
-        return SitesOutcome(_values(own.plant_installed_capacity), _values(own.generation), _values(own.curtailment))
+        return SitesOutcome(
+            _values(own.plant_installed_capacity), _values(own.generation), _values(own.curtailment)
+        )
 
     storage = block.storage
     sizes = map(_values, (storage.Pcha, storage.Pdis, storage.Ecap))
@@ -95,5 +107,7 @@ def _read_area(system: System, area: Area, flows: Array) -> AreaOutcome:
         exports=optional("exports", "variable"),
         shed=optional("resiliency", "LoadShed"),
         line_inflow=flows @ np.array(direction, dtype=float),
-        costs={key[1:]: float(pyo.value(cost)) + 0.0 for key, cost in system.costs.items() if key[0] == area.id},
+        costs={
+            key[1:]: float(pyo.value(cost)) + 0.0 for key, cost in system.costs.items() if key[0] == area.id
+        },
     )

@@ -15,7 +15,9 @@ def _recorded(key: str) -> Any:
 
 
 def _table(name: str) -> Any:
-    return property(lambda result: result.tables.get(name, pd.DataFrame()), doc=f"The {name} table, or an empty one.")
+    return property(
+        lambda result: result.tables.get(name, pd.DataFrame()), doc=f"The {name} table, or an empty one."
+    )
 
 
 @dataclass(repr=False, eq=False)

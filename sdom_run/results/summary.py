@@ -51,7 +51,9 @@ class Totals:
     def sum(self, pick: Callable[[AreaOutcome], Array]) -> float:
         return sum(float(pick(each).sum()) for each in self._areas)
 
-    def by_storage(self, pick: Callable[[StorageOutcome], Array], delivered: bool = False) -> dict[str, float]:
+    def by_storage(
+        self, pick: Callable[[StorageOutcome], Array], delivered: bool = False
+    ) -> dict[str, float]:
         totals: dict[str, float] = defaultdict(float)
         for each in self._areas:
             for technology, value in zip(each.area.storage, pick(each.storage).tolist(), strict=True):
@@ -98,7 +100,9 @@ def _rows(totals: Totals, total_cost: float) -> Iterator[Row]:
     yield from _each("Energy capacity", "MWh", [*totals.energy.items()])
     yield from _each("Duration", "h", per_store(deliverable, totals.discharge_power), False)
     yield from _each("Total generation", "MWh", [*totals.generation.items(), *totals.discharged.items()])
-    yield from _each("Total Imports/Exports", "MWh", [("Imports", totals.imports), ("Exports", totals.exports)], False)
+    yield from _each(
+        "Total Imports/Exports", "MWh", [("Imports", totals.imports), ("Exports", totals.exports)], False
+    )
     yield from _each("Storage energy discharging", "MWh", [*totals.discharged.items()])
     yield "Total demand", "demand", totals.load, "MWh"
     yield from _each("Storage energy charging", "MWh", [*totals.charged.items()])

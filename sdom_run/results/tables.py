@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from sdom_run.inputs.case import Array, Case
 from sdom_run.results.outcome import AreaOutcome, Outcome
@@ -9,7 +10,7 @@ from sdom_run.results.outcome import AreaOutcome, Outcome
 _HOURLY_DECIMALS = 8
 
 
-def _hours(case: Case) -> Array:
+def _hours(case: Case) -> NDArray[np.int_]:
     return np.arange(1, case.hours + 1)
 
 
@@ -88,11 +89,15 @@ def storage(outcome: Outcome, case: Case) -> pd.DataFrame:
 
 def thermal_generation(outcome: Outcome, case: Case) -> pd.DataFrame:
     """A block of rows an area, blank in the columns of other areas' plants."""
-    frames = [pd.DataFrame(_tidy(each.thermal), columns=[p.id for p in each.area.plants]) for each in outcome.areas]
+    frames = [
+        pd.DataFrame(_tidy(each.thermal), columns=[p.id for p in each.area.plants]) for each in outcome.areas
+    ]
     table = pd.concat(frames, ignore_index=True)
     table.insert(0, "Hour", np.tile(_hours(case), len(frames)), allow_duplicates=True)
     if case.zonal:
-        table.insert(1, "Area", np.repeat([area.id for area in case.areas], case.hours), allow_duplicates=True)
+        table.insert(
+            1, "Area", np.repeat([area.id for area in case.areas], case.hours), allow_duplicates=True
+        )
     return table
 
 

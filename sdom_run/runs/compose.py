@@ -68,7 +68,10 @@ class Composed:
 
 class Composer:
     def __init__(
-        self, config_path: str | Path | None = None, config_name: str = "config", config_dir: str | Path | None = None
+        self,
+        config_path: str | Path | None = None,
+        config_name: str = "config",
+        config_dir: str | Path | None = None,
     ) -> None:
         version.setbase("1.3")
         OmegaConf.register_new_resolver("sample", lambda name: str(bundled.INPUTS / name), replace=True)
@@ -78,9 +81,11 @@ class Composer:
         folders = [self.home, *([local_path(config_dir)] if config_dir else []), bundled.CONF]
         for position, folder in enumerate(dict.fromkeys(folders), 1):
             if not folder.is_dir():
-                raise ConfigError([Fault("there is no such folder of configs", "Check the path.", str(folder))])
+                raise ConfigError(
+                    [Fault("there is no such folder of configs", "Check the path.", str(folder))]
+                )
             search_path.append(f"conf{position}", f"file://{folder}")
-            search_path.get_path().insert(position, search_path.get_path().pop())  # type: ignore[attr-defined]
+            search_path.get_path().insert(position, search_path.get_path().pop())
         self.loader = ConfigLoaderImpl(search_path)
         self.hydra = Hydra("sdom-run", self.loader)
         self._trees: dict[tuple[str, ...], DictConfig] = {}
@@ -106,7 +111,8 @@ class Composer:
         tree = self.tree(overrides)
         tree.hydra.job.num = job_number
         with config_errors():
-            HydraConfig.instance().cfg, outer = tree, HydraConfig.instance().cfg
+            current: Any = HydraConfig.instance()
+            current.cfg, outer = tree, current.cfg
             try:
                 nodes = {str(key): tree[key] for key in tree if key != "hydra"}
                 data = {
@@ -114,7 +120,7 @@ class Composer:
                     for key, node in nodes.items()
                 }
             finally:
-                HydraConfig.instance().cfg = outer
+                current.cfg = outer
         config = to_config(data)
         config.data.dir = str(local_path(config.data.dir))
         return Composed(config, tree)
@@ -154,7 +160,9 @@ class Composer:
     def _require_option(self, group: str, name: str) -> None:
         options = self.loader.get_group_options(group)
         if name not in options:
-            remedy = nearest(name, options) + (" For a folder of your own, use data.dir=." if group == "data" else "")
+            remedy = nearest(name, options) + (
+                " For a folder of your own, use data.dir=." if group == "data" else ""
+            )
             raise ConfigError([Fault(f"there is no {group} {name!r}", remedy, group)])
 
 
@@ -171,7 +179,9 @@ def _listed(value: Any) -> list[str]:
 
 
 def _assign(node: DictConfig, path: list[str], value: Any) -> None:
-    name = next((key for key in node if str(key) == path[0]), path[0])  # YAML reads an id such as 83 as a number
+    name = next(
+        (key for key in node if str(key) == path[0]), path[0]
+    )  # YAML reads an id such as 83 as a number
     if len(path) > 1 or (isinstance(value, dict) and value):
         if not isinstance(node.get(name), DictConfig):
             node[name] = {}

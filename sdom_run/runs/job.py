@@ -17,7 +17,15 @@ from sdom_run.inputs.source import FolderSource
 from sdom_run.model.system import build_system
 from sdom_run.results.collect import collect
 from sdom_run.results.explain import explain
-from sdom_run.results.files import CONFIG, FORMAT_VERSION, RECORD, TABLES, table_file, write_atomically, write_json
+from sdom_run.results.files import (
+    CONFIG,
+    FORMAT_VERSION,
+    RECORD,
+    TABLES,
+    table_file,
+    write_atomically,
+    write_json,
+)
 from sdom_run.results.result import Result, write_tables
 from sdom_run.runs import provenance
 from sdom_run.runs.compose import to_yaml
@@ -40,7 +48,7 @@ class Job:
 
 
 def run_job(job: Job, progress: Progress = no_progress) -> tuple[Result, BaseException | None]:
-    """Always leaves a run.json, unless that cannot be written. Returns the error that ended the run, if any."""
+    """Leaves a run.json if one can be written at all. Returns the error that ended the run, if any."""
     return _Run(job, progress).finish()
 
 
@@ -67,7 +75,10 @@ class _Run:
 
     def finish(self) -> tuple[Result, BaseException | None]:
         folder, record, error = self.job.folder, self.record, None
-        with _log_to(log, folder / RUN_LOG, "%(asctime)s %(message)s"), _log_to(transcript, folder / "solver.log", "%(message)s"):
+        with (
+            _log_to(log, folder / RUN_LOG, "%(asctime)s %(message)s"),
+            _log_to(transcript, folder / "solver.log", "%(message)s"),
+        ):
             try:
                 self._run()
             except (Exception, KeyboardInterrupt) as caught:
@@ -144,7 +155,10 @@ class _Run:
             record["status"] = "interrupted"
         else:
             known = isinstance(error, SdomRunError)
-            record |= {"status": "failed", "error": str(error) if known else f"{type(error).__name__}: {error}"}
+            record |= {
+                "status": "failed",
+                "error": str(error) if known else f"{type(error).__name__}: {error}",
+            }
         log.info("%s", error, exc_info=not isinstance(error, SdomRunError | KeyboardInterrupt))
         for table in TABLES if not record["files"] else ():  # half a set of tables would pass for a result
             with suppress(OSError):
@@ -164,7 +178,9 @@ class _Run:
 
 
 def _unwritable(folder: Path, error: OSError) -> OutputError:
-    return OutputError(f"{folder}: the results cannot be written ({error.strerror}). Free some space, and run again.")
+    return OutputError(
+        f"{folder}: the results cannot be written ({error.strerror}). Free some space, and run again."
+    )
 
 
 class _QuietFileHandler(logging.FileHandler):

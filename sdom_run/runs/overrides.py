@@ -101,7 +101,9 @@ class Override:
             texts = _split_commas(self.text)
         elif (parsed := self._parsed()).is_sweep_override():
             if not (parsed.is_choice_sweep() or parsed.is_range_sweep()):
-                raise ConfigError([Fault(f"{self.text} has no list of values", "Use a,b,c or range().", self.key)])
+                raise ConfigError(
+                    [Fault(f"{self.text} has no list of values", "Use a,b,c or range().", self.key)]
+                )
             texts = list(parsed.sweep_string_iterator())
         else:
             return [self]

@@ -57,7 +57,9 @@ def locate_data(data_dir: Path, read_from: Path, run_folder: Path) -> dict[str, 
         "dir": str(data_dir),
         "relative": _relative(data_dir, run_folder),
         "sample": data_dir.name if data_dir.parent == bundled.INPUTS else None,
-        "snapshot": _relative(read_from, run_folder) if read_from != data_dir and _near(read_from, run_folder) else None,
+        "snapshot": _relative(read_from, run_folder)
+        if read_from != data_dir and _near(read_from, run_folder)
+        else None,
     }
 
 

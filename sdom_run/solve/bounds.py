@@ -87,6 +87,14 @@ def box_below(program: Program, y: Array, box: Box, cutoff: float) -> Box:
     reduced = program.reduced_costs(_usable(program, y))
     with np.errstate(all="ignore"):
         step = spare / reduced
-        upper = np.where(reduced > 0, np.fmin(box.upper, np.where(np.isinf(box.lower), np.inf, box.lower + step)), box.upper)
-        lower = np.where(reduced < 0, np.fmax(box.lower, np.where(np.isinf(box.upper), -np.inf, box.upper + step)), box.lower)
+        upper = np.where(
+            reduced > 0,
+            np.fmin(box.upper, np.where(np.isinf(box.lower), np.inf, box.lower + step)),
+            box.upper,
+        )
+        lower = np.where(
+            reduced < 0,
+            np.fmax(box.lower, np.where(np.isinf(box.upper), -np.inf, box.upper + step)),
+            box.lower,
+        )
     return implied_box(program, Box(lower, upper))

@@ -228,6 +228,8 @@ def _compile_rules(rules: list[EitherOr], columns: _Columns, hours: int) -> Rule
         family=np.repeat(np.arange(len(rules)), hours),
         rule=(families[:, None] * hours + np.arange(hours)).ravel(),
         side=np.repeat(np.array([side for _, side, _ in conditions], dtype=np.int64), hours),
-        column=np.array([columns[id(each)] for *_, found in conditions for each in found.variables], dtype=np.int64),
+        column=np.array(
+            [columns[id(each)] for *_, found in conditions for each in found.variables], dtype=np.int64
+        ),
         weight=np.repeat([float(condition.weight) for *_, condition in conditions], hours),
     )

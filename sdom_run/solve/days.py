@@ -25,16 +25,23 @@ _OPTIONS = {
     "mip_rel_gap": 0.0,
     "mip_max_nodes": 500,
     "mip_allow_restart": False,
-    **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")},
+    **{
+        f"mip_heuristic_run_{name}": False
+        for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+    },
 }
 
 
 class Days:
     """After ``solve``, ``sides`` holds each rule's side in its day's best plan, or -1."""
 
-    def __init__(self, program: Program, rules: Rules, broken: Mask, y: Array, box: Box, control: Control) -> None:
+    def __init__(
+        self, program: Program, rules: Rules, broken: Mask, y: Array, box: Box, control: Control
+    ) -> None:
         self._rules, self._control = rules, control
-        self._program = replace(program, lower=box.lower, upper=box.upper, integer=np.zeros_like(program.integer))
+        self._program = replace(
+            program, lower=box.lower, upper=box.upper, integer=np.zeros_like(program.integer)
+        )
         first, last = program.row_hours()
         self._row_day = np.where(first // _DAY == last // _DAY, last // _DAY, _JOINS_DAYS)
         self._column_day, self._rule_day = program.hour // _DAY, rules.hours(program) // _DAY
@@ -71,15 +78,19 @@ class Days:
         part = replace(part, cost=cost, offset=0.0)
 
         active = self._suspect & (self._rule_day == day)
-        mip = self._rules.part(active, columns).as_mip(part, np.ones(active.sum(), dtype=bool), part.lower, part.upper)
-        answer = highs.solve_small_mip(mip, self._control, _OPTIONS | {"mip_abs_gap": allowance / self._count})
+        mip = self._rules.part(active, columns).as_mip(
+            part, np.ones(active.sum(), dtype=bool), part.lower, part.upper
+        )
+        answer = highs.solve_small_mip(
+            mip, self._control, _OPTIONS | {"mip_abs_gap": allowance / self._count}
+        )
         if answer.x is not None:
             x, binaries = np.split(answer.x, [len(columns)])
             self._copies[day], self.sides[active] = x[shared], np.round(binaries)
         return max(answer.bound, lower_bound(part, own_y, Box(part.lower, part.upper)))
 
     def reprice(self, gain: float) -> None:
-        """Makes a capacity dearer in the days that built more of it, by Polyak's step for this hoped-for gain."""
+        """Makes a capacity dearer in the days that built more of it, by Polyak's step for this gain."""
         sizes = self._program.column_sizes()[self._shared]
         excess = (self._copies - self._copies.mean(axis=0)) * sizes
         excess[:, np.abs(excess).max(axis=0) < _SAME_CAPACITY * self._program.unit()] = 0

@@ -35,7 +35,9 @@ class Elastic:
         self.infeasible = False
         self._rules, self._width = compiled.rules, len(program.cost)
         self._noise = 10 * TOLERANCE * smallest_scale(program)
-        self._settings = SolverConfig("highs" if settings.name == "highs" else "auto", _GAP, settings.time_limit)
+        self._settings = SolverConfig(
+            "highs" if settings.name == "highs" else "auto", _GAP, settings.time_limit
+        )
         self._threads = settings.threads or usable_cores()
         self._started = time.monotonic()
 
@@ -44,7 +46,10 @@ class Elastic:
         places = np.tile(soft, 2), np.arange(2 * count)
         slack = sparse.coo_array((np.repeat([1.0, -1.0], count), places), shape=(len(row_upper), 2 * count))
         self._program = replace(program, row_upper=row_upper).with_columns(
-            slack, np.full(2 * count, _SLACK_COST), np.full(2 * count, np.inf), np.tile(program.row_hours()[1][soft], 2)
+            slack,
+            np.full(2 * count, _SLACK_COST),
+            np.full(2 * count, np.inf),
+            np.tile(program.row_hours()[1][soft], 2),
         )
 
     def has_time(self) -> bool:
@@ -62,7 +67,10 @@ class Elastic:
             if relaxed.x is not None:
                 search.round_off(relaxed)
                 if not search.finished and (self.has_time() or search.best is None):
-                    control.settings, control.started = replace(self._settings, time_limit=_EXTRA_SECONDS), time.monotonic()
+                    control.settings, control.started = (
+                        replace(self._settings, time_limit=_EXTRA_SECONDS),
+                        time.monotonic(),
+                    )
                     search.branch(search.broken(relaxed.x))
         except (KeyboardInterrupt, SolverError):
             self._started = -np.inf

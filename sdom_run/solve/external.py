@@ -55,7 +55,9 @@ def solve_external(model: Any, rules: list[EitherOr], compiled: Compiled, contro
     write_binaries(model, rules)
     seconds = None if settings.time_limit is None else max(int(control.seconds_left()), 1)
     # CBC counts processor time over all its threads, so it gets several only when asked.
-    for name, value in zip(option_names(settings.name), (settings.mip_gap, seconds, settings.threads), strict=True):
+    for name, value in zip(
+        option_names(settings.name), (settings.mip_gap, seconds, settings.threads), strict=True
+    ):
         if name and value is not None:
             solver.options[name] = value
     solver.options.update(settings.options)
@@ -64,7 +66,8 @@ def solve_external(model: Any, rules: list[EitherOr], compiled: Compiled, contro
         log_file = Path(folder) / "solver.log"
         keywords = {"logfile": str(log_file)} if hasattr(solver, "_log_file") else {}
         results = control.wait_for(
-            lambda: solver.solve(model, load_solutions=False, **keywords), lambda: _signal_children(settings.name)
+            lambda: solver.solve(model, load_solutions=False, **keywords),
+            lambda: _signal_children(settings.name),
         )
         if log_file.exists():
             transcript.info("%s", log_file.read_text(encoding="utf-8", errors="replace"))

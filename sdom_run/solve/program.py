@@ -16,7 +16,7 @@ SPANNING = -1  # the hour of a column that belongs to no one hour
 
 @dataclass(frozen=True)
 class Program:
-    """Minimise ``cost . x + offset`` with ``row_lower <= matrix x <= row_upper`` and ``lower <= x <= upper``."""
+    """Minimise ``cost . x + offset`` with ``row_lower <= matrix x <= row_upper``, ``lower <= x <= upper``."""
 
     cost: Array
     offset: float
@@ -62,7 +62,9 @@ class Program:
         np.maximum.at(sizes, self.matrix.indices, np.abs(self.matrix.data) * hourly)
         return sizes
 
-    def with_columns(self, matrix: Any, cost: Array, upper: Array, hour: Indices, integer: bool = False) -> "Program":
+    def with_columns(
+        self, matrix: Any, cost: Array, upper: Array, hour: Indices, integer: bool = False
+    ) -> "Program":
         """With more non-negative columns."""
         return replace(
             self,

@@ -22,7 +22,7 @@ class Router:
         self.route = "banded+highs" if self.banded else self.route
 
     def solve(self, program: Program, near: Answer | None = None) -> Answer:
-        """An LP with its optimum ``near`` an earlier answer is a clean-up, and may fail without consequence."""
+        """An LP with its optimum ``near`` an earlier answer is a clean-up, which is free to fail."""
         if (program.lower > program.upper).any():
             return Answer("infeasible")
         if self.banded:

@@ -68,7 +68,7 @@ class Rules:
         empty = sparse.csr_array((len(program.row_lower), count))
         widened = program.with_columns(empty, np.zeros(count), np.ones(count), np.full(count, SPANNING), True)
         conditions = sparse.coo_array((values, places), shape=(len(rows), width + count))
-        return widened.with_rows(conditions, np.full(len(rows), -np.inf), side * reach)
+        return widened.with_rows(conditions, np.full(len(rows), -np.inf), reach * side.astype(float))
 
     def hours(self, program: Program) -> Indices:
         hours = np.zeros(len(self), dtype=np.int64)

@@ -92,7 +92,9 @@ class Search:
             if self.router.banded and relative_gap(cutoff, proven) > max(self._wanted_gap / 2, SMALLEST_GAP):
                 self.router.fall_back("the banded method's multipliers do not prove its answer")
                 return self.relax()
-            self.raise_bound(proven if relative_gap(cutoff, proven) <= SMALLEST_GAP else max(proven, relaxed.bound))
+            self.raise_bound(
+                proven if relative_gap(cutoff, proven) <= SMALLEST_GAP else max(proven, relaxed.bound)
+            )
         return relaxed
 
     def round_off(self, relaxed: Answer) -> None:
@@ -109,13 +111,15 @@ class Search:
         self._report("solving with each hour's direction fixed")
         program = self.rules.impose(self.program, sides)
         if x is not None:
-            lower, upper = (np.where(program.integer, np.round(x), each) for each in (program.lower, program.upper))
+            lower, upper = (
+                np.where(program.integer, np.round(x), each) for each in (program.lower, program.upper)
+            )
             program = replace(program, lower=lower, upper=upper)
         answer = self.router.solve(program)
-        if answer.x is not None and not self._clean(program, answer) and not answer.vertex:
-            if not self.finished:
-                self.router.fall_back("the banded method's answer failed the check")
-                self._clean(program, self.router.solve(program))
+        if answer.x is None or self._clean(program, answer) or answer.vertex or self.finished:
+            return
+        self.router.fall_back("the banded method's answer failed the check")
+        self._clean(program, self.router.solve(program))
 
     def _clean(self, program: Program, answer: Answer) -> bool:
         """Offers a plan of ``program`` that costs what the answer does, if there is one near it."""
@@ -125,7 +129,9 @@ class Search:
             return True
         cost = program.objective(answer.x)
         x = answer.x
-        for smaller in [dispatch_only(program, x)] if answer.vertex else (on_face(program, x, dust) for dust in _DUST):
+        for smaller in (
+            [dispatch_only(program, x)] if answer.vertex else (on_face(program, x, dust) for dust in _DUST)
+        ):
             self._report("cleaning up")
             face = self.router.solve(smaller, near=answer)
             if face.x is not None:
@@ -145,7 +151,9 @@ class Search:
         cost = self.whole.objective(x)
         best = self.best
         # A plan with prices is worth a rounding error in cost.
-        preference = 0 if best is None else _SAME_COST * abs(cost) / 10 * ((y is not None) - (best.y is not None))
+        preference = (
+            0 if best is None else _SAME_COST * abs(cost) / 10 * ((y is not None) - (best.y is not None))
+        )
         if best is None or cost < best.cost + preference:
             self.best = Plan(x, cost, violation, y)
             log.info("A plan of cost %.12g passes the check, with a violation of %.2g", cost, violation)
@@ -160,7 +168,9 @@ class Search:
         """Raises the bound for as long as that pays, and tries the days' sides before and after."""
         assert relaxed.x is not None and relaxed.y is not None
         self.router.note_branching()
-        days = Days(self.program, self.rules, self.broken(relaxed.x), relaxed.y, self.promising_box(), self.control)
+        days = Days(
+            self.program, self.rules, self.broken(relaxed.x), relaxed.y, self.promising_box(), self.control
+        )
         rounded, stride, misses = self.rules.nearest_sides(relaxed.x), 1.0, 0
         for number in range(_DAY_ROUNDS):
             self._report("solving each day with its either/or rules")
@@ -212,7 +222,7 @@ class Search:
         self._report(stage)
         box, start = self.promising_box(), None
         if self.best:
-            start = np.concatenate([self.best.x, self.rules.nearest_sides(self.best.x)[active]])
+            start = np.concatenate([self.best.x, self.rules.nearest_sides(self.best.x)[active].astype(float)])
 
         def on_plan(x: Array) -> None:
             self.offer(x[: len(self.program.cost)])

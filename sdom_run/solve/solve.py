@@ -53,7 +53,9 @@ def check_solver(settings: SolverConfig) -> None:
         external.open_solver(settings)
 
 
-def solve(model: Any, rules: list[EitherOr], settings: SolverConfig, progress: Progress = no_progress) -> Solution:
+def solve(
+    model: Any, rules: list[EitherOr], settings: SolverConfig, progress: Progress = no_progress
+) -> Solution:
     """Loads the plan's values into the model. Ctrl-C ends the solve, and keeps the best plan so far."""
     check_solver(settings)
     progress("compiling", None)
@@ -86,7 +88,14 @@ def solve(model: Any, rules: list[EitherOr], settings: SolverConfig, progress: P
     seconds = {"compile": compiled_at - started, "solve": time.perf_counter() - compiled_at}
     known = np.isfinite(bound) and not search.infeasible
     return Solution(
-        status, compiled, plan, compiled.sense * bound if known else None, search.gap, search.router.route, search.router.fallback, seconds
+        status,
+        compiled,
+        plan,
+        compiled.sense * bound if known else None,
+        search.gap,
+        search.router.route,
+        search.router.fallback,
+        seconds,
     )
 
 
@@ -102,7 +111,9 @@ def _solve_externally(model: Any, rules: list[EitherOr], compiled: Compiled, sea
         search.offer(answer.x)
         search.fix_sides(compiled.rules.nearest_sides(answer.x), answer.x)
     claimed = compiled.program.objective(answer.x) if answer.x is not None else np.inf
-    if answer.status == "optimal" and (search.best is None or search.best.cost > claimed + 1e-6 * abs(claimed)):
+    if answer.status == "optimal" and (
+        search.best is None or search.best.cost > claimed + 1e-6 * abs(claimed)
+    ):
         search.router.fall_back(f"the answer of {name} failed the check")
         search.run()
         return False

@@ -3,14 +3,32 @@
 import pytest
 
 from sdom_run.model.terms import capital_recovery
-from tests.helpers import BATTERY, PLANT_HEADER, SITE_HEADER, bare_case, hourly, run, storage_table, table, write_files
+from tests.helpers import (
+    BATTERY,
+    PLANT_HEADER,
+    SITE_HEADER,
+    bare_case,
+    hourly,
+    run,
+    storage_table,
+    table,
+    write_files,
+)
 
 # 100 USD a MW-year, and 20 USD/MWh.
 GAS = table(PLANT_HEADER, ["gas", 0, 1000, 10, 0.5, 2, 9, 2, 0.05])
 # (1000 * 0.2 + 100) / 10 + 10 = 40 USD a MW-year.
 SOLAR = table(SITE_HEADER, ["s", 1000, 100, 0.2, 0.01])
 # 10 USD a MW-year, 5 USD a MWh-year, 1 USD/MWh; 80% each way.
-STORE = BATTERY | {"P_Capex": 0.1, "E_Capex": 0.05, "Eff": 0.64, "FOM": 0, "VOM": 1, "Lifetime": 10, "Min_Duration": 0}
+STORE = BATTERY | {
+    "P_Capex": 0.1,
+    "E_Capex": 0.05,
+    "Eff": 0.64,
+    "FOM": 0,
+    "VOM": 1,
+    "Lifetime": 10,
+    "Min_Duration": 0,
+}
 
 
 def solve(tmp_path, files, *overrides):
@@ -18,7 +36,9 @@ def solve(tmp_path, files, *overrides):
 
 
 def day_and_night(**changes):
-    return bare_case([0, 64], CapSolar=SOLAR, CFSolar=hourly(s=[1, 0]), StorageData=storage_table({"b": STORE | changes}))
+    return bare_case(
+        [0, 64], CapSolar=SOLAR, CFSolar=hourly(s=[1, 0]), StorageData=storage_table({"b": STORE | changes})
+    )
 
 
 def test_capital_recovery():
@@ -26,9 +46,13 @@ def test_capital_recovery():
     assert capital_recovery(0, 20) == capital_recovery(1e-300, 20) == pytest.approx(0.05)
 
 
-@pytest.mark.parametrize(("overrides", "cost"), [((), 3000 + 1200), (("annualize=true",), 3000 + 1200 * 2920)])
+@pytest.mark.parametrize(
+    ("overrides", "cost"), [((), 3000 + 1200), (("annualize=true",), 3000 + 1200 * 2920)]
+)
 def test_thermal(tmp_path, overrides, cost):
-    assert solve(tmp_path, bare_case([10, 30, 20], Data_BalancingUnits=GAS), *overrides).total_cost == pytest.approx(cost)
+    assert solve(
+        tmp_path, bare_case([10, 30, 20], Data_BalancingUnits=GAS), *overrides
+    ).total_cost == pytest.approx(cost)
 
 
 @pytest.mark.parametrize(
@@ -59,7 +83,9 @@ def test_target_counts_imports_as_unclean(tmp_path):
     assert result.clean_share == pytest.approx(0.25)
 
 
-@pytest.mark.parametrize(("formulation", "cost"), [("linear", 100 * 40 + 20 * 40 - 500 * 30), ("net_load", 1000 + 200)])
+@pytest.mark.parametrize(
+    ("formulation", "cost"), [("linear", 100 * 40 + 20 * 40 - 500 * 30), ("net_load", 1000 + 200)]
+)
 def test_exports_need_a_clean_surplus(tmp_path, formulation, cost):
     trade = {"Export_Cap": hourly(Exports=[30, 0]), "Export_Prices": hourly(Exports_price=[500, 0])}
     files = bare_case([10, 30], Data_BalancingUnits=GAS, Nucl_hourly=hourly(Nuclear=[0, 30]), **trade)
@@ -76,16 +102,24 @@ def test_hydro_budget_shaves_the_peak_and_follows_alpha(tmp_path):
 
 @pytest.mark.parametrize(
     ("overrides", "shed"),
-    [(["scalars.EUE_max=3"], 3), (["scalars.EUE_max=99"], 6), (["scalars.EUE_max=99", "resilience.critical_share=0.95"], 8.7)],
+    [
+        (["scalars.EUE_max=3"], 3),
+        (["scalars.EUE_max=99"], 6),
+        (["scalars.EUE_max=99", "resilience.critical_share=0.95"], 8.7),
+    ],
 )
 def test_resilience_sheds_the_peak(tmp_path, overrides, shed):
-    result = solve(tmp_path, bare_case([10, 30, 20], Data_BalancingUnits=GAS), "resilience.enabled=true", *overrides)
+    result = solve(
+        tmp_path, bare_case([10, 30, 20], Data_BalancingUnits=GAS), "resilience.enabled=true", *overrides
+    )
     assert result.total_cost == pytest.approx(4200 - 120 * shed)
 
 
 def test_storage_may_not_burn_a_surplus_within_one_hour(tmp_path):
-    """Charging 200 and discharging 128 in the first hour would be rid of the 72 MWh without paying to export."""
-    files = bare_case([200, 200], Nucl_hourly=hourly(Nuclear=[272, 200]), StorageData=storage_table({"b": STORE}))
+    """Charging 200 and discharging 128 in the first hour would be rid of the 72 MWh unexported."""
+    files = bare_case(
+        [200, 200], Nucl_hourly=hourly(Nuclear=[272, 200]), StorageData=storage_table({"b": STORE})
+    )
     files["Export_Cap.csv"] = hourly(Exports=[0, 500])
     files["Export_Prices.csv"] = hourly(Exports_price=[0, -1000])
     result = solve(tmp_path, files, "formulations.exports=linear")

@@ -1,4 +1,4 @@
-"""Solves one random case by the fast route and by HiGHS. Run it to try many: python -m tests.solve.agreement 400"""
+"""Solves a random case by the fast route and by HiGHS. For many: python -m tests.solve.agreement 400"""
 
 import sys
 import tempfile
@@ -15,15 +15,22 @@ SECONDS = 20  # some of these cases are hard MIPs; a stopped solve still has a p
 
 def compare(seed, folder):
     """Raises AssertionError if the routes disagree. Returns the fast route's solution."""
-    files, overrides = random_case(seed, hours=192 + 24 * (seed % 9), trade_rule=seed % 5 == 0, areas=1 + (seed % 7 == 0))
+    files, overrides = random_case(
+        seed, hours=192 + 24 * (seed % 9), trade_rule=seed % 5 == 0, areas=1 + (seed % 7 == 0)
+    )
     write_files(folder, files)
     system = build_system(read(folder, *overrides)[0])
     settings = replace(configure(folder).solver, time_limit=SECONDS)
-    fast, plain = (solve(system.model, system.rules, replace(settings, name=name)) for name in ("auto", "highs"))
+    fast, plain = (
+        solve(system.model, system.rules, replace(settings, name=name)) for name in ("auto", "highs")
+    )
     assert (fast.status == "infeasible") == (plain.status == "infeasible"), (fast.status, plain.status)
     for one, other in ((fast, plain), (plain, fast)):
         if one.plan and other.plan:
-            assert one.plan.cost >= other.bound - 1e-6 * max(abs(one.plan.cost), 1), (one.plan.cost, other.bound)
+            assert one.plan.cost >= other.bound - 1e-6 * max(abs(one.plan.cost), 1), (
+                one.plan.cost,
+                other.bound,
+            )
     if fast.plan and plain.plan and max(fast.gap, plain.gap) < 1e-7:
         assert abs(fast.plan.cost - plain.plan.cost) <= 1e-6 * max(abs(plain.plan.cost), 1)
     return fast

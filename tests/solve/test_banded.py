@@ -43,7 +43,10 @@ def test_agrees_with_highs_on_random_cases(seed, tmp_path):
     ],
 )
 def test_every_formulation_gives_clean_files(overrides):
-    fast, plain = (run(SAMPLE, *FORTNIGHT, *overrides, "solver.mip_gap=1e-3", f"solver={name}") for name in ("auto", "highs"))
+    fast, plain = (
+        run(SAMPLE, *FORTNIGHT, *overrides, "solver.mip_gap=1e-3", f"solver={name}")
+        for name in ("auto", "highs")
+    )
     assert fast.record["route"].startswith("banded")
     assert plain.record["route"] == "highs"
     assert max(fast.bound, plain.bound) <= min(fast.total_cost, plain.total_cost) * (1 + 1e-7)
@@ -52,20 +55,33 @@ def test_every_formulation_gives_clean_files(overrides):
         values = table.select_dtypes(float).to_numpy()
         assert not (np.signbit(values) & (values == 0)).any()
     sizes = fast.summary_df.query("Unit == 'MW'")["Optimal Value"].tolist()
-    assert not [size for size in sizes + fast.installed_plants_df["Installed Capacity (MW)"].tolist() if 0 < size < 1e-2]
+    assert not [
+        size
+        for size in sizes + fast.installed_plants_df["Installed Capacity (MW)"].tolist()
+        if 0 < size < 1e-2
+    ]
 
 
 def test_files_are_the_same_for_any_number_of_threads():
-    folders = [run(SAMPLE, *FORTNIGHT, "solver.mip_gap=1e-3", f"solver.threads={count}").folder for count in (1, 2, 3)]
+    folders = [
+        run(SAMPLE, *FORTNIGHT, "solver.mip_gap=1e-3", f"solver.threads={count}").folder
+        for count in (1, 2, 3)
+    ]
     assert len({tuple(path.read_bytes() for path in sorted(folder.glob("*.csv"))) for folder in folders}) == 1
 
 
 def test_newton_step_solves_its_equations():
-    system = build_system(read(SAMPLE, "n_hours=240", "formulations.hydro=daily", "formulations.imports=net_load")[0])
+    system = build_system(
+        read(SAMPLE, "n_hours=240", "formulations.hydro=daily", "formulations.imports=net_load")[0]
+    )
     program = Presolve(compile_model(system.model, system.rules).program).reduced
     shape, random = find_shape(program, *program.row_hours()), np.random.default_rng(0)
     rows, columns = shape.matrix.shape
-    theta, dual, primal = 10 ** random.uniform(-1, 1, columns), random.normal(size=columns), random.normal(size=rows)
+    theta, dual, primal = (
+        10 ** random.uniform(-1, 1, columns),
+        random.normal(size=columns),
+        random.normal(size=rows),
+    )
     with ThreadPoolExecutor(2) as pool:
         newton = Newton(shape, pool, 2)
         newton.factor(theta)
@@ -91,7 +107,10 @@ def test_check_rejects_a_spoiled_answer(small):
     assert worst_violation(program, rules, spoiled((system.model.pv.generation[12], 0.01))) > TOLERANCE
     assert worst_violation(program, rules, spoiled((storage.Ecap["H2"], np.nan))) > TOLERANCE
     no_rows = replace(program, row_lower=program.row_lower - np.inf, row_upper=program.row_upper + np.inf)
-    assert worst_violation(no_rows, rules, spoiled((storage.PC[3, "H2"], 1), (storage.PD[3, "H2"], 1))) > TOLERANCE
+    assert (
+        worst_violation(no_rows, rules, spoiled((storage.PC[3, "H2"], 1), (storage.PD[3, "H2"], 1)))
+        > TOLERANCE
+    )
     assert worst_violation(no_rows, rules, spoiled((storage.Pcha["H2"], 1e4))) > TOLERANCE
     for seed in range(20):
         y = solution.plan.y + np.random.default_rng(seed).normal(size=len(solution.plan.y)) * 10.0**-seed
@@ -106,7 +125,11 @@ def test_a_bad_answer_goes_to_highs(fault, monkeypatch):
         answer = honest(program, control, near)
         if fault == "stall" or answer.x is None:
             return Answer("failed", reason="the banded method stalled")
-        return replace(answer, x=0.9999 * answer.x) if fault == "wrong plan" else replace(answer, y=0.5 * answer.y)
+        return (
+            replace(answer, x=0.9999 * answer.x)
+            if fault == "wrong plan"
+            else replace(answer, y=0.5 * answer.y)
+        )
 
     monkeypatch.setattr(solver, "solve_lp", faulty)
     overrides = "n_hours=192", "scalars.GenMix_Target=1"
@@ -120,7 +143,9 @@ def test_a_bad_answer_goes_to_highs(fault, monkeypatch):
 def test_constraints_added_by_a_user_stay_on_the_fast_route():
     model = initialize_model(load_data(SAMPLE), n_hours=240)
     gas = model.thermal.generation
-    model.ramp = pyo.Constraint(model.h, rule=lambda m, h: (-20, gas[h, "gas_cc"] - gas[h % 240 + 1, "gas_cc"], 20))
+    model.ramp = pyo.Constraint(
+        model.h, rule=lambda m, h: (-20, gas[h, "gas_cc"] - gas[h % 240 + 1, "gas_cc"], 20)
+    )
     model.wind_cap = pyo.Constraint(expr=sum(model.wind.generation.values()) <= 5e5)
     model.storage.Pdis["PHS"].fix(123)
     result = run_solver(model, {"solver_name": "highs"})

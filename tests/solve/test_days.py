@@ -24,7 +24,14 @@ def test_days_bound_lies_between_the_lp_and_the_optimum(tmp_path):
         search.run()
         if search.best is None:
             continue
-        days = Days(search.program, search.rules, search.broken(relaxed.x), relaxed.y, search.promising_box(), search.control)
+        days = Days(
+            search.program,
+            search.rules,
+            search.broken(relaxed.x),
+            relaxed.y,
+            search.promising_box(),
+            search.control,
+        )
         cost, margin = search.best.cost, 1e-6 * abs(search.best.cost)
         bound = days.solve(0)
         assert bound >= lp_bound - margin

@@ -73,7 +73,9 @@ class Iteration:
             self._gaps = np.concatenate([x, (shape.upper - x)[self._capped]])
             reduced = shape.cost - newton.transposed_times(self._y)
             pressing = np.concatenate([reduced, -reduced[self._capped]])
-            self._duals = np.maximum(np.minimum(pressing, 1e3 / self._gaps * _WARM_MARGIN), _WARM_MARGIN**2 / self._gaps)
+            self._duals = np.maximum(
+                np.minimum(pressing, 1e3 / self._gaps * _WARM_MARGIN), _WARM_MARGIN**2 / self._gaps
+            )
 
     def _fold(self, pairs: Array, sign: float) -> Array:
         """One value a column, from one a bound."""
@@ -123,7 +125,10 @@ class Iteration:
         for _ in range(_CORRECTORS):
             if best.reach > 1.8:
                 break
-            longer = min(best.primal_length + _CORRECTOR_STRETCH, 1.0), min(best.dual_length + _CORRECTOR_STRETCH, 1.0)
+            longer = (
+                min(best.primal_length + _CORRECTOR_STRETCH, 1.0),
+                min(best.dual_length + _CORRECTOR_STRETCH, 1.0),
+            )
             corrected = recentre(gaps, duals, (best.gaps, best.duals), longer, mu, target)
             candidate = self._direction(corrected)
             # A longer step on one side is no gain if the other collapses.
@@ -147,7 +152,9 @@ class Iteration:
             dx, dy = newton.solve(dual, self._primal)
         else:
             dx, dy = rough.gaps[: self._size], rough.y
-            more = newton.solve(dual + self._theta * dx - newton.transposed_times(dy), self._primal - newton.times(dx))
+            more = newton.solve(
+                dual + self._theta * dx - newton.transposed_times(dy), self._primal - newton.times(dx)
+            )
             dx, dy = dx + more[0], dy + more[1]
         gaps = np.concatenate([dx, -dx[self._capped]])
         pushes -= self._ratio * gaps

@@ -20,7 +20,11 @@ _NEGLIGIBLE = 1e-100  # influence fades from hour to hour, and subnormal numbers
 
 
 def kernel(function: F) -> F:
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}}
+    options: dict[str, Any] = {
+        "nogil": True,
+        "error_model": "numpy",
+        "fastmath": {"contract", "reassoc", "nsz"},
+    }
     try:
         return njit(cache=True, **options)(function)
     except RuntimeError:  # no folder for the cache can be written
@@ -34,7 +38,9 @@ def csr(matrix: Any) -> Csr:
 
 
 @kernel
-def factor_band(by_column: Csr, weights: Array, first: Indices, base: Indices, shift: float, values: Array) -> None:
+def factor_band(
+    by_column: Csr, weights: Array, first: Indices, base: Indices, shift: float, values: Array
+) -> None:
     """Cholesky factor of ``A diag(weights) A' + shift``. The diagonal is stored inverted."""
     starts, rows, entries = by_column
     values[:] = 0.0
@@ -89,7 +95,7 @@ def forward_border(
     layout: tuple[int, int],
     out: Array,
 ) -> None:
-    """These rows of ``Y = L^-1 [A D R', A_z - A diag(p) F]``, written below the ``lookback`` rows before them."""
+    """These rows of ``Y = L^-1 [A D R', A_z - A diag(p) F]``, below the ``lookback`` rows before them."""
     first, base, values = envelope
     lookback, spanning_rows = layout
     for i in range(rows[0], rows[1]):
@@ -119,9 +125,15 @@ def forward_border(
 
 @kernel
 def add_sparse_corner(
-    spanning_by_column: Csr, limits: Csr, weights: Array, shares: Array, stiffness: Array, count: int, corner: Array
+    spanning_by_column: Csr,
+    limits: Csr,
+    weights: Array,
+    shares: Array,
+    stiffness: Array,
+    count: int,
+    corner: Array,
 ) -> None:
-    """Adds ``R D R'``, ``-R diag(p) F`` above the diagonal, and ``-F' diag(p t) F`` for the short rows of F."""
+    """Adds ``R D R'``, ``-R diag(p) F`` above the diagonal, and ``-F' diag(p t) F`` for F's short rows."""
     starts, rows, entries = spanning_by_column
     limit_starts, columns, factors = limits
     for column in range(len(weights)):
@@ -136,7 +148,9 @@ def add_sparse_corner(
             if end - begin <= SHORT_ROW:
                 for p in range(begin, end):
                     for q in range(begin, end):
-                        corner[count + columns[p], count + columns[q]] -= stiffness[column] * factors[p] * factors[q]
+                        corner[count + columns[p], count + columns[q]] -= (
+                            stiffness[column] * factors[p] * factors[q]
+                        )
 
 
 @kernel
@@ -151,7 +165,12 @@ def longest_step(point: Array, direction: Array) -> float:
 
 @kernel
 def recentre(
-    gaps: Array, duals: Array, steps: tuple[Array, Array], lengths: tuple[float, float], mu: float, target: Array
+    gaps: Array,
+    duals: Array,
+    steps: tuple[Array, Array],
+    lengths: tuple[float, float],
+    mu: float,
+    target: Array,
 ) -> Array:
     """Gondzio's target: the products that a longer step would leave far from ``mu`` are pulled back."""
     corrected = np.empty_like(target)

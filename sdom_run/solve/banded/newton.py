@@ -54,7 +54,10 @@ class Newton:
     def __init__(self, shape: Shape, pool: Executor, threads: int) -> None:
         self._shape, self._pool, self._threads = shape, pool, threads
         matrix, hourly, band = shape.matrix, shape.hourly, shape.band
-        self._rows, self._z = matrix.shape[0] - shape.limits, hourly + shape.limits  # where limits and z start
+        self._rows, self._z = (
+            matrix.shape[0] - shape.limits,
+            hourly + shape.limits,
+        )  # where limits and z start
         self._count = self._rows - band  # of spanning rows
         self._width = self._count + matrix.shape[1] - self._z
         self._a, self._a_z = matrix[: self._rows, :hourly], matrix[: self._rows, self._z :]
@@ -101,7 +104,9 @@ class Newton:
         gram = _Gram(self)
         helpers = [self._pool.submit(gram.work, buffer) for buffer in self._buffers[1:]]
         try:
-            kernels.add_sparse_corner(self._spanning_by_column, self._f.whole, self._d, self._p, self._stiffness, count, corner)
+            kernels.add_sparse_corner(
+                self._spanning_by_column, self._f.whole, self._d, self._p, self._stiffness, count, corner
+            )
             for rows, columns, block in self._f.blocks:
                 weighted = block * np.sqrt(self._stiffness[rows])[:, None]
                 corner[np.ix_(count + columns, count + columns)] -= weighted.T @ weighted

@@ -103,7 +103,10 @@ class Presolve:
         entries = self._free_entries(rows, free)
         column, value = entries.indices, entries.data
         ends = (program.row_lower[rows] - rest) / value, (program.row_upper[rows] - rest) / value
-        for sign, bounds, found in ((1, self._upper, np.maximum(*ends)), (-1, self._lower, np.minimum(*ends))):
+        for sign, bounds, found in (
+            (1, self._upper, np.maximum(*ends)),
+            (-1, self._lower, np.minimum(*ends)),
+        ):
             order = np.lexsort((sign * found, column))
             tightest = order[np.unique(column[order], return_index=True)[1]]
             tightest = tightest[sign * found[tightest] < sign * bounds[column[tightest]]]

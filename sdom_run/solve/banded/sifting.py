@@ -27,7 +27,13 @@ def sift(program: Program, tolerance: float, solve: Callable[[Program, float], A
     """``solve`` takes a program and a tolerance."""
     entries = np.bincount(program.matrix.indices, minlength=len(program.cost))
     room = program.upper - program.lower
-    sites = np.flatnonzero((program.hour == SPANNING) & (entries > program.hours / 5) & (room > 0) & (room < np.inf) & (program.cost > 0))
+    sites = np.flatnonzero(
+        (program.hour == SPANNING)
+        & (entries > program.hours / 5)
+        & (room > 0)
+        & (room < np.inf)
+        & (program.cost > 0)
+    )
     if len(sites) < _FROM_SITES:
         return solve(program, tolerance)
 

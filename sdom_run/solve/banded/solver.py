@@ -35,7 +35,9 @@ def _solve(program: Program, control: Control, tolerance: float, near: Answer | 
     if (reduced := presolve.reduced) is None:
         return Answer("infeasible")
     if not len(reduced.cost):
-        return Answer("optimal", *presolve.restore(np.zeros(0), np.zeros(len(reduced.row_lower))), vertex=False)
+        return Answer(
+            "optimal", *presolve.restore(np.zeros(0), np.zeros(len(reduced.row_lower))), vertex=False
+        )
     try:
         shape = find_shape(reduced, *(hours[presolve.rows] for hours in program.row_hours()))
     except NoShapeError as error:
@@ -56,7 +58,9 @@ def _solve(program: Program, control: Control, tolerance: float, near: Answer | 
     return answer
 
 
-def _converge(program: Program, shape: Shape, iteration: Iteration, control: Control, tolerance: float) -> Answer:
+def _converge(
+    program: Program, shape: Shape, iteration: Iteration, control: Control, tolerance: float
+) -> Answer:
     started, best, best_at, box = time.monotonic(), None, 0, None
     transcript.info("iteration           cost      dual cost      gap   primal     dual  seconds")
     for number, point in enumerate(islice(iteration.points(), _MOST_ITERATIONS)):
@@ -65,7 +69,9 @@ def _converge(program: Program, shape: Shape, iteration: Iteration, control: Con
             break
         if best is None or point.error < 0.99 * best.error:
             best, best_at = point, number
-        if best.error <= tolerance or number - best_at > (4 if best.error <= _NEARLY * tolerance else _PATIENCE):
+        if best.error <= tolerance or number - best_at > (
+            4 if best.error <= _NEARLY * tolerance else _PATIENCE
+        ):
             break
         if control.must_stop():
             return Answer("stopped")
@@ -82,5 +88,7 @@ def _converge(program: Program, shape: Shape, iteration: Iteration, control: Con
 
 def _report(number: int, point: Point, seconds: float, control: Control) -> None:
     errors = point.gap, point.primal_error, point.dual_error
-    transcript.info("%9d %14.8g %14.8g %8.1e %8.1e %8.1e %8.1f", number, point.cost, point.dual_cost, *errors, seconds)
+    transcript.info(
+        "%9d %14.8g %14.8g %8.1e %8.1e %8.1e %8.1f", number, point.cost, point.dual_cost, *errors, seconds
+    )
     control.on_iteration(point.gap)

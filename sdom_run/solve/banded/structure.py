@@ -88,7 +88,9 @@ def find_shape(program: Program, first: Indices, last: Indices) -> Shape:
     cost = equalities.cost * column_scale * unit
     cost_unit = _cost_unit(cost, hourly, program.hours)
     to_rows = sparse.csr_array((row_scale[rows], (np.arange(len(rows)), rows)), shape=(len(rows),) * 2)
-    to_columns = sparse.csr_array((column_scale[columns], (columns, np.arange(len(columns)))), shape=(len(columns),) * 2)
+    to_columns = sparse.csr_array(
+        (column_scale[columns], (columns, np.arange(len(columns)))), shape=(len(columns),) * 2
+    )
     scaled = _with_small_indices(to_rows @ matrix @ to_columns)
     return Shape(
         matrix=scaled,
@@ -127,10 +129,16 @@ def _as_equalities(program: Program, row_hour: Indices) -> tuple[Program, Array,
     rows = np.flatnonzero(program.row_lower < program.row_upper)
     capped = np.isfinite(program.row_upper)
     b = np.where(capped, program.row_upper, program.row_lower) - program.matrix @ origin
-    slacks = sparse.coo_array((np.where(capped[rows], 1.0, -1.0), (rows, np.arange(len(rows)))), (len(b), len(rows)))
+    slacks = sparse.coo_array(
+        (np.where(capped[rows], 1.0, -1.0), (rows, np.arange(len(rows)))), (len(b), len(rows))
+    )
     shifted = replace(program, row_lower=b, row_upper=b, lower=np.zeros(len(lower)), upper=upper - lower)
     ranges = (program.row_upper - program.row_lower)[rows]
-    return shifted.with_columns(slacks, np.zeros(len(rows)), ranges, row_hour[rows]), origin, np.where(from_top, -1.0, 1.0)
+    return (
+        shifted.with_columns(slacks, np.zeros(len(rows)), ranges, row_hour[rows]),
+        origin,
+        np.where(from_top, -1.0, 1.0),
+    )
 
 
 def _find_limits(matrix: Any, local: Any, hourly: Any) -> tuple[Indices, Indices, Indices, Array, Array]:
@@ -142,7 +150,9 @@ def _find_limits(matrix: Any, local: Any, hourly: Any) -> tuple[Indices, Indices
     in_hours = hourly[matrix.indices]
     counts = row_reduce(np.add, matrix, in_hours.astype(np.int64), 0)
     rows = np.flatnonzero(local & (counts == 2))
-    entries = np.flatnonzero(in_hours & np.repeat(local & (counts == 2), np.diff(matrix.indptr))).reshape(-1, 2)
+    entries = np.flatnonzero(in_hours & np.repeat(local & (counts == 2), np.diff(matrix.indptr))).reshape(
+        -1, 2
+    )
     entries = np.where(alone[matrix.indices[entries[:, 1:]]], entries, entries[:, ::-1])
     usable = np.flatnonzero(alone[matrix.indices[entries[:, 1]]])
     usable = usable[np.argsort(-np.diff(matrix.indptr)[rows[usable]], kind="stable")]  # the densest row wins
@@ -163,4 +173,6 @@ def _envelope(band: Any) -> Indices:
 
 def _with_small_indices(matrix: Any) -> Any:
     matrix.sort_indices()
-    return sparse.csr_array((matrix.data, matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)), matrix.shape)
+    return sparse.csr_array(
+        (matrix.data, matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)), matrix.shape
+    )

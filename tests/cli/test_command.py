@@ -1,0 +1,141 @@
+"""The installed command, as a user meets it."""
+
+import hashlib
+import re
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+from inputs.make_sample import write_case
+from tests.audit import audit
+from tests.helpers import COMMAND, ROOT, SMALL, cli, posix_only, record, write_files
+
+HARD = "n_hours=720", "formulations.exports=net_load", "exports.price_scale=8", "exports.capacity_scale=20"
+HARD += ("scalars.GenMix_Target=0.3", "annualize=true", "solver.mip_gap=0", "hydra.run.dir=run")
+
+
+def test_a_run_in_an_empty_folder(tmp_path):
+    done = cli("formulations.hydro=daily", "n_hours=168")
+    [folder] = tmp_path.glob("outputs/*/*")
+    assert re.fullmatch(
+        r"outputs/\d{4}-\d\d-\d\d/\d\d-\d\d-\d\d-\w{4}", folder.relative_to(tmp_path).as_posix()
+    )
+    saved = record(folder)
+    assert f"{saved['total_cost']:,.0f} USD" in done.stdout
+    assert folder.name in done.stdout
+    assert "\x1b" not in done.output
+    assert "] building the model" in done.stderr
+    assert saved["overrides"] == ["formulations.hydro=daily", "n_hours=168"]
+    scalars = (ROOT / "inputs" / "sample" / "scalars.csv").read_bytes()
+    assert saved["inputs"]["scalars.csv"] == hashlib.sha256(scalars).hexdigest()
+    assert {"read", "build", "compile", "solve", "write", "total"} <= set(saved["seconds"])
+    config = (folder / "config.yaml").read_text(encoding="utf-8")
+    assert "null" not in config
+    assert yaml.safe_load(config)["formulations"]["imports"] == "none"
+    assert {"run.log", "solver.log", "marginal_prices.csv"} <= {path.name for path in folder.iterdir()}
+    audit(folder, ROOT / "inputs" / "sample")
+
+
+@pytest.mark.parametrize(
+    "typed", ["My cases/São João (2050) [v2], final", r".\My cases\São João (2050) [v2], final\\"]
+)
+def test_awkward_paths(tmp_path, typed):
+    write_files(tmp_path / "My cases" / "São João (2050) [v2], final", SMALL)
+    cli(f"data.dir={typed}", "hydra.run.dir=my runs/é (1)")
+    assert record("my runs/é (1)")["case_name"] == "São João (2050) [v2], final"
+
+
+def test_help_imports_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "sdom_run", "--help"]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", check=True)
+    assert "formulations.hydro" in done.stdout
+    assert "sdom_run.cli" in done.stderr
+    assert not re.search("pyomo|pandas|numpy|hydra", done.stderr)
+
+
+def test_cfg_prints_the_config_and_runs_nothing(tmp_path):
+    config = yaml.safe_load(cli("--cfg", "job", "load.scale=2", "+experiment=first_week").stdout)
+    assert (config["load"]["scale"], config["n_hours"]) == (2, 168)
+    assert not list(tmp_path.iterdir())
+
+
+def test_init_copies_the_sample_and_overwrites_nothing(tmp_path):
+    cli("init", "mine")
+    for path in (ROOT / "inputs" / "sample").glob("*.csv"):
+        assert (tmp_path / "mine" / path.name).read_bytes() == path.read_bytes()
+    assert "not empty" in cli("init", "mine", code=2).output
+
+
+@pytest.mark.parametrize(("name", "options"), [("sample", {})])
+def test_the_samples_are_what_their_generator_makes(tmp_path, name, options):
+    write_case(tmp_path / name, **options)
+    shipped = list((ROOT / "inputs" / name).glob("*.csv"))
+    assert sum(path.stat().st_size for path in shipped) < 3e6
+    assert {path.name: path.read_bytes() for path in shipped} == {
+        path.name: path.read_bytes() for path in (tmp_path / name).iterdir()
+    }
+
+
+def test_the_sample_year_builds_short_and_long_storage(tmp_path):
+    cli("hydra.run.dir=run")
+    saved = record("run")
+    power, energy = saved["storage_power_mw"], saved["storage_energy_mwh"]
+    durations = sorted(energy[name] / size for name, size in power.items() if size)
+    assert durations[0] < 12 and durations[-1] > 200
+    assert (saved["route"], saved["fallback"]) == ("banded", None)
+    audit(tmp_path / "run", ROOT / "inputs" / "sample")
+
+
+def test_a_time_limit_before_any_plan(tmp_path):
+    assert "before any plan" in cli("solver.time_limit=0", "n_hours=400", "hydra.run.dir=run", code=4).output
+    assert (record("run")["status"], record("run")["total_cost"]) == ("time_limit", None)
+    assert not list(tmp_path.glob("run/*.csv"))
+
+
+def kept_plan(status):
+    saved = record("run")
+    assert saved["status"] == status
+    assert saved["gap"] == pytest.approx((saved["total_cost"] - saved["bound"]) / abs(saved["total_cost"]))
+    assert saved["gap"] > 0
+    assert (Path("run") / saved["files"]["generation"]).exists()
+
+
+def test_a_limit_keeps_the_plan_and_its_gap(tmp_path):
+    cli(*HARD, "solver.time_limit=12", code=4)
+    kept_plan("time_limit")
+
+
+@posix_only
+def test_ctrl_c_keeps_the_plan_and_its_gap(tmp_path):
+    with subprocess.Popen([COMMAND, *HARD], stderr=subprocess.PIPE, encoding="utf-8") as process:
+        next(line for line in process.stderr if "solving each day" in line)
+        process.send_signal(signal.SIGINT)
+        assert "Traceback" not in process.communicate(timeout=60)[1]
+    assert process.returncode == 4
+    kept_plan("interrupted")
+
+
+@pytest.mark.parametrize("name", ["=1+1", "<script>", "../x", "${oc.env:HOME}"])
+def test_text_stays_text(tmp_path, name):
+    files = {file: SMALL[file].replace("gas", name).replace("H2", name) for file in SMALL}
+    write_files(tmp_path / "case", files)
+    cli("data.dir=case", f"case_name={name}", f"thermal.exclude=['{name}']", "hydra.run.dir=runs/first")
+    cli(
+        "--config-path",
+        "runs/first",
+        "--config-name",
+        "config",
+        "thermal.exclude=[]",
+        "hydra.run.dir=runs/again",
+    )
+    assert record("runs/again")["case_name"] == name
+    assert name in record("runs/again")["storage_power_mw"]
+    shutil.rmtree(tmp_path / "case")
+    assert {path.parent.name for path in tmp_path.rglob("*.*")} == {"first", "again"}
+    for path in tmp_path.rglob("*.csv"):
+        assert not re.search(r"(^|,)=", path.read_text(encoding="utf-8"), re.MULTILINE)

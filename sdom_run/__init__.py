@@ -17,6 +17,8 @@ _HOME = {
     "export_results": "api",
     "configure_logging": "api",
     "run_case": "api",
+    "load_run": "results.saved",
+    "load_sweep": "results.saved",
     "Result": "results.result",
     "Fault": "errors",
     "SdomRunError": "errors",

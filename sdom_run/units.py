@@ -1,13 +1,13 @@
 """Numbers as people say them."""
 
 
-def _three_digits(value: float) -> str:
+def three_digits(value: float) -> str:
     return f"{float(f'{value:.3g}'):,.10g}"
 
 
 def _scaled(value: float, steps: list[tuple[float, str]]) -> tuple[str, str]:
     size, name = next(((size, name) for size, name in steps if abs(value) >= 0.9995 * size), steps[-1])
-    return _three_digits(value / size), name
+    return three_digits(value / size), name
 
 
 def quantity(megas: float, unit: str) -> str:

@@ -23,7 +23,8 @@ EXIT_CODES = {
     "interrupted": 4,
 }
 # Verb -> its module. Each is imported only when used: listing runs must not wait for Pyomo.
-_VERBS = {"init": "cases", "check": "cases"}
+_VERBS = {"init": "cases", "check": "cases", "rerun": "solving", "resume": "solving"}
+_VERBS |= dict.fromkeys(("list", "diff", "report"), "tracking")
 
 
 def main() -> NoReturn:

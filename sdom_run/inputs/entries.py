@@ -1,7 +1,7 @@
 """Tables of named entries: sites, plants, technologies, scalars, formulations, areas and lines."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
 import numpy as np
@@ -13,6 +13,7 @@ from sdom_run.inputs.hourly import split_tag
 from sdom_run.inputs.numbers import is_percentage, looks_numeric, read_numbers
 
 _MISSING = {"", "nan", "na", "n/a", "#n/a", "<na>", "null", "none"}
+_REMARK_LABELS = {"unit", "units", "description", "note", "notes", "remarks", "comment", "comments", "source"}
 _CORNER_LABELS = {"", "parameter", "parameters", "scalarinputs", "field", "name"}
 
 
@@ -59,7 +60,22 @@ def fit_entries(grid: Grid, spec: FileSpec) -> float:
         return grid.cells.shape[1]
     if spec.layout == "rows":
         return max(_known(spec, row[:50]) for row in _top(grid))
-    return _known(spec, [row[0] for row in _top(grid)])
+    return max(_known_by_column(grid, spec))
+
+
+def _known_by_column(grid: Grid, spec: FileSpec) -> list[int]:
+    return [_known(spec, list(column)) for column in grid.cells[:HEADER_SEARCH_ROWS, :50].T]
+
+
+def _names_first(grid: Grid, spec: FileSpec) -> Grid:
+    """With the column of names in front, and without columns of units and remarks."""
+    names = int(np.argmax(_known_by_column(grid, spec)))
+    values = [
+        at
+        for at, column in enumerate(grid.cells.T)
+        if at != names and (any(map(looks_numeric, column)) or not _REMARK_LABELS & set(map(squash, column)))
+    ]
+    return replace(grid, cells=grid.cells[:, [names, *values]])
 
 
 def read_entries(grid: Grid, spec: FileSpec, findings: Findings) -> Entries:
@@ -133,6 +149,7 @@ def _by_row(grid: Grid, spec: FileSpec, findings: Findings) -> Entries:
 
 def _by_column(grid: Grid, spec: FileSpec, findings: Findings) -> Entries:
     """StorageData, and scalars as a table of one entry."""
+    grid = _names_first(grid, spec)
     top = _top(grid)
     first = next((index for index, row in enumerate(top) if spec.field(row[0])), len(top))
     wide = [index for index in range(first) if any(top[index][1:])]

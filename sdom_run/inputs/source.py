@@ -8,9 +8,11 @@ from pathlib import Path
 from sdom_run.inputs.entries import Entries, fit_entries, read_entries
 from sdom_run.inputs.fields import FILES
 from sdom_run.inputs.findings import Findings, Place, UnreadableError
-from sdom_run.inputs.folder import Folder
+from sdom_run.inputs.folder import Folder, sha256
 from sdom_run.inputs.grid import Grid, read_grid
 from sdom_run.inputs.hourly import Hourly, fit_hourly, read_hourly
+
+ProfileCache = dict[str, tuple[str, Hourly]]  # input -> the name and hash of its file, and its table
 
 
 class Source(ABC):
@@ -66,9 +68,26 @@ class Source(ABC):
 
 
 class FolderSource(Source):
-    def __init__(self, path: Path, year: int | None = None) -> None:
+    """``cache`` keeps the last profiles that were read without a remark, for the next job of a sweep."""
+
+    def __init__(self, path: Path, year: int | None = None, cache: ProfileCache | None = None) -> None:
         super().__init__()
         self.folder = Folder(path, year, self.findings)
+        self._cache = cache
+
+    def _read(self, key: str) -> Hourly | Entries | None:
+        if self._cache is None or FILES[key].layout != "profiles" or not (path := self.folder.choose(key)):
+            return super()._read(key)
+        try:
+            identity = path.name + sha256(path)
+        except OSError:
+            return super()._read(key)
+        if key in self._cache and self._cache[key][0] == identity:
+            return self._cache[key][1]
+        warnings, table = len(self.findings.warnings), super()._read(key)
+        if isinstance(table, Hourly) and not self.findings.faults and len(self.findings.warnings) == warnings:
+            self._cache[key] = identity, table
+        return table
 
     def has(self, key: str) -> bool:
         return self.folder.has(key)

@@ -1,27 +1,17 @@
-"""Tables as CSV in which a name can never run as a spreadsheet formula."""
+"""Tables to CSV and back, with names kept as text."""
 
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-_FORMULA_START = r"'*[=+\-@\t\r]"
+from sdom_run.results.formulas import guard, unguard
+
 _TEXT_COLUMNS = (
     *("Scenario", "Area", "Technology", "Plant ID", "Metric", "Unit"),
     *("area_id", "line_id", "from_area", "to_area", "folder", "case_name"),
 )
-
-
-def guard(cell: Any) -> Any:
-    """Spreadsheets read a cell that starts with an apostrophe as text."""
-    risky = isinstance(cell, str) and re.match(_FORMULA_START, cell) and not re.fullmatch(r"-[\d.]*", cell)
-    return f"'{cell}" if risky else cell
-
-
-def _unguard(cell: Any) -> Any:
-    return cell[1:] if isinstance(cell, str) and re.match(f"'{_FORMULA_START}", cell) else cell
 
 
 def _map_text(table: pd.DataFrame, change: Callable[[Any], Any]) -> pd.DataFrame:
@@ -51,4 +41,4 @@ def read_csv(path: Path) -> pd.DataFrame:
         na_values=[""],
         float_precision="round_trip",
     )
-    return _map_text(table, _unguard)
+    return _map_text(table, unguard)

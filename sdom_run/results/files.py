@@ -12,6 +12,9 @@ from sdom_run.errors import Fault, InputError
 FORMAT_VERSION = 1
 RECORD = "run.json"
 CONFIG = "config.yaml"
+SWEEP_RECORD = "sweep.json"
+SWEEP_TABLE = "sweep.csv"
+REPORT = "report.html"
 # Table -> the start of its file's name.
 TABLES = {
     "summary": "OutputSummary",
@@ -25,9 +28,9 @@ TABLES = {
 }
 
 
-def safe_name(text: str) -> str:
+def safe_name(text: str, longest: int = 60) -> str:
     """Text as part of a file name on any system."""
-    return re.sub(r'[<>:"/\\|?*\x00-\x1f]|\.(?=\.)', "_", text)[:60].rstrip(". ") or "case"
+    return re.sub(r'[<>:"/\\|?*\x00-\x1f]|\.(?=\.)', "_", text)[:longest].rstrip(". ") or "case"
 
 
 def table_file(table: str, case_name: str) -> str:
@@ -56,6 +59,7 @@ def read_json(path: Path) -> dict[str, Any]:
     try:
         content = json.loads(path.read_text(encoding="utf-8"))
         version = int(content["format_version"])
+        content["status" if path.name == RECORD else "jobs"]
     except OSError:
         fault = Fault(
             f"it has no {path.name}", "Give the folder of a finished run or of a sweep.", str(path.parent)

@@ -1,6 +1,7 @@
-"""conf/ and overrides become a Config. Hydra composes the files; this is the only user of its internals."""
+"""conf/ and overrides become a Config. Hydra composes the files; values are set here."""
 
 import copy
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
@@ -34,7 +35,10 @@ _HYDRA_DEFAULT_FOLDERS = {
 @contextmanager
 def config_errors() -> Iterator[None]:
     try:
-        yield
+        with warnings.catch_warnings():
+            # The presets have the names that users know, which are also those of the plugins' schemas.
+            warnings.filterwarnings("ignore", r"\s*'hydra/launcher/\w+' is validated against")
+            yield
     except (HydraException, OmegaConfBaseException, yaml.YAMLError, UnicodeDecodeError) as error:
         reason = " ".join(str(error).split("Config search path")[0].split("full_key")[0].split()).rstrip(".")
         raise ConfigError([Fault(reason or repr(error.__cause__), "See sdom-run --help.")]) from None
@@ -49,6 +53,10 @@ class Composed:
         with config_errors():
             value = OmegaConf.select(self.tree, f"hydra.{key}")
             return OmegaConf.to_container(value, resolve=True) if OmegaConf.is_config(value) else value
+
+    @property
+    def asks_for_sweep(self) -> bool:
+        return bool(self.tree.hydra.mode == RunMode.MULTIRUN)
 
     def as_yaml(self, part: str, package: str | None, resolve: bool) -> str:
         """What ``--cfg`` prints."""
@@ -102,7 +110,7 @@ class Composer:
             OmegaConf.set_struct(tree, False)
             for override in values:
                 _assign(tree, override.path, override.value())
-            named = sorted(str(each) for each in overrides if not each.key.startswith("hydra"))
+            named = sorted(str(each) for each in overrides if not each.for_hydra)
             tree.hydra.job.override_dirname = escape(",".join(named))
             tree.hydra.overrides.task = [escape(each) for each in named]
             return tree
@@ -134,7 +142,7 @@ class Composer:
             is_group = "." not in override.key and bool(self.loader.get_group_options(override.key))
             if override.names_folder:
                 values.append(override)
-            elif override.prefix == "~" or override.key.startswith(("hydra.", "hydra/")):
+            elif override.prefix == "~" or override.for_hydra:
                 for_hydra.append(str(override))
             elif not is_group:
                 values.append(override)

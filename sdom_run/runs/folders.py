@@ -5,11 +5,10 @@ from datetime import datetime
 from pathlib import Path
 
 from sdom_run.errors import ConfigError, Fault
-from sdom_run.results.files import CONFIG, RECORD
+from sdom_run.results.files import CONFIG, RECORD, SWEEP_RECORD
 
 OUTPUTS = Path("outputs")
 RUN_LOG = "run.log"
-SWEEP_RECORD = "sweep.json"
 SWEEP_LOG = "sweep.log"
 _SIGNS_OF_USE = (RECORD, CONFIG, RUN_LOG, SWEEP_RECORD, SWEEP_LOG)
 

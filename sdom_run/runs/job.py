@@ -5,21 +5,19 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field, replace
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from sdom_run.config import Config, FormulationsConfig, ScalarsConfig
+from sdom_run.config import Config
 from sdom_run.errors import InfeasibleError, InputError, OutputError, SdomRunError
 from sdom_run.inputs.case import Case
-from sdom_run.inputs.read import check_hydro_budgets, read_case
-from sdom_run.inputs.source import FolderSource
+from sdom_run.inputs.read import check_hydro_budgets
+from sdom_run.inputs.source import ProfileCache
 from sdom_run.model.system import build_system
 from sdom_run.results.collect import collect
 from sdom_run.results.explain import explain
 from sdom_run.results.files import (
     CONFIG,
-    FORMAT_VERSION,
     RECORD,
     TABLES,
     table_file,
@@ -30,6 +28,7 @@ from sdom_run.results.result import Result, write_tables
 from sdom_run.runs import provenance
 from sdom_run.runs.compose import to_yaml
 from sdom_run.runs.folders import RUN_LOG
+from sdom_run.runs.reading import case_name, read_inputs
 from sdom_run.solve.control import Progress, no_progress, transcript
 from sdom_run.solve.solve import check_solver, solve, usable_cores
 
@@ -41,10 +40,12 @@ class Job:
     config: Config
     overrides: list[str]
     folder: Path  # already claimed
-    read_from: Path | None = None  # in place of data.dir, such as a snapshot
-    shares_snapshot: bool = False  # with the other jobs of a sweep
     parent: str | None = None
-    notes: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # its first warnings
+    # What the jobs of a sweep share.
+    snapshot: Path | None = None
+    threads: int | None = None
+    cache: ProfileCache | None = None
 
 
 def run_job(job: Job, progress: Progress = no_progress) -> tuple[Result, BaseException | None]:
@@ -55,23 +56,12 @@ def run_job(job: Job, progress: Progress = no_progress) -> tuple[Result, BaseExc
 class _Run:
     def __init__(self, job: Job, progress: Progress) -> None:
         self.job, self.progress = job, progress
-        self.name = job.config.case_name or Path(job.config.data.dir).name or "case"
+        self.name = case_name(job.config)
         self.config = replace(job.config, case_name=self.name)
         self.tables: dict[str, Any] = {}
         self.seconds: dict[str, float] = {}
         self.started = time.perf_counter()
-        self.record: dict[str, Any] = {
-            "format_version": FORMAT_VERSION,
-            "status": "failed",
-            "case_name": self.name,
-            "started": datetime.now().astimezone().isoformat(timespec="milliseconds"),
-            **dict.fromkeys(("total_cost", "bound", "gap")),
-            "warnings": list(job.notes),
-            "overrides": job.overrides,
-            "parent": job.parent,
-            "inputs": {},
-            "files": {},
-        }
+        self.record = provenance.new_record(self.name, job.overrides, job.parent, job.notes)
 
     def finish(self) -> tuple[Result, BaseException | None]:
         folder, record, error = self.job.folder, self.record, None
@@ -85,6 +75,8 @@ class _Run:
                 error = self._record_error(caught)
             log.info("Status: %s", record["status"])
             record |= {"versions": provenance.versions(), "seconds": self.seconds}
+            if self.config.report.enabled and (self.tables or record["status"] == "infeasible"):
+                self._report()
             self._close()
         return Result(record, self.tables, folder, asdict(self.config)), error
 
@@ -118,30 +110,31 @@ class _Run:
                 raise InfeasibleError(explain(system, solution.compiled, settings, self.progress))
 
     def _read(self) -> Case:
-        job, config = self.job, self.config
-        data_dir = Path(config.data.dir)
-        read_from = job.read_from or data_dir
-        if config.data.snapshot and not job.shares_snapshot:
-            provenance.take_snapshot(read_from, job.folder / provenance.SNAPSHOT)
-            read_from = job.folder / provenance.SNAPSHOT
-        self.record["data"] = provenance.locate_data(data_dir, read_from, job.folder)
-        source = FolderSource(read_from, config.data.year)
-        try:
-            case = read_case(source, config)
-        finally:
-            self.record["inputs"] = provenance.input_hashes(source.folder)
-            self.record["warnings"] += source.findings.warnings
-            for warning in source.findings.warnings:
-                log.warning("%s", warning)
-        self.config = replace(
-            config,
-            data=replace(config.data, year=source.folder.year),
-            n_hours=case.hours,
-            formulations=FormulationsConfig(**case.formulations),
-            scalars=ScalarsConfig(**case.scalars),
-            solver=replace(config.solver, threads=config.solver.threads or usable_cores()),
-        )
+        job, data_dir = self.job, Path(self.config.data.dir)
+        snapshot = job.snapshot
+        if self.config.data.snapshot and not snapshot:
+            snapshot = provenance.take_snapshot(data_dir, job.folder)
+        self.record["data"] = provenance.locate_data(data_dir, snapshot, job.folder)
+        reading = read_inputs(self.config, snapshot, job.cache)
+        self.record["inputs"] = reading.hashes
+        self.record["warnings"] += reading.warnings
+        for warning in reading.warnings:
+            log.warning("%s", warning)
+        case = reading.checked_case()
+        threads = self.config.solver.threads or job.threads or usable_cores()
+        self.config = replace(reading.config, solver=replace(self.config.solver, threads=threads))
         return case
+
+    def _report(self) -> None:
+        """A report that fails costs the run nothing: it can be made again."""
+        from sdom_run.report.pages import write_run_report
+
+        try:
+            with self._stage("report", "writing the report"):
+                write_run_report(self.job.folder, self.record)
+        except (Exception, KeyboardInterrupt) as error:
+            log.info("The report failed", exc_info=True)
+            self.record["warnings"].append(f"There is no report ({error!r}). Try sdom-run report.")
 
     def _record_error(self, error: BaseException) -> BaseException:
         record = self.record

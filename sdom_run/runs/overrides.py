@@ -1,5 +1,6 @@
 """Command-line overrides. Hydra's grammar reads their values, except for names and paths, which are text."""
 
+import math
 import re
 from dataclasses import dataclass, fields
 from itertools import product
@@ -12,6 +13,7 @@ from sdom_run.config import AreaConfig
 from sdom_run.errors import ConfigError, Fault
 from sdom_run.inputs.folder import local_path
 
+_MOST_JOBS = 10_000
 _TEXT_KEYS = ("data.dir", "case_name", "solver.executable")
 _FOLDER_KEYS = ("hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir")  # text, with interpolation
 _AREA_KEY = re.compile(rf"areas\.(.+?)\.((?:{'|'.join(each.name for each in fields(AreaConfig))})\..+)")
@@ -68,6 +70,18 @@ class Override:
         return self.key in _FOLDER_KEYS
 
     @property
+    def for_hydra(self) -> bool:
+        return self.key.startswith(("hydra.", "hydra/"))
+
+    @property
+    def for_launcher(self) -> bool:
+        return self.key.startswith(("hydra/launcher", "hydra.launcher.", "hydra.sweeper.max_batch_size"))
+
+    @property
+    def moves_data(self) -> bool:
+        return self.key in ("data", "data.dir")
+
+    @property
     def _lists_ids(self) -> bool:
         return self.key.endswith(".exclude") and not self.key.startswith("hydra.")
 
@@ -115,8 +129,10 @@ class Override:
         return value if isinstance(value, int | float) else _unquote(self.text or "")
 
 
-def expand(overrides: list[Override]) -> tuple[list[list[Override]], list[str]]:
-    """The overrides of each job of a sweep, and the keys that vary. The last override of a key wins."""
+def expand(overrides: list[Override]) -> list[list[Override]]:
+    """The overrides of each job of a sweep. The last override of a key wins."""
     choices = {override.key: override.alternatives() for override in overrides}
-    swept = [key for key, alternatives in choices.items() if len(alternatives) > 1]
-    return [list(job) for job in product(*choices.values())], swept
+    if (count := math.prod(map(len, choices.values()))) > _MOST_JOBS:
+        message = f"the sweep has {count:,} jobs, past the limit of {_MOST_JOBS:,}"
+        raise ConfigError([Fault(message, "Sweep over fewer values.")])
+    return [list(job) for job in product(*choices.values())]

@@ -5,15 +5,18 @@ import platform
 import shutil
 import sys
 from contextlib import suppress
+from datetime import datetime
 from functools import cache
 from importlib import metadata
+from itertools import count
 from pathlib import Path
+from typing import Any
 
 from sdom_run import __version__, bundled
 from sdom_run.inputs.findings import Findings
-from sdom_run.inputs.folder import Folder, sha256
+from sdom_run.inputs.folder import Folder
+from sdom_run.results.files import FORMAT_VERSION
 
-SNAPSHOT = "inputs"
 _PACKAGES = ("pyomo", "highspy", "numpy", "scipy", "numba", "pandas", "hydra-core")
 
 
@@ -35,36 +38,48 @@ def peak_memory_mb() -> float:
     return round(peak * (1 if sys.platform == "darwin" else 1024) / 1e6, 1)
 
 
-def input_hashes(folder: Folder) -> dict[str, str]:
-    hashes = {}
-    for path in sorted(folder.chosen.values()):
-        with suppress(OSError):  # already a fault of the case
-            hashes[path.name] = sha256(path)
-    return hashes
-
-
-def take_snapshot(data_dir: Path, target: Path) -> None:
-    """Copies every file that could be an input, so that a rerun can choose other formulations."""
-    files = Folder(data_dir, None, Findings()).files
-    target.mkdir()
-    for path in files:
-        shutil.copyfile(path, target / path.name)
-
-
-def locate_data(data_dir: Path, read_from: Path, run_folder: Path) -> dict[str, str | None]:
-    """Ways to find the inputs again after folders have moved."""
+def new_record(
+    case_name: str, overrides: list[str], parent: str | None, warnings: list[str]
+) -> dict[str, Any]:
+    """The keys that every run.json has, however early the run ends."""
     return {
-        "dir": str(data_dir),
-        "relative": _relative(data_dir, run_folder),
-        "sample": data_dir.name if data_dir.parent == bundled.INPUTS else None,
-        "snapshot": _relative(read_from, run_folder)
-        if read_from != data_dir and _near(read_from, run_folder)
-        else None,
+        "format_version": FORMAT_VERSION,
+        "status": "failed",
+        "case_name": case_name,
+        "started": now(),
+        **dict.fromkeys(("total_cost", "bound", "gap")),
+        "warnings": list(warnings),
+        "overrides": overrides,
+        "parent": parent,
+        "inputs": {},
+        "files": {},
+        "seconds": {},
     }
 
 
-def _near(snapshot: Path, run_folder: Path) -> bool:
-    return snapshot.parent in (run_folder, *run_folder.parents)
+def now() -> str:
+    return datetime.now().astimezone().isoformat(timespec="milliseconds")
+
+
+def take_snapshot(data_dir: Path, folder: Path) -> Path:
+    """Copies every file that could be an input, so that a rerun can choose other formulations."""
+    files = Folder(data_dir, None, Findings()).files
+    names = ("inputs" if number == 1 else f"inputs-{number}" for number in count(1))
+    target = next(folder / name for name in names if not (folder / name).exists())
+    target.mkdir()
+    for path in files:
+        shutil.copyfile(path, target / path.name)
+    return target
+
+
+def locate_data(data_dir: Path, snapshot: Path | None, folder: Path) -> dict[str, str | None]:
+    """Ways to find the inputs again from this run or sweep folder, after folders have moved."""
+    return {
+        "dir": str(data_dir),
+        "relative": _relative(data_dir, folder),
+        "sample": data_dir.name if data_dir.parent == bundled.INPUTS else None,
+        "snapshot": _relative(snapshot, folder) if snapshot else None,
+    }
 
 
 def _relative(path: Path, start: Path) -> str | None:

@@ -97,6 +97,14 @@ def test_first_header(same_cost, corner):
     same_cost(SMALL | storage | edited("scalars.csv", "Parameter", corner))
 
 
+def test_names_need_not_come_first_and_remarks_are_passed_over(same_cost):
+    files = {}
+    for name in ("scalars.csv", "StorageData.csv"):
+        header, *body = ([*row[1:], row[0]] for row in rows_of(SMALL[name]))
+        files[name] = Form().save([["Units", *header], *(["USD/kW", *row] for row in body)])
+    same_cost(SMALL | files)
+
+
 def test_other_names_of_alphas_and_percentages(same_cost):
     scalars = SMALL["scalars.csv"].replace("0.95", "95%").replace("AlphaLargHy", "alpha_Hydro")
     scalars = scalars.replace("AlphaOtheRe", "alpha_OtherRenewables")

@@ -1,0 +1,4 @@
+# A synthetic year of three areas in a row, joined by two lines.
+dir: ${sample:three_areas}
+year: null
+snapshot: false

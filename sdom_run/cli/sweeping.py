@@ -1,0 +1,74 @@
+"""Runs a sweep on the terminal."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+from sdom_run.cli.display import Status, print_table, print_warnings, shown_path
+from sdom_run.results.saved import reason
+from sdom_run.runs.compose import Composed
+from sdom_run.runs.folders import SWEEP_LOG, claim_folder
+from sdom_run.runs.launch import Launcher
+from sdom_run.runs.plan import Plan
+from sdom_run.runs.sweep import Sweep, exclusively, has_result
+from sdom_run.solve.solve import usable_cores
+from sdom_run.units import clock, percent
+
+# A sweep takes the first of these that any job has.
+_WORST_FIRST = ("failed", "invalid_input", "infeasible", "time_limit", "interrupted", "optimal")
+
+
+def run_sweep(plan: Plan, settings: Composed, folder: Path | None = None) -> str:
+    """``settings`` picks the launcher, and the folder unless an earlier one is given."""
+    launcher, total = Launcher(settings, usable_cores()), len(plan.jobs)
+    with Status() as status:
+        resolved, warnings = plan.check(status)
+        folder = folder or claim_folder(settings.folder("sweep"), SWEEP_LOG)
+
+        def on_job(number: int, record: dict[str, Any], done: int, seconds: float) -> None:
+            status.say(f"Job {number} ({_values(plan, number)}): {record['status'].replace('_', ' ')}")
+            status(
+                f"{done} of {total} jobs done" + (f", about {clock(seconds)} left" if done < total else "")
+            )
+
+        with exclusively(folder):
+            plan.save(folder)
+            to_run = [n for n, job in enumerate(plan.jobs) if not has_result(folder, job, resolved[n])]
+            status.say(f"Running {len(to_run)} of {total} jobs in {shown_path(folder)}")
+            status(f"{total - len(to_run)} of {total} jobs done")
+            sweep = Sweep(folder, plan, to_run, on_job)
+            sweep.run(launcher)
+            if any(job.config.report.enabled for job in plan.jobs):
+                from sdom_run.report.pages import write_report
+
+                status("writing the report")
+                write_report(folder)
+    print_warnings(warnings)
+    _print_jobs(sweep)
+    statuses = {record["status"] for record in sweep.records}
+    if statuses & {"pending", "unfinished"}:
+        statuses.add("interrupted" if sweep.stopped else "failed")
+    if statuses & {"interrupted", "failed"}:
+        print(f'To run what is left: sdom-run resume "{shown_path(folder)}"', file=sys.stderr)
+    return next(each for each in _WORST_FIRST if each in statuses)
+
+
+def _values(plan: Plan, number: int) -> str:
+    return " ".join(f"{key}={value}" for key, value in plan.jobs[number].values.items()) or "no swept value"
+
+
+def _print_jobs(sweep: Sweep) -> None:
+    rows = []
+    for number, (job, record) in enumerate(zip(sweep.plan.jobs, sweep.records, strict=True)):
+        figures = [""] * 3
+        if record.get("total_cost") is not None:
+            gap = "unknown" if record["gap"] is None else percent(record["gap"])
+            figures = [f"{record['total_cost']:,.0f}", gap, percent(record["clean_share"])]
+        seconds = record.get("seconds", {}).get("total")
+        values = [job.values.get(key) for key in sweep.plan.swept]
+        rows.append([number, *values, record["status"], *figures, seconds and clock(seconds)])
+    print_table(rows, ["Job", *sweep.plan.swept, "Status", "Cost (USD)", "Gap", "Clean share", "Time"])
+    for number, record in enumerate(sweep.records):
+        if why := reason(record):
+            print(f"Job {number} ({_values(sweep.plan, number)}): {why}")
+    print(f"Folder: {shown_path(sweep.folder)}", flush=True)

@@ -1,0 +1,115 @@
+"""The verbs that look at past runs."""
+
+import argparse
+import csv
+import json
+import sys
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from sdom_run.cli.display import print_table, shown_path
+from sdom_run.errors import ConfigError, Fault
+from sdom_run.inputs.folder import local_path
+from sdom_run.results.formulas import guard
+from sdom_run.runs.folders import OUTPUTS
+from sdom_run.runs.history import COLUMNS, find_runs
+
+_STATUSES = ("optimal", "time_limit", "interrupted", "infeasible", "invalid_input", "failed", "unfinished")
+
+
+def _moment(text: str) -> datetime:
+    return datetime.fromisoformat(text).astimezone()
+
+
+def list_command(arguments: list[str]) -> str:
+    parser = argparse.ArgumentParser("sdom-run list", description="Show past runs, oldest first.")
+    parser.add_argument("folder", nargs="?", metavar="FOLDER", help="where to look; outputs by default")
+    parser.add_argument("--status", choices=_STATUSES)
+    parser.add_argument("--name", default="", metavar="TEXT", help="part of the case name")
+    parser.add_argument("--override", action="append", default=[], metavar="TEXT", help="a key, or KEY=VALUE")
+    parser.add_argument("--since", type=_moment, metavar="DATE", help="as in 2030-01-31")
+    parser.add_argument("--limit", type=int, metavar="N", help="only the last N")
+    parser.add_argument("--format", choices=["table", "csv", "json"], default="table")
+    options = parser.parse_args(arguments)
+    root = local_path(options.folder or OUTPUTS)
+    if options.folder and not root.is_dir():
+        raise ConfigError([Fault("there is no such folder", "Give a folder that holds runs.", str(root))])
+    runs = [
+        run | {"folder": shown_path(Path(run["folder"]))} for run in find_runs(root) if _wanted(run, options)
+    ]
+    runs = runs if options.limit is None else runs[max(len(runs) - options.limit, 0) :]
+    if options.format == "json":
+        print(json.dumps(runs, indent=2))
+    elif options.format == "csv":
+        rows = ((run | {"overrides": " ".join(run["overrides"])}).values() for run in runs)
+        csv.writer(sys.stdout, lineterminator="\n").writerows([COLUMNS, *(map(guard, row) for row in rows)])
+    elif runs:
+        print_table(map(_row, runs), ["Started", "Name", "Status", "Cost (USD)", "Folder", "Overrides"])
+    else:
+        print(f"No runs found in {shown_path(root)}.")
+    return "optimal"
+
+
+def _wanted(run: dict[str, Any], options: argparse.Namespace) -> bool:
+    def given(text: str) -> bool:
+        """A value must match whole: 0.9 is not 0.95."""
+        if "=" in text:
+            return any(each.endswith(text.lstrip("+")) for each in run["overrides"])
+        return any(text in each for each in run["overrides"])
+
+    return (
+        options.status in (None, run["status"])
+        and options.name.casefold() in (run["case_name"] or "").casefold()
+        and all(map(given, options.override))
+        and (options.since is None or _moment(run["started"]) >= options.since)
+    )
+
+
+def _row(run: dict[str, Any]) -> list[str | None]:
+    cost = None if run["total_cost"] is None else f"{run['total_cost']:,.0f}"
+    started, overrides = f"{_moment(run['started']):%Y-%m-%d %H:%M:%S}", " ".join(run["overrides"])
+    return [started, run["case_name"], run["status"], cost, run["folder"], overrides]
+
+
+def diff_command(arguments: list[str]) -> str:
+    from sdom_run.runs.compare import compare_runs
+
+    parser = argparse.ArgumentParser("sdom-run diff", description="Show what differs between two runs.")
+    parser.add_argument("runs", nargs=2, metavar="RUN")
+    first, second = map(local_path, parser.parse_args(arguments).runs)
+    print(f"A: {shown_path(first)}\nB: {shown_path(second)}")
+    for title, differences in compare_runs(first, second).items():
+        if title in ("Config", "Inputs", "Versions"):
+            rows = [
+                (name, *("-" if each is None else each for each in both), "") for name, *both in differences
+            ]
+        else:
+            rows = [(name, *map(_figure, both), _change(*both)) for name, *both in differences]
+        if rows:
+            print()
+            print_table(rows, [title, "A", "B", "Change" if any(row[-1] for row in rows) else ""])
+        elif title != "Versions":
+            print(f"\n{title}: the same")
+    return "optimal"
+
+
+def _figure(value: Any, sign: str = "") -> str:
+    if isinstance(value, int | float):
+        return f"{value:{sign},.0f}" if abs(value) >= 1000 else f"{value:{sign}.4g}"
+    return "-" if value is None else str(value)
+
+
+def _change(one: Any, other: Any) -> str:
+    if not (isinstance(one, int | float) and isinstance(other, int | float)):
+        return ""
+    return _figure(other - one, "+") + (f" ({(other - one) / abs(one):+.1%})" if one else "")
+
+
+def report_command(arguments: list[str]) -> str:
+    from sdom_run.report.pages import write_report
+
+    parser = argparse.ArgumentParser("sdom-run report", description="Make report.html from the saved files.")
+    parser.add_argument("folder", metavar="RUN_OR_SWEEP")
+    print(shown_path(write_report(local_path(parser.parse_args(arguments).folder))))
+    return "optimal"

@@ -1,0 +1,1 @@
+"""Run and sweep folders become HTML. It reads only what they saved."""

@@ -1,0 +1,185 @@
+"""What every chart shares. Figures are Plotly's JSON, written directly: its Python classes take seconds."""
+
+import html
+import zlib
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from sdom_run.units import three_digits
+
+Trace = dict[str, Any]
+INK = "#1c2430"
+# From the palettes of Okabe and Ito and of Paul Tol, which were made for colour-blind readers.
+_SOURCES = {
+    "Nuclear": "#882255",
+    "Other renewables": "#117733",
+    "Hydro": "#0072B2",
+    "Wind": "#56B4E9",
+    "Solar PV": "#F0C442",
+    "Thermal": "#555555",
+    "Imports": "#AAAAAA",
+    "Exports": "#999933",
+    "Unserved": "#000000",
+    "Curtailed": "#E3DFC8",
+}
+_STORES = {"Li-Ion": "#CC79A7", "CAES": "#D55E00", "PHS": "#44AA99", "H2": "#332288"}
+_SPARE = ("#AA4499", "#661100", "#6699CC", "#EE8866", "#225555", "#BBCC33", "#FFAABB", "#666633")
+_DASHES = ("solid", "dash", "dot", "dashdot")
+_SERIES = (INK, "#6699CC", "#997700", "#994455", "#8a94a3")  # for areas and cases: no technology's colours
+_STEPS = {
+    "MW": ("MW", "GW", "TW"),
+    "MWh": ("MWh", "GWh", "TWh"),
+    "USD": ("USD", "thousand USD", "million USD", "billion USD", "trillion USD"),
+}
+
+
+@dataclass
+class Chart:
+    key: str
+    title: str
+    data: list[Trace]
+    layout: dict[str, Any]
+    note: str = ""
+    size: str = "half"  # or full, third or small
+    height: int = 320
+    ranges: dict[str, list[float]] = field(default_factory=dict)  # buttons that zoom the x axis
+    subtitle: str = ""
+
+    @property
+    def figure(self) -> dict[str, Any]:
+        lines = text(self.subtitle).split(", ")
+        title: dict[str, Any] = {"text": text(self.title)}
+        if not self.subtitle:
+            return {"data": self.data, "layout": self.layout | {"title": title}}
+        title |= {"subtitle": {"text": "<br>".join(lines)}, "y": 1, "yanchor": "top", "pad": {"t": 16}}
+        return {
+            "data": self.data,
+            "layout": self.layout | {"title": title, "margin": {"t": 48 + 15 * len(lines)}},
+        }
+
+
+@dataclass
+class Table:
+    header: list[str]
+    rows: list[list[str]]
+
+
+@dataclass
+class Section:
+    title: str
+    charts: list[Chart]
+    note: str = ""
+    table: Table | None = None
+
+
+def text(name: object) -> str:
+    """Plotly reads tags in any label."""
+    return html.escape(str(name), quote=False)
+
+
+def store_label(name: str) -> str:
+    return f"{name} storage" if name in _SOURCES else name
+
+
+def colours(stores: Iterable[str]) -> dict[str, str]:
+    """By label. A technology's colour follows from its name, so it is the same in every report."""
+    chosen = _SOURCES | _STORES
+    for label in sorted({store_label(name) for name in stores} - set(chosen)):
+        start = zlib.crc32(label.encode())
+        order = [_SPARE[(start + step) % len(_SPARE)] for step in range(len(_SPARE))]
+        chosen[label] = next((colour for colour in order if colour not in chosen.values()), order[0])
+    return chosen
+
+
+def series_style(number: int) -> dict[str, Any]:
+    return {"color": _SERIES[number % len(_SERIES)], "dash": _DASHES[number % len(_DASHES)], "width": 2}
+
+
+class Scale:
+    """The unit in which some values read best."""
+
+    def __init__(self, values: Any, unit: str) -> None:
+        largest = float(np.nan_to_num(np.abs(np.asarray(values, dtype=float))).max(initial=0))
+        names = _STEPS.get(unit, (unit,))
+        step = min(int(np.log10(max(largest, 1)) // 3), len(names) - 1)
+        self.unit, self.size = names[step], 1000.0**step
+        self._decimals = max(5 - int(np.log10(max(largest / self.size, 1e-3))), 3)
+
+    def __call__(self, values: Any) -> list[Any]:
+        """Rounded to keep the page small; None where a value is missing."""
+        scaled = np.round(np.asarray(values, dtype=float) / self.size, self._decimals) + 0.0
+        cells = scaled.astype(object)
+        cells[np.isnan(scaled)] = None
+        return cells.tolist()
+
+    def hover(self, letter: str = "y") -> str:
+        return f"%{{{letter}:,.4~r}} {self.unit}"
+
+
+def axis(title: str, **more: Any) -> dict[str, Any]:
+    return {"title": {"text": text(title)}, **more}
+
+
+def bars(
+    key: str, title: str, values: dict[str, float], unit: str, palette: dict[str, str], size: str = "half"
+) -> list[Chart]:
+    """A bar for each name that has a value, or no chart."""
+    shown = {name: value for name, value in values.items() if value}
+    if not shown:
+        return []
+    scale = Scale(list(shown.values()), unit)
+    trace = {
+        "type": "bar",
+        "orientation": "h",
+        "y": [text(name) for name in shown],
+        "x": scale(list(shown.values())),
+        "text": [three_digits(value / scale.size) for value in shown.values()],
+        "textposition": "outside",
+        "cliponaxis": False,
+        "marker": {"color": [palette.get(name, _SERIES[-1]) for name in shown]},
+        "hovertemplate": f"%{{y}}: {scale.hover('x')}<extra></extra>",
+    }
+    low, high = min(0, *shown.values()) / scale.size, max(0, *shown.values()) / scale.size
+    margin = 0.2 * (high - low)
+    layout = {
+        "xaxis": axis(scale.unit, range=[low - margin * (low < 0), high + margin]),
+        "yaxis": {"type": "category", "autorange": "reversed"},
+    }
+    return [Chart(key, title, [trace], layout, size=size, height=110 + 32 * len(shown))]
+
+
+def stacked(
+    labels: list[str], parts: dict[str, Any], scale: Scale, palette: dict[str, str], across: bool
+) -> list[Trace]:
+    """A bar for each label, made of a part for each technology that is in any of them."""
+    along, size = ("y", "x") if across else ("x", "y")
+    return [
+        {
+            "type": "bar",
+            "orientation": "h" if across else "v",
+            "name": text(name),
+            along: [text(label) for label in labels],
+            size: scale(values),
+            "marker": {"color": palette.get(name, _SERIES[-1]), "line": {"color": "white", "width": 0.5}},
+            "hovertemplate": scale.hover(size),
+        }
+        for name, values in parts.items()
+        if np.nan_to_num(np.asarray(values, dtype=float)).any()
+    ]
+
+
+def stacked_across(
+    key: str, title: str, labels: list[str], parts: dict[str, Any], unit: str, palette: dict[str, str]
+) -> list[Chart]:
+    scale = Scale(np.abs(np.array(list(parts.values()), dtype=float)).sum(axis=0), unit)
+    layout = {
+        "barmode": "relative",
+        "showlegend": True,
+        "xaxis": axis(scale.unit),
+        "yaxis": {"type": "category", "autorange": "reversed"},
+    }
+    traces = stacked(labels, parts, scale, palette, across=True)
+    return [Chart(key, title, traces, layout, size="full", height=190 + 36 * len(labels))] if traces else []

@@ -1,0 +1,178 @@
+"""A run, hour by hour."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sdom_run.inputs.case import Array
+from sdom_run.report.charts import INK, Chart, Scale, Section, Trace, axis, series_style, store_label, text
+from sdom_run.report.portfolio import SOURCES, built_stores
+from sdom_run.results.result import Result
+from sdom_run.units import three_digits
+
+PRICE = "marginal_price_USD_per_MWh"
+_WEEK = 168
+_HEAT_MAP_FROM_HOURS = 72
+_SHOWN_PERCENTILE = 99  # a few hours of scarcity would flatten every other price
+_DIVERGING = [[0, "#2166AC"], [0.5, "#F7F7F7"], [1, "#B2182B"]]
+
+
+def _by_store(run: Result, column: str) -> dict[str, Array]:
+    """Summed over areas."""
+    sums = run.storage_df.groupby(["Technology", "Hour"])[column].sum()
+    return {store_label(name): sums[name].to_numpy(float) for name in built_stores(run)}
+
+
+def _curtailed(table: pd.DataFrame) -> Array:
+    return (table["Solar PV Curtailment (MW)"] + table["Wind Curtailment (MW)"]).to_numpy(float)
+
+
+def prices_by_area(run: Result) -> dict[str, Array]:
+    """Empty where the run has no prices."""
+    known = run.marginal_prices_df.dropna(subset=PRICE)
+    return {area: rows[PRICE].to_numpy(float) for area, rows in known.groupby("area_id", sort=False)}
+
+
+def hour_line(name: str, values: Any, scale: Scale, **more: Any) -> Trace:
+    mode = "lines" if len(values) > 1 else "markers"
+    return {
+        "name": text(name),
+        "mode": mode,
+        "x0": 1,
+        "dx": 1,
+        "y": scale(values),
+        "hovertemplate": scale.hover(),
+        **more,
+    }
+
+
+def dispatch(run: Result, palette: dict[str, str]) -> Section:
+    table = run.generation_df
+    hours, load = len(table), table["Load (MW)"].to_numpy(float)
+    above = {name: table[column].to_numpy(float) for name, column in SOURCES.items()}
+    above |= _by_store(run, "Discharging power (MW)")
+    above |= {
+        "Unserved": np.asarray(table.get("Unserved Load (MW)", 0 * load)),
+        "Curtailed": _curtailed(table),
+    }
+    below = _by_store(run, "Charging power (MW)") | {"Exports": table["Exports (MW)"].to_numpy(float)}
+    scale, traces, named = Scale(load, "MW"), [], set()
+    for sign, parts in ((1, above), (-1, below)):
+        for name in (name for name in parts if parts[name].any()):
+            style = {"fillcolor": palette[name], "line": {"width": 0, "color": palette[name], "shape": "hvh"}}
+            trace = hour_line(
+                name, sign * parts[name], scale, stackgroup=str(sign), legendgroup=name, **style
+            )
+            traces.append(
+                trace | {"showlegend": name not in named, "visible": name != "Curtailed" or "legendonly"}
+            )
+            named.add(name)
+    traces.append(hour_line("Load", load, scale, line={"color": INK, "width": 1.5, "shape": "hvh"}))
+
+    note, ranges = "Charging and exports are below zero. Drag to zoom.", {}
+    if hours > _WEEK:
+        first = int(np.convolve(table["Net Load (MW)"], np.ones(_WEEK), "valid").argmax()) + 1
+        ranges = {"Hardest week": [first, first + _WEEK - 1.0], "All hours": [1.0, hours]}
+        note = f"The hardest week, by net load, is hours {first:,} to {first + _WEEK - 1:,}. {note}"
+    layout = {
+        "hovermode": "x unified",
+        "showlegend": True,
+        "xaxis": axis("Hour", **({"range": ranges["Hardest week"]} if ranges else {})),
+        "yaxis": axis(scale.unit, fixedrange=True),
+    }
+    return Section(
+        "Dispatch", [Chart("dispatch", "Supply against load", traces, layout, note, "full", 500, ranges)]
+    )
+
+
+def state_of_charge(run: Result, palette: dict[str, str]) -> Section:
+    charts = []
+    for number, (name, stored) in enumerate(_by_store(run, "State of charge (MWh)").items()):
+        scale = Scale(stored, "MWh")
+        trace = hour_line(name, stored, scale, fill="tozeroy", line={"color": palette[name], "width": 1})
+        layout = {"xaxis": axis("Hour"), "yaxis": axis(scale.unit, fixedrange=True, rangemode="tozero")}
+        if stored.any():
+            charts.append(Chart(f"stored-{number}", name, [trace], layout, size="full", height=200))
+    return Section(
+        "State of charge", charts, "Daily storage looks like a comb, and seasonal storage like a hill."
+    )
+
+
+def heat_maps(run: Result) -> Section:
+    table, prices = run.generation_df, prices_by_area(run)
+    series = [
+        ("net-load", "Net load", table["Net Load (MW)"].to_numpy(float), "MW"),
+        (
+            "storage",
+            "Storage output (+) and charging (-)",
+            -table["Storage Charge/Discharge (MW)"].to_numpy(float),
+            "MW",
+        ),
+        ("curtailment", "Curtailment", _curtailed(table), "MW"),
+    ]
+    if prices:
+        title = "Price" if len(prices) == 1 else "Price, mean of the areas"
+        series.append(("price", title, np.mean(list(prices.values()), axis=0), "USD/MWh"))
+    charts = [_heat_map(*each) for each in series if each[2].any() and len(table) >= _HEAT_MAP_FROM_HOURS]
+    return Section(
+        "Day by hour", charts, "Net load is load less all solar, wind, hydro, nuclear and other renewables."
+    )
+
+
+def _heat_map(key: str, title: str, values: Array, unit: str) -> Chart:
+    scale, note = Scale(values, unit), ""
+    days = np.pad(values, (0, -len(values) % 24), constant_values=np.nan).reshape(-1, 24)
+    shades: dict[str, Any] = {"colorscale": "Cividis"}
+    if key in ("net-load", "storage"):
+        shades = {"colorscale": _DIVERGING, "zmid": 0}
+    elif key == "price" and (top := _price_ceiling(values)):
+        shades |= {"zmin": float(values.min()), "zmax": top}
+        note = f"The colours stop at {three_digits(top)} USD/MWh."
+    trace = {
+        "type": "heatmap",
+        "z": scale(days.T),
+        "x0": 1,
+        "y0": 1,
+        "colorbar": {"title": {"text": scale.unit, "side": "right"}, "thickness": 10, "outlinewidth": 0},
+        "hovertemplate": f"Day %{{x}}, hour %{{y}}: {scale.hover('z')}<extra></extra>",
+    }
+    layout = {"xaxis": axis("Day"), "yaxis": axis("Hour of the day", dtick=6)}
+    return Chart(f"heat-{key}", title, [trace | shades], layout, note, height=280)
+
+
+def _price_ceiling(prices: Array) -> float | None:
+    """Where to cut the axis, if the highest prices are far above the rest."""
+    usual = float(np.percentile(prices, _SHOWN_PERCENTILE))
+    return usual if prices.max() > 3 * usual > 0 else None
+
+
+def durations(run: Result) -> Section:
+    net_load, prices = run.generation_df["Net Load (MW)"].to_numpy(float), prices_by_area(run)
+    charts = [_duration("duration-net-load", "Net load", {"Net load": net_load}, "MW")]
+    if not prices:
+        return Section(
+            "Duration curves", charts, "There are no prices: the solve ended before this plan was priced."
+        )
+    chart, every = (
+        _duration("duration-price", "Price", prices, "USD/MWh"),
+        np.concatenate(list(prices.values())),
+    )
+    if top := _price_ceiling(every):
+        chart.layout["yaxis"]["range"] = [min(float(every.min()), 0) - 0.03 * top, 1.5 * top]
+        chart.note = f"The axis is cut; the highest price is {three_digits(every.max())} USD/MWh."
+    return Section(
+        "Duration curves",
+        [*charts, chart],
+        "A price is the cost of one more MWh of load, new capacity included.",
+    )
+
+
+def _duration(key: str, title: str, series: dict[str, Array], unit: str) -> Chart:
+    scale = Scale(list(series.values()), unit)
+    traces = [
+        hour_line(name, np.sort(values)[::-1], scale, line=series_style(number))
+        for number, (name, values) in enumerate(series.items())
+    ]
+    layout = {"xaxis": axis("Hours at or above"), "yaxis": axis(scale.unit), "showlegend": len(traces) > 1}
+    return Chart(key, title, traces, layout, height=340)

@@ -1,0 +1,126 @@
+"""Writes report.html for a run or a sweep."""
+
+import os
+from functools import cache
+from importlib import resources
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from sdom_run import units
+from sdom_run.errors import Fault, OutputError
+from sdom_run.report import hourly, portfolio, zones
+from sdom_run.report.charts import Section, colours, store_label
+from sdom_run.report.sweeps import label, sweep_sections
+from sdom_run.results.files import RECORD, REPORT, SWEEP_RECORD, read_json, write_atomically
+from sdom_run.results.saved import job_record, load_sweep, read_run
+
+_SCRIPT = "plotly.min.js"
+
+
+def write_report(folder: Path) -> Path:
+    try:
+        if (folder / SWEEP_RECORD).is_file():
+            _write_sweep_report(folder)
+        else:
+            write_run_report(folder, read_json(folder / RECORD))
+    except OSError as error:
+        raise OutputError(f"{folder}: the report cannot be written ({error.strerror}).") from None
+    return folder / REPORT
+
+
+def write_run_report(folder: Path, record: dict[str, Any]) -> None:
+    """Takes the record, because a run writes its report before run.json."""
+    run, sections = read_run(folder, record), []
+    palette = colours(record.get("storage_power_mw", ()))
+    if run:
+        sections = [
+            portfolio.mix(run, palette),
+            portfolio.costs(run, palette),
+            portfolio.storage(run, palette),
+            zones.areas(run, palette),
+            zones.lines(run),
+            hourly.dispatch(run, palette),
+            hourly.state_of_charge(run, palette),
+            hourly.heat_maps(run),
+            hourly.durations(run),
+            portfolio.sites(run, palette),
+        ]
+    reasons = [each["message"] for each in record.get("explanation", [])]
+    reasons += [str(Fault(**fault)) for fault in record.get("faults", [])]
+    reasons += [record["error"]] if record.get("error") else []
+    script = _shared_script(folder) if sections else None
+    _write(
+        folder, "run.html", sections, script, record=record, built=_built(record, palette), reasons=reasons
+    )
+
+
+def _built(record: dict[str, Any], palette: dict[str, str]) -> list[tuple[str, str, str]]:
+    """The name, size and colour of each technology that is built."""
+    sizes = {name: units.quantity(size, "W") for name, size in record.get("capacity_mw", {}).items() if size}
+    for name, power in record.get("storage_power_mw", {}).items():
+        if (energy := record["storage_energy_mwh"][name]) or power:
+            sizes[store_label(name)] = f"{units.quantity(power, 'W')}, {units.quantity(energy, 'Wh')}"
+    return [(name, size, palette[name]) for name, size in sizes.items()]
+
+
+def _write_sweep_report(folder: Path) -> None:
+    saved, table = read_json(folder / SWEEP_RECORD), load_sweep(folder)
+    jobs = [
+        {key: None if pd.isna(value) else value for key, value in row.items()}
+        | {"labels": [label(row[key]) for key in saved["swept"]]}
+        | {"link": quote(f"{row['folder']}/{REPORT}") if (folder / row["folder"] / REPORT).exists() else None}
+        for row in table.to_dict("records")
+    ]
+    records = [job_record(folder / job["folder"]) for job in saved["jobs"]]
+    _write(
+        folder,
+        "sweep.html",
+        sweep_sections(table, saved["swept"]),
+        None,
+        sweep=saved,
+        jobs=jobs,
+        names=list(dict.fromkeys(each["case_name"] for each in records if "case_name" in each)),
+        warnings=list(dict.fromkeys(warning for each in records for warning in each.get("warnings", []))),
+        inputs=list(dict.fromkeys(pair for each in records for pair in each.get("inputs", {}).items())),
+        versions=next((each["versions"] for each in records if "versions" in each), {}),
+    )
+
+
+def _shared_script(folder: Path) -> str | None:
+    """The jobs of a sweep share one copy of Plotly, in the sweep's folder."""
+    sweep = next((parent for parent in folder.parents if (parent / SWEEP_RECORD).is_file()), None)
+    if sweep is None:
+        return None
+    if not (sweep / _SCRIPT).exists():
+        write_atomically(sweep / _SCRIPT, _plotly())
+    return Path(os.path.relpath(sweep / _SCRIPT, folder)).as_posix()
+
+
+def _plotly() -> str:
+    return (resources.files("plotly") / "package_data" / _SCRIPT).read_text(encoding="utf-8")
+
+
+@cache
+def _templates() -> Environment:
+    loader = PackageLoader("sdom_run.report")
+    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    environment.filters.update(
+        money=units.money, percent=units.percent, quantity=units.quantity, digits=units.three_digits
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    return environment
+
+
+def _write(folder: Path, template: str, sections: list[Section], script: str | None, **values: Any) -> None:
+    sections = [section for section in sections if section.charts]
+    figures = {chart.key: chart.figure for section in sections for chart in section.charts}
+    plotly = _plotly() if figures and not script else None
+    page = _templates().get_template(template)
+    write_atomically(
+        folder / REPORT,
+        page.render(sections=sections, figures=figures, script=script, plotly=plotly, **values),
+    )

@@ -1,0 +1,135 @@
+"""A run's totals: what was built, where the energy comes from, and what it costs."""
+
+from collections import defaultdict
+
+import numpy as np
+import pandas as pd
+
+from sdom_run.report.charts import Chart, Section, Table, Trace, axis, bars, stacked_across, store_label, text
+from sdom_run.results.result import Result
+from sdom_run.units import money
+
+# The kinds of cost in run.json -> their headings.
+_KINDS = {
+    "capex": "Capital",
+    "power_capex": "Capital",
+    "energy_capex": "Capital",
+    "fom": "Fixed O&M",
+    "storage_fom": "Fixed O&M",
+    "vom": "Variable O&M",
+    "storage_vom": "Variable O&M",
+    "fuel": "Fuel",
+    "purchases": "Trade",
+    "sales": "Trade",
+}
+SOURCES = {
+    "Nuclear": "Nuclear Generation (MW)",
+    "Other renewables": "Other Renewables Generation (MW)",
+    "Hydro": "Hydro Generation (MW)",
+    "Wind": "Wind Generation (MW)",
+    "Solar PV": "Solar PV Generation (MW)",
+    "Thermal": "All Thermal Generation (MW)",
+    "Imports": "Imports (MW)",
+}
+
+
+def metric(run: Result, name: str) -> dict[str, float]:
+    """Rows of the summary, by technology."""
+    rows = run.summary_df[run.summary_df["Metric"] == name]
+    return dict(zip(rows["Technology"], rows["Optimal Value"].tolist(), strict=True))
+
+
+def built_stores(run: Result) -> list[str]:
+    power, energy = run.record["storage_power_mw"], run.record["storage_energy_mwh"]
+    return [name for name in power if power[name] or energy[name]]
+
+
+def mix(run: Result, palette: dict[str, str]) -> Section:
+    stores = {store_label(name): power for name, power in run.record["storage_power_mw"].items()}
+    energy = {name: float(run.generation_df[column].sum()) for name, column in SOURCES.items()}
+    charts = bars("capacity", "Capacity built", run.capacity | stores, "MW", palette)
+    charts += bars("energy", "Energy supplied", energy, "MWh", palette)
+    for chart in charts:
+        chart.height = max(each.height for each in charts)
+    note = "Storage counts at its discharge power. Nuclear, hydro and other renewables are given, not built."
+    return Section("Capacity and energy", charts, note)
+
+
+def costs(run: Result, palette: dict[str, str]) -> Section:
+    amounts: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    for key, cost in run.costs.items():
+        name, _, kind = key.rpartition("/")
+        if cost:
+            label = store_label(name) if kind.startswith(("power", "energy", "storage")) else name
+            amounts[label][_KINDS.get(kind, kind)] += cost
+    used = [kind for own in amounts.values() for kind in own]
+    kinds = [kind for kind in dict.fromkeys([*_KINDS.values(), *used]) if kind in used]
+    parts = {name: [own[kind] for kind in kinds] for name, own in amounts.items()}
+    charts = stacked_across("costs", "Cost by kind and technology", kinds, parts, "USD", palette)
+    rows = {**parts, "All": np.sum(list(parts.values()), axis=0).tolist()} if parts else {}
+    cells = [
+        [name, *(money(cost).removesuffix(" USD") if cost else "" for cost in [*own, sum(own)])]
+        for name, own in rows.items()
+    ]
+    return Section(
+        "Cost",
+        charts,
+        "Capital is the yearly repayment. Revenue is negative.",
+        Table(["USD", *kinds, "All"], cells),
+    )
+
+
+def storage(run: Result, palette: dict[str, str]) -> Section:
+    charts: list[Chart] = []
+    for key, title, name, unit in (
+        ("power", "Discharge power", "Discharge power capacity", "MW"),
+        ("energy", "Energy capacity", "Energy capacity", "MWh"),
+        ("duration", "Duration", "Duration", "hours"),
+        ("cycles", "Full cycles", "Equivalent number of cycles", "cycles"),
+    ):
+        figures = metric(run, name)
+        values = {store_label(store): figures.get(store, 0.0) for store in built_stores(run)}
+        charts += bars(f"storage-{key}", title, values, unit, palette, "small")
+    return Section("Storage portfolio", charts)
+
+
+def sites(run: Result, palette: dict[str, str]) -> Section:
+    """On plain axes: a map's outlines would have to come from the network."""
+    placed = run.installed_plants_df.dropna(subset=["Latitude", "Longitude"])
+    placed = placed[(placed["Latitude"] != 0) | (placed["Longitude"] != 0)]
+    built = placed[placed["Installed Capacity (MW)"] > 0]
+    if built.empty:
+        return Section("Sites", [])
+    largest = built["Installed Capacity (MW)"].max()
+    traces = [_points("Not built", placed.drop(built.index), {"size": 4, "color": "#c3c9d2"})]
+    for name, rows in built.groupby("Technology", sort=False):
+        sizes = 6 + 26 * np.sqrt(rows["Installed Capacity (MW)"] / largest)
+        marker = {"size": sizes.round(1).tolist(), "color": palette[name], "opacity": 0.8}
+        symbol = "diamond" if name == "Wind" else "circle"
+        traces.append(
+            _points(name, rows, marker | {"symbol": symbol, "line": {"color": "#555", "width": 0.5}})
+        )
+    stretch = 1 / max(np.cos(np.radians(placed["Latitude"].mean())), 0.1)
+    layout = {
+        "showlegend": True,
+        "xaxis": axis("Longitude (degrees)", zeroline=False),
+        "yaxis": axis("Latitude (degrees)", scaleanchor="x", scaleratio=float(stretch), zeroline=False),
+    }
+    note = f"The largest marker is {largest:,.0f} MW."
+    return Section(
+        "Sites",
+        [Chart("sites", "Sites chosen", [each for each in traces if each["x"]], layout, note, "full", 520)],
+    )
+
+
+def _points(name: str, rows: pd.DataFrame, marker: dict[str, object]) -> Trace:
+    sizes = zip(rows["Plant ID"], rows["Installed Capacity (MW)"], strict=True)
+    return {
+        "mode": "markers",
+        "name": name,
+        "x": rows["Longitude"].tolist(),
+        "y": rows["Latitude"].tolist(),
+        "hovertext": [f"{text(site)}: {size:,.1f} MW" for site, size in sizes],
+        "hoverinfo": "text",
+        "marker": marker,
+    }

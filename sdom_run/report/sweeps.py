@@ -1,0 +1,154 @@
+"""A sweep's figures against each swept value."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sdom_run.report.charts import (
+    Chart,
+    Scale,
+    Section,
+    axis,
+    colours,
+    series_style,
+    stacked,
+    store_label,
+    text,
+)
+
+_MOST_PANELS = 12
+_FAILED = "#B2182B"
+_MIXES = {
+    "capacity_mw": ("Generating capacity", "MW"),
+    "storage_power_mw": ("Storage power", "MW"),
+    "storage_energy_mwh": ("Storage energy", "MWh"),
+}
+Panels = dict[str, pd.DataFrame]  # the jobs that share the other swept values, by those values
+
+
+def label(value: Any) -> str:
+    if pd.isna(value):
+        return "not set"
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def sweep_sections(table: pd.DataFrame, swept: list[str]) -> list[Section]:
+    if table["total_cost"].isna().all():
+        return []
+    stores = [name.partition(".")[2] for name in table if name.startswith("storage_power_mw.")]
+    sections = []
+    for number, key in enumerate(swept or ["job"]):
+        others = [other for other in swept if other != key]
+        names = [", ".join(f"{other}={label(row[other])}" for other in others) for _, row in table.iterrows()]
+        numeric = table[key].dtype.kind in "if" and table[key].notna().all()
+        ordered = table.assign(panel=names).sort_values(key if numeric else "job", kind="stable")
+        groups = dict(list(ordered.groupby("panel", sort=False)))
+        panels = {name: groups[name] for name in list(dict.fromkeys(names))[:_MOST_PANELS]}
+        note = f"The first {len(panels)} of {len(groups)} combinations of the other values." * (
+            len(groups) > len(panels)
+        )
+        cost = Scale(table["total_cost"], "USD")
+        charts = [_trend(f"cost-{number}", "Total cost", key, panels, "total_cost", 1, cost, numeric)]
+        if table["curtailment_share"].fillna(0).any():
+            share = Scale([100], "% of solar and wind")
+            charts.append(
+                _trend(
+                    f"curtailment-{number}",
+                    "Curtailment",
+                    key,
+                    panels,
+                    "curtailment_share",
+                    100,
+                    share,
+                    numeric,
+                )
+            )
+        sections.append(Section(f"Against {key}", charts, note))
+        mixes = [_mix(f"{prefix}-{number}", key, panels, table, prefix, colours(stores)) for prefix in _MIXES]
+        sections += (
+            [Section("", each) for each in mixes]
+            if others
+            else [Section("", [*mixes[0], *mixes[1], *mixes[2]])]
+        )
+    return sections
+
+
+def _failures(rows: pd.DataFrame, positions: list[Any]) -> list[dict[str, Any]]:
+    """A job without a plan is named where its figure would stand."""
+    return [
+        {
+            "x": position,
+            "y": 0.03,
+            "yref": "paper",
+            "yanchor": "bottom",
+            "text": text(status).replace("_", " "),
+        }
+        | {"textangle": -90, "showarrow": False, "font": {"color": _FAILED}}
+        for position, status, cost in zip(positions, rows["status"], rows["total_cost"], strict=True)
+        if np.isnan(cost)
+    ]
+
+
+def _trend(
+    chart: str, title: str, key: str, panels: Panels, column: str, factor: float, scale: Scale, numeric: bool
+) -> Chart:
+    traces = []
+    failures: dict[Any, list[dict[str, Any]]] = {}
+    labels = list(dict.fromkeys(label(value) for rows in panels.values() for value in rows[key]))
+    for number, (name, rows) in enumerate(panels.items()):
+        style = series_style(number)
+        x = [float(value) if numeric else text(label(value)) for value in rows[key]]
+        kind = {"mode": "lines+markers", "line": style} if numeric else {"type": "bar"}
+        values = {
+            "name": text(name),
+            "x": x,
+            "y": scale(factor * rows[column]),
+            "marker": {"color": style["color"]},
+        }
+        traces.append(kind | values | {"hovertemplate": scale.hover() + "<extra>%{x}</extra>"})
+        positions = x if numeric else [labels.index(label(value)) for value in rows[key]]
+        for each in _failures(rows, positions):
+            failures.setdefault(each["x"], []).append(each)
+    marks = [
+        each[0] | {"text": each[0]["text"] + (f" ({len(each)} of {len(panels)})" if len(panels) > 1 else "")}
+        for each in failures.values()
+    ]
+    layout = {
+        "xaxis": axis(key) if numeric else _categories(key, labels),
+        "yaxis": axis(scale.unit, rangemode="tozero"),
+        "annotations": marks,
+        "showlegend": len(traces) > 1,
+    }
+    return Chart(chart, title, traces, layout, height=340 + 20 * len(traces) * (len(traces) > 1))
+
+
+def _categories(key: str, labels: list[str]) -> dict[str, Any]:
+    order = {"categoryorder": "array", "categoryarray": [text(each) for each in labels]}
+    return axis(key, type="category", range=[-0.5, len(labels) - 0.5], **order)
+
+
+def _mix(
+    chart: str, key: str, panels: Panels, table: pd.DataFrame, prefix: str, palette: dict[str, str]
+) -> list[Chart]:
+    """A panel for each combination of the other values, on one scale."""
+    title, unit = _MIXES[prefix]
+    columns = [name for name in table if name.startswith(f"{prefix}.")]
+    totals = table[columns].sum(axis=1)
+    scale, charts = Scale(totals, unit), []
+    rename = store_label if prefix.startswith("storage") else str
+    for number, (name, rows) in enumerate(panels.items()):
+        labels = [label(value) for value in rows[key]]
+        parts = {rename(column.partition(".")[2]): rows[column] for column in columns}
+        layout = {
+            "barmode": "stack",
+            "showlegend": True,
+            "xaxis": _categories(key, labels),
+            "yaxis": axis(scale.unit, range=[0, 1.05 * float(totals.max()) / scale.size]),
+            "annotations": _failures(rows, list(range(len(rows)))),
+        }
+        if traces := stacked(labels, parts, scale, palette, across=False):
+            charts.append(
+                Chart(f"{chart}-{number}", title, traces, layout, size="third", height=360, subtitle=name)
+            )
+    return charts

@@ -1,0 +1,57 @@
+"""A zonal run's areas and lines."""
+
+import numpy as np
+
+from sdom_run.errors import some
+from sdom_run.report.charts import INK, Chart, Scale, Section, axis, bars, stacked_across, store_label
+from sdom_run.report.hourly import hour_line, prices_by_area
+from sdom_run.report.portfolio import metric
+from sdom_run.results.result import Result
+
+_FULL = 1 - 1e-6  # of a line's limit
+
+
+def areas(run: Result, palette: dict[str, str]) -> Section:
+    if run.generation_per_area_df.empty:
+        return Section("Areas", [])
+    names = list(run.generation_per_area_df["Area"].unique())
+    plants = [metric(run, f"Capacity@{area}@") for area in names]
+    stores = [metric(run, f"Discharge power capacity@{area}@") for area in names]
+    parts = {name: [own[name] for own in plants] for name in run.capacity}
+    parts |= {
+        store_label(name): [own.get(name, 0) for own in stores] for name in run.record["storage_power_mw"]
+    }
+    charts = stacked_across("area-capacity", "Capacity by area", names, parts, "MW", palette)
+    if len(prices := prices_by_area(run)) > 1:
+        means = {area: float(hourly.mean()) for area, hourly in prices.items()}
+        charts += bars("area-price", "Mean hourly price by area", means, "USD/MWh", {}, "full")
+    return Section("Areas", charts)
+
+
+def lines(run: Result) -> Section:
+    table, charts, congested, idle = run.interregional_exchanges_df, [], {}, []
+    for number, (line, rows) in enumerate(table.groupby("line_id", sort=False) if len(table) else ()):
+        flow, forward, backward = (
+            rows[name].to_numpy(float) for name in ("flow_signed_MW", "cap_FT_MW", "cap_TF_MW")
+        )
+        congested[line] = 100 * float(
+            np.mean(rows[["utilization_FT", "utilization_TF"]].max(axis=1) >= _FULL)
+        )
+        order, scale = np.argsort(-flow, kind="stable"), Scale(flow, "MW")
+        traces = [hour_line("Flow", flow[order], scale, fill="tozeroy", line={"color": INK, "width": 1.5})]
+        if flow.any():
+            start, end = rows["from_area"].iloc[0], rows["to_area"].iloc[0]
+            note = (
+                f"Positive from {start} to {end}, up to {forward.max():,.0f} MW; back, up to "
+                f"{backward.max():,.0f} MW. Full in {congested[line]:.1f}% of the hours."
+            )
+            layout = {"xaxis": axis("Hours at or above"), "yaxis": axis(scale.unit)}
+            charts.append(Chart(f"flow-{number}", f"Flow on {line}", traces, layout, note, height=280))
+        else:
+            idle.append(line)
+    note = f"No power flows on: {some(idle)}." if idle else ""
+    return Section(
+        "Lines",
+        bars("congestion", "Congestion by line", congested, "% of hours full", {}, "full") + charts,
+        note,
+    )

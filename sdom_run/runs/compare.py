@@ -1,0 +1,54 @@
+"""What differs between two runs."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from sdom_run.results.files import RECORD, read_json
+from sdom_run.results.saved import read_config
+
+Difference = tuple[str, Any, Any]  # the name, and its value in each run; None where it has none
+_SECTIONS = {
+    "Result": ("status", "total_cost", "clean_share", "curtailment_mwh"),
+    "Cost (USD)": ("costs",),
+    "Capacity (MW)": ("capacity_mw", "storage_power_mw"),
+    "Storage energy (MWh)": ("storage_energy_mwh",),
+    "Versions": ("versions",),
+}
+
+
+def compare_runs(first: Path, second: Path) -> dict[str, list[Difference]]:
+    records = [read_json(folder / RECORD) for folder in (first, second)]
+    sections = {
+        "Config": _differences(*(_flat(read_config(folder)) for folder in (first, second))),
+        "Inputs": _differences(
+            *({name: digest[:12] for name, digest in each["inputs"].items()} for each in records)
+        ),
+    }
+    for title, keys in _SECTIONS.items():
+        sections[title] = _differences(*(_picked(record, keys) for record in records), tolerance=1e-7)
+    return sections
+
+
+def _picked(record: dict[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
+    picked: dict[str, Any] = {}
+    for key in (key for key in keys if key in record):
+        picked |= record[key] if isinstance(record[key], dict) else {key: record[key]}
+    return picked
+
+
+def _flat(tree: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in tree.items():
+        flat |= _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {f"{prefix}{key}": value}
+    return flat
+
+
+def _differences(first: dict[str, Any], second: dict[str, Any], *, tolerance: float = 0) -> list[Difference]:
+    def same(one: Any, other: Any) -> bool:
+        if isinstance(one, float) and isinstance(other, float):
+            return math.isclose(one, other, rel_tol=tolerance, abs_tol=10 * tolerance)
+        return bool(one == other)
+
+    pairs = ((name, first.get(name), second.get(name)) for name in first | second)
+    return [pair for pair in pairs if not same(*pair[1:])]

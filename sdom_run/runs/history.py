@@ -1,0 +1,39 @@
+"""Finds past runs. The folders are the only database."""
+
+import os
+from collections.abc import Iterator
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from sdom_run.errors import InputError
+from sdom_run.results.files import RECORD, read_json
+from sdom_run.runs.folders import RUN_LOG
+
+COLUMNS = ("started", "case_name", "status", "total_cost", "gap", "overrides", "folder")
+
+
+def find_runs(root: Path) -> list[dict[str, Any]]:
+    """Oldest first, the jobs of sweeps among them."""
+    return sorted(_walk(root), key=lambda run: (datetime.fromisoformat(run["started"]), run["folder"]))
+
+
+def _walk(root: Path) -> Iterator[dict[str, Any]]:
+    for folder, subfolders, files in os.walk(root):
+        if RECORD in files or RUN_LOG in files:
+            subfolders.clear()
+            yield _describe(Path(folder), RECORD in files)
+        subfolders[:] = [name for name in subfolders if not name.startswith(".")]
+
+
+def _describe(folder: Path, finished: bool) -> dict[str, Any]:
+    try:
+        record = read_json(folder / RECORD)
+        datetime.fromisoformat(record["started"]).astimezone()
+    except (InputError, KeyError, TypeError, ValueError):
+        changed = datetime.fromtimestamp(folder.stat().st_mtime).astimezone()
+        record = {"status": "unreadable" if finished else "unfinished", "started": changed.isoformat()}
+    return {key: record.get(key) for key in COLUMNS} | {
+        "overrides": record.get("overrides", []),
+        "folder": str(folder),
+    }

@@ -17,6 +17,8 @@ def quantity(megas: float, unit: str) -> str:
 
 
 def money(dollars: float) -> str:
+    if 100 <= abs(dollars) < 999_500:
+        return f"{dollars:,.0f} USD"
     number, word = _scaled(dollars, [(1e12, " trillion"), (1e9, " billion"), (1e6, " million"), (1, "")])
     return f"{number}{word} USD"
 

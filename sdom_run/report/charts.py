@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from sdom_run.units import three_digits
+from sdom_run.units import quantity, three_digits
 
 Trace = dict[str, Any]
 INK = "#1c2430"
@@ -26,7 +26,7 @@ _SOURCES = {
     "Curtailed": "#E3DFC8",
 }
 _STORES = {"Li-Ion": "#CC79A7", "CAES": "#D55E00", "PHS": "#44AA99", "H2": "#332288"}
-_SPARE = ("#AA4499", "#661100", "#6699CC", "#EE8866", "#225555", "#BBCC33", "#FFAABB", "#666633")
+_SPARE = ("#AA4499", "#661100", "#EE8866", "#225555", "#BBCC33", "#FFAABB", "#666633")
 _DASHES = ("solid", "dash", "dot", "dashdot")
 _SERIES = (INK, "#6699CC", "#997700", "#994455", "#8a94a3")  # for areas and cases: no technology's colours
 _STEPS = {
@@ -136,14 +136,16 @@ def bars(
         "orientation": "h",
         "y": [text(name) for name in shown],
         "x": scale(list(shown.values())),
-        "text": [three_digits(value / scale.size) for value in shown.values()],
+        "text": [
+            quantity(value, unit[1:]) if unit in _STEPS else three_digits(value) for value in shown.values()
+        ],
         "textposition": "outside",
         "cliponaxis": False,
         "marker": {"color": [palette.get(name, _SERIES[-1]) for name in shown]},
         "hovertemplate": f"%{{y}}: {scale.hover('x')}<extra></extra>",
     }
     low, high = min(0, *shown.values()) / scale.size, max(0, *shown.values()) / scale.size
-    margin = 0.2 * (high - low)
+    margin = (0.5 if size == "small" else 0.3) * (high - low)
     layout = {
         "xaxis": axis(scale.unit, range=[low - margin * (low < 0), high + margin]),
         "yaxis": {"type": "category", "autorange": "reversed"},

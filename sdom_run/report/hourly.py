@@ -164,7 +164,7 @@ def durations(run: Result) -> Section:
     return Section(
         "Duration curves",
         [*charts, chart],
-        "A price is the cost of one more MWh of load, new capacity included.",
+        "A price is what one more MWh of clean supply would save, new capacity included.",
     )
 
 

@@ -112,7 +112,7 @@ def sites(run: Result, palette: dict[str, str]) -> Section:
     stretch = 1 / max(np.cos(np.radians(placed["Latitude"].mean())), 0.1)
     layout = {
         "showlegend": True,
-        "xaxis": axis("Longitude (degrees)", zeroline=False),
+        "xaxis": axis("Longitude (degrees)", zeroline=False, constrain="domain"),
         "yaxis": axis("Latitude (degrees)", scaleanchor="x", scaleratio=float(stretch), zeroline=False),
     }
     note = f"The largest marker is {largest:,.0f} MW."

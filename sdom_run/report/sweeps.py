@@ -107,11 +107,16 @@ def _trend(
             "marker": {"color": style["color"]},
         }
         traces.append(kind | values | {"hovertemplate": scale.hover() + "<extra>%{x}</extra>"})
-        positions = x if numeric else [labels.index(label(value)) for value in rows[key]]
+        slot = 0.8 * ((number + 0.5) / len(panels) - 0.5)  # where its bar stands in a group
+        positions = x if numeric else [labels.index(label(value)) + slot for value in rows[key]]
         for each in _failures(rows, positions):
             failures.setdefault(each["x"], []).append(each)
     marks = [
-        each[0] | {"text": each[0]["text"] + (f" ({len(each)} of {len(panels)})" if len(panels) > 1 else "")}
+        each[0]
+        | {
+            "text": each[0]["text"]
+            + (f" ({len(each)} of {len(panels)})" if numeric and len(panels) > 1 else "")
+        }
         for each in failures.values()
     ]
     layout = {

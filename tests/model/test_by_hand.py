@@ -29,6 +29,13 @@ STORE = BATTERY | {
     "Lifetime": 10,
     "Min_Duration": 0,
 }
+SURPLUS = bare_case(
+    [200, 200],
+    Nucl_hourly=hourly(Nuclear=[272, 200]),
+    StorageData=storage_table({"b": STORE}),
+    Export_Cap=hourly(Exports=[0, 500]),
+    Export_Prices=hourly(Exports_price=[0, -1000]),
+)
 
 
 def solve(tmp_path, files, *overrides):
@@ -117,10 +124,5 @@ def test_resilience_sheds_the_peak(tmp_path, overrides, shed):
 
 def test_storage_may_not_burn_a_surplus_within_one_hour(tmp_path):
     """Charging 200 and discharging 128 in the first hour would be rid of the 72 MWh unexported."""
-    files = bare_case(
-        [200, 200], Nucl_hourly=hourly(Nuclear=[272, 200]), StorageData=storage_table({"b": STORE})
-    )
-    files["Export_Cap.csv"] = hourly(Exports=[0, 500])
-    files["Export_Prices.csv"] = hourly(Exports_price=[0, -1000])
-    result = solve(tmp_path, files, "formulations.exports=linear")
+    result = solve(tmp_path, SURPLUS, "formulations.exports=linear")
     assert result.total_cost == pytest.approx(10 * 72 + 5 * 0.8 * 72 + 1001 * 0.64 * 72)

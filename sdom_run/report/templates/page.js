@@ -8,7 +8,8 @@
   const template = {layout: {
     font: {family: 'system-ui, "Segoe UI", Arial, sans-serif', size: 12, color: "#1c2430"},
     title: {x: 0, xref: "container", pad: {l: 4}, font: {size: 14, weight: 600}, subtitle: {font: {size: 11}}},
-    legend: {orientation: "h", x: 0, y: 0, yref: "container", yanchor: "bottom", traceorder: "normal"},
+    legend: {orientation: "h", x: 0, xref: "container", y: 0, yref: "container", yanchor: "bottom", traceorder: "normal",
+      maxheight: 0.4, font: {size: innerWidth < 500 ? 10 : 12}},
     margin: {l: 10, r: 16, t: 48, b: 10},
     hoverlabel: {namelength: -1},
     xaxis: axis,

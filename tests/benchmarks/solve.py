@@ -1,0 +1,118 @@
+"""Runs cases by each route, one at a time, and prints a table: python -m tests.benchmarks.solve --help"""
+
+import argparse
+import json
+import shutil
+import tempfile
+from fnmatch import fnmatch
+from pathlib import Path
+
+from inputs.make_sample import write_case
+from tests.benchmarks.measure import measure, print_header, print_row
+from tests.helpers import CASES, COMMAND, ROOT, record
+
+SAMPLE, V1 = ROOT / "inputs" / "sample", CASES / "california_v1"
+TRADE = "formulations.imports=net_load", "formulations.exports=net_load"
+# Name -> a folder or the arguments of the generator, then overrides.
+BENCHMARKS = {
+    "california": (CASES / "california",),
+    **{
+        f"california_v1 {target}": (V1, f"scalars.GenMix_Target={target}") for target in (0.7, 0.8, 0.9, 0.99)
+    },
+    "california_v1": (V1,),
+    "california infeasible target": (V1, "solar.scale.capacity=0.1", "wind.scale.capacity=0.1"),
+    "california infeasible load": (CASES / "california", "load.scale=10"),
+    "sample": (SAMPLE,),
+    **{f"sample {hydro}": (SAMPLE, f"formulations.hydro={hydro}") for hydro in ("daily", "monthly")},
+    "sample trade": (SAMPLE, *TRADE),
+    "brazil_daily": (CASES / "brazil_daily",),
+    "brazil_monthly": (CASES / "brazil_monthly",),
+    "brazil_trade": (CASES / "brazil_trade",),
+    "brazil_trade 1.5": (CASES / "brazil_trade", "load.scale=1.5", "solver.time_limit=280"),
+    "brazil_trade 720 h": (CASES / "brazil_trade", "n_hours=720", "load.scale=1.5", "solver.mip_gap=1e-7"),
+    "two_zones": (CASES / "two_zones",),
+    "synthetic 3 areas": (ROOT / "inputs" / "three_areas",),
+    "synthetic 10 areas": ({"areas": 10, "sites": 40},),
+    "synthetic 10 years": ({"years": 10}, "annualize=true"),
+    "synthetic 200 sites": ({"sites": 200},),
+    "synthetic 2000 sites": ({"sites": 2000},),
+}
+# `sdom` as a black box, by its documented functions.
+SDOM_SCRIPT = """
+import json, sys, sdom
+model = sdom.initialize_model(sdom.load_data(sys.argv[1] + "/"), n_hours=8760)
+result = sdom.run_solver(model, sdom.get_default_solver_config_dict(solver_name="highs", executable_path=""))
+json.dump(result.total_cost if result.is_optimal else None, open("cost.json", "w"))
+"""
+
+
+def reference(folder, overrides):
+    entries = json.loads((CASES / "reference.json").read_text(encoding="utf-8")) if CASES.is_dir() else []
+    asked = {each for each in overrides if not each.startswith("solver.")}
+    for entry in entries:
+        if CASES / entry["case"] == folder and set(entry["overrides"]) - {"n_hours=8760"} == asked:
+            return entry["total_cost"]
+    return None
+
+
+def run_ours(folder, overrides, solver, limit, scratch):
+    command = [COMMAND, f"data.dir={folder}", f"solver={solver}", f"solver.time_limit={limit}", *overrides]
+    seconds, memory, code = measure([*command, f"hydra.run.dir={solver}"], scratch)
+    if not (scratch / solver / "run.json").exists():
+        return solver, seconds, memory, f"ended with code {code}", "", ""
+    saved, expected = record(scratch / solver), reference(folder, overrides)
+    cost, route = saved["total_cost"], saved.get("route", solver)
+    memory = max(memory, saved["peak_memory_mb"])
+    if cost is None:
+        return route, seconds, memory, f"no plan ({saved['status']})", "", ""
+    error = f"{abs(cost / expected - 1):.0e}" if expected else ""
+    return (
+        route,
+        seconds,
+        memory,
+        f"{cost:,.0f}",
+        "" if saved["gap"] is None else f"{saved['gap']:.1e}",
+        error,
+    )
+
+
+def run_sdom(folder, python, limit, scratch):
+    seconds, memory, code = measure([python, "-c", SDOM_SCRIPT, folder], scratch, limit)
+    cost = json.loads((scratch / "cost.json").read_text(encoding="utf-8")) if code == 0 else None
+    failure = "cut off" if code is None else "no plan"
+    return "`sdom`", seconds, memory, failure if cost is None else f"{cost:,.0f}", "", ""
+
+
+def main():
+    parser = argparse.ArgumentParser(epilog="Cases: " + ", ".join(BENCHMARKS))
+    parser.add_argument("patterns", nargs="*", default=["*"], help="names of cases, with * for any text")
+    parser.add_argument("--solvers", default="auto,highs")
+    parser.add_argument("--sdom", metavar="PYTHON", help="the Python of an environment that has sdom")
+    parser.add_argument("--time-limit", type=float, default=1200, metavar="SECONDS")
+    options = parser.parse_args()
+    sdom = options.sdom and Path(shutil.which(options.sdom) or options.sdom).absolute()
+    with tempfile.TemporaryDirectory() as scratch:
+        measure([COMMAND, "n_hours=200"], scratch)  # fills Numba's cache
+    print_header("Case", "Route", "Seconds", "Peak MB", "Cost (USD)", "Gap", "Off the reference")
+    for name, (source, *overrides) in BENCHMARKS.items():
+        if not any(fnmatch(name, pattern) for pattern in options.patterns):
+            continue
+        with tempfile.TemporaryDirectory() as text:
+            scratch, folder = Path(text), source
+            if isinstance(source, dict):
+                write_case(folder := scratch / "synthetic", **source)
+            if not folder.is_dir():
+                print_row(name, "skipped: the real cases are not beside the repository")
+                continue
+            for solver in [*filter(None, options.solvers.split(",")), *[None] * bool(sdom and not overrides)]:
+                if solver:
+                    route, seconds, memory, *rest = run_ours(
+                        folder, overrides, solver, options.time_limit, scratch
+                    )
+                else:
+                    route, seconds, memory, *rest = run_sdom(folder, sdom, options.time_limit, scratch)
+                print_row(name, route, f"{seconds:,.1f}", f"{memory:,.0f}", *rest)
+
+
+if __name__ == "__main__":
+    main()

@@ -62,6 +62,7 @@ def _converge(
     program: Program, shape: Shape, iteration: Iteration, control: Control, tolerance: float
 ) -> Answer:
     started, best, best_at, box = time.monotonic(), None, 0, None
+    most_excess = 0.0
     transcript.info("iteration           cost      dual cost      gap   primal     dual  seconds")
     for number, point in enumerate(islice(iteration.points(), _MOST_ITERATIONS)):
         _report(number, point, time.monotonic() - started, control)
@@ -69,13 +70,15 @@ def _converge(
             break
         if best is None or point.error < 0.99 * best.error:
             best, best_at = point, number
-        if best.error <= tolerance or number - best_at > (
-            4 if best.error <= _NEARLY * tolerance else _PATIENCE
-        ):
+        nearly = best.error <= _NEARLY * tolerance
+        # On an infeasible program the gap never closes: the dual cost climbs until it is a proof.
+        if not nearly and (excess := point.dual_cost - point.cost) > 1.1 * most_excess:
+            most_excess, best_at = excess, number
+        if best.error <= tolerance or number - best_at > (4 if nearly else _PATIENCE):
             break
         if control.must_stop():
             return Answer("stopped")
-        if point.dual_cost - point.cost > abs(point.cost) and point.primal_error > tolerance:
+        if point.dual_cost > point.cost and point.primal_error > tolerance:
             box = box or implied_box(program)
             ray = shape.y_map @ point.y
             margin = 1e-8 * program.unit() * np.abs(ray).max(initial=0)

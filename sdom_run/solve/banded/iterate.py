@@ -17,6 +17,7 @@ _CORRECTOR_STRETCH = 0.3
 _STEP_SHARE, _FINAL_STEP_SHARE = 0.9, 0.99  # of the way to the boundary
 _FINAL_GAP = 1e-5
 _REFINE_GAP = 1e-4
+_CAUTIOUS_START = 30
 _WARM_MARGIN = 3e-5  # how far inside its bounds a warm start is put
 
 
@@ -58,14 +59,20 @@ class Iteration:
     ``duals`` holds the multiplier of each of those bounds.
     """
 
-    def __init__(self, shape: Shape, newton: Newton, near: tuple[Array, Array] | None = None) -> None:
-        """``near`` is the optimum of a program that differs from this one by dust."""
-        self._shape, self._newton = shape, newton
+    def __init__(
+        self, shape: Shape, newton: Newton, near: tuple[Array, Array] | None = None, cautious: bool = False
+    ) -> None:
+        """``near`` is the optimum of a program that differs from this one by dust.
+
+        A ``cautious`` iteration starts far inside its bounds and damps the corrector: slower, but surer.
+        """
+        self._shape, self._newton, self._cautious = shape, newton, cautious
         self._size = len(shape.cost)
         self._capped = np.flatnonzero(np.isfinite(shape.upper))
-        x = np.minimum(1, shape.upper / 2)  # 1 is a typical hourly quantity
+        size = _CAUTIOUS_START if cautious else 1  # 1 is a typical hourly quantity
+        x = np.minimum(size, shape.upper / 2)
         self._gaps = np.concatenate([x, (shape.upper - x)[self._capped]])
-        self._duals = 1 / np.maximum(self._gaps, 1e-3)
+        self._duals = size**2 / np.maximum(self._gaps, 1e-3)
         self._y = np.zeros(len(shape.b))
         if near:
             margin = np.minimum(_WARM_MARGIN, shape.upper / 2)
@@ -120,7 +127,7 @@ class Iteration:
         lengths = min(affine.primal_length, 1), min(affine.dual_length, 1)
         reached = float((gaps + lengths[0] * affine.gaps) @ (duals + lengths[1] * affine.duals)) / len(gaps)
         mu *= float(np.clip(np.divide(reached, mu) ** 3, *_CENTRING))
-        target = mu - products - affine.gaps * affine.duals
+        target = mu - products - (min(lengths) if self._cautious else 1) * affine.gaps * affine.duals
         best = self._direction(target)
         for _ in range(_CORRECTORS):
             if best.reach > 1.8:

@@ -51,8 +51,11 @@ def _solve(program: Program, control: Control, tolerance: float, near: Answer | 
         start = shape.from_program(near.x[presolve.columns], near.y[presolve.rows])
     # BLAS's own threads would spin against ours, and would make the sums depend on their number.
     with threadpool_limits(1), ThreadPoolExecutor(control.threads) as pool, np.errstate(all="ignore"):
-        iteration = Iteration(shape, Newton(shape, pool, control.threads), start)
-        answer = _converge(reduced, shape, iteration, control, tolerance)
+        newton = Newton(shape, pool, control.threads)
+        answer = _converge(reduced, shape, Iteration(shape, newton, start), control, tolerance)
+        if answer.status == "failed" and not near:
+            transcript.info("Starting again, with more caution")
+            answer = _converge(reduced, shape, Iteration(shape, newton, cautious=True), control, tolerance)
     if answer.x is not None and answer.y is not None:
         answer.x, answer.y = presolve.restore(shape.x_origin + shape.x_map @ answer.x, shape.y_map @ answer.y)
     return answer

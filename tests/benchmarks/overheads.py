@@ -54,7 +54,7 @@ def main(scratch):
             for workers in (1, 2)
         )
         print_row(
-            f"6 sample years, 1 worker against 2, {name}", f"{one:.0f} s, {two:.0f} s: {one / two:.2f} times"
+            f"4 sample years, 1 worker against 2, {name}", f"{one:.0f} s, {two:.0f} s: {one / two:.2f} times"
         )
 
     peaks = [job["peak_memory_mb"] for job in sweep(scratch, "hundred", 100, "n_hours=168")[1]]

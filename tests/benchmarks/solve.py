@@ -28,7 +28,7 @@ BENCHMARKS = {
     "brazil_daily": (CASES / "brazil_daily",),
     "brazil_monthly": (CASES / "brazil_monthly",),
     "brazil_trade": (CASES / "brazil_trade",),
-    "brazil_trade 1.5": (CASES / "brazil_trade", "load.scale=1.5", "solver.time_limit=280"),
+    "brazil_trade 1.5": (CASES / "brazil_trade", "load.scale=1.5", "solver.time_limit=180"),
     "brazil_trade 720 h": (CASES / "brazil_trade", "n_hours=720", "load.scale=1.5", "solver.mip_gap=1e-7"),
     "two_zones": (CASES / "two_zones",),
     "synthetic 3 areas": (ROOT / "inputs" / "three_areas",),

@@ -19,6 +19,7 @@ _FINAL_GAP = 1e-5
 _REFINE_GAP = 1e-4
 _CAUTIOUS_START = 30
 _WARM_MARGIN = 3e-5  # how far inside its bounds a warm start is put
+_WARM_PRODUCT = 1e-6  # the most that its distance from a bound times the multiplier comes to
 
 
 @dataclass
@@ -75,14 +76,16 @@ class Iteration:
         self._duals = size**2 / np.maximum(self._gaps, 1e-3)
         self._y = np.zeros(len(shape.b))
         if near:
-            margin = np.minimum(_WARM_MARGIN, shape.upper / 2)
-            x, self._y = np.clip(near[0], margin, shape.upper - margin), near[1]
-            self._gaps = np.concatenate([x, (shape.upper - x)[self._capped]])
+            self._y = near[1]
             reduced = shape.cost - newton.transposed_times(self._y)
-            pressing = np.concatenate([reduced, -reduced[self._capped]])
-            self._duals = np.maximum(
-                np.minimum(pressing, 1e3 / self._gaps * _WARM_MARGIN), _WARM_MARGIN**2 / self._gaps
+            # The harder a column presses on its bound, the closer it stays.
+            margin = np.minimum(
+                _WARM_PRODUCT / np.maximum(np.abs(reduced), _WARM_PRODUCT / _WARM_MARGIN), shape.upper / 2
             )
+            x = np.clip(near[0], margin, shape.upper - margin)
+            self._gaps = np.concatenate([x, np.maximum(shape.upper - x, margin)[self._capped]])
+            pressing = np.concatenate([reduced, -reduced[self._capped]])
+            self._duals = np.clip(pressing, _WARM_MARGIN**2 / self._gaps, 1e3 * _WARM_MARGIN / self._gaps)
 
     def _fold(self, pairs: Array, sign: float) -> Array:
         """One value a column, from one a bound."""

@@ -16,11 +16,14 @@ from sdom_run.solve.control import transcript
 from sdom_run.solve.program import SPANNING, Answer, Indices, Mask, Program
 
 _FROM_SITES = 600
-_BUNDLES = 60
-_OPENED = 120  # sites that get a column of their own in each round
-_ROUGH = 1e-3
-_ROUGH_ROUNDS = 3
-_ROUNDS = 10
+_FIRST_BUNDLES = 40
+_FINENESS = 25  # about this many sites on each side of paying stand alone; further out, bundles grow
+_LEVELS = 4  # sites that were built to different shares of their room are kept apart
+_ROUGH = 1e-2
+_NEARLY = 1e-3
+_WILD_ROUNDS = 2  # whose prices say little
+_MOST_OPENED = 70  # in a round
+_ROUNDS = 20
 
 
 def sift(program: Program, tolerance: float, solve: Callable[[Program, float], Answer]) -> Answer:
@@ -39,34 +42,46 @@ def sift(program: Program, tolerance: float, solve: Callable[[Program, float], A
 
     cost, room = program.cost[sites], room[sites]
     output = np.bincount(program.matrix.indices, np.abs(program.matrix.data))[sites]
-    merit, alone = cost / output, np.zeros(len(sites), dtype=bool)  # until there are prices: cost per MWh
-    for round_number in range(_ROUNDS):
-        rough = round_number < _ROUGH_ROUNDS
-        transcript.info("%d of %d sites stand alone", alone.sum(), len(sites))
-        bundled, expand, origin = _bundled(program, sites, _bundles(merit, alone))
-        answer = solve(bundled, max(_ROUGH / 10**round_number, tolerance) if rough else tolerance)
+    bundle = _rank(cost / output) * _FIRST_BUNDLES // len(sites)  # until there are prices: by cost per MWh
+    precision, merit, alone = _ROUGH, np.zeros(len(sites)), np.zeros(len(sites), dtype=bool)
+    for number in range(_ROUNDS):
+        transcript.info("%d sites in %d bundles", len(sites), bundle.max() + 1)
+        bundled, expand, origin = _bundled(program, sites, bundle)
+        answer = solve(bundled, precision)
         if answer.status == "stopped":
             return answer
         if answer.x is None or answer.y is None:
             break
         answer.x = origin + expand @ answer.x
-        reduced, built = program.reduced_costs(answer.y)[sites], answer.x[sites] - program.lower[sites]
-        regret = np.where(alone, 0, reduced * (built - np.where(reduced < 0, room, 0)))
-        if not rough and regret.sum() <= tolerance * abs(program.objective(answer.x)):
+        reduced, share = program.reduced_costs(answer.y)[sites], (answer.x - program.lower)[sites] / room
+        # What the bound loses because sites are built in step.
+        apart, together = np.minimum(reduced * room, 0), np.minimum(np.bincount(bundle, reduced * room), 0)
+        regret = (together.sum() - apart.sum()) / max(abs(program.objective(answer.x)), 1)
+        transcript.info("Opening the bundles could save a share of %.1e", regret)
+        if precision == tolerance and regret <= tolerance:
             return answer
-        merit = reduced / cost
-        if rough:
-            alone &= (built > 0.01 * room) & (built < 0.99 * room)
-        alone[np.argsort(np.where(alone, np.inf, np.abs(merit)))[: _OPENED // 2]] = True
-        alone[np.argsort(-regret / (cost * room))[:_OPENED]] = True
+        precision = tolerance if regret < _NEARLY else max(min(precision, regret / 10), tolerance)
+        # Prices swing from round to round. Their mean is steadier, and a site that was misjudged stays alone.
+        merit = reduced / cost if number < _WILD_ROUNDS else (merit + reduced / cost) / 2
+        if number >= _WILD_ROUNDS:
+            loss = np.where(alone, 0, reduced * (share - (reduced < 0)) / cost)
+            alone |= (_rank(-loss) < _MOST_OPENED) & (loss > 0)
+        bundle = _bundles(merit, share, alone)
     return solve(program, tolerance)
 
 
-def _bundles(merit: Array, alone: Mask) -> Indices:
-    """A number for each site. A bundle holds sites of similar merit, and never mixes its signs."""
-    rank = np.argsort(np.argsort(merit))
-    label = np.where(alone, -1 - rank, 2 * (rank * _BUNDLES // len(merit)) + (merit > 0))
-    return np.unique(label, return_inverse=True)[1]
+def _rank(values: Array) -> Indices:
+    return np.argsort(np.argsort(values, kind="stable"))
+
+
+def _bundles(merit: Array, share: Array, alone: Mask) -> Indices:
+    """A number for each site. The last plan can still be built, and bundles are small where merit is near 0."""
+    level = np.round(share * _LEVELS).astype(int)
+    by_merit = np.zeros(len(merit), dtype=int)
+    for side in (merit < 0, merit >= 0):
+        by_merit[side] = np.log1p(_rank(np.abs(merit[side])) / _FINENESS) * _FINENESS
+    labels = np.column_stack([level, merit < 0, by_merit, alone * (1 + np.arange(len(alone)))])
+    return np.unique(labels, axis=0, return_inverse=True)[1].ravel()
 
 
 def _bundled(program: Program, sites: Indices, bundle: Indices) -> tuple[Program, sparse.csr_array, Array]:

@@ -46,7 +46,7 @@ def main(scratch):
             sweep(
                 scratch,
                 f"{name} {workers}",
-                6,
+                4,
                 case,
                 "hydra/launcher=joblib",
                 f"hydra.launcher.n_jobs={workers}",

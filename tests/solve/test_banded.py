@@ -168,9 +168,10 @@ def test_bundling_sites_keeps_the_optimum(tmp_path, monkeypatch):
     write_case(tmp_path / "many", sites=120)
     overrides = "n_hours=192", "scalars.GenMix_Target=1"
     expected = run(tmp_path / "many", *overrides).total_cost
-    for name, value in {"_FROM_SITES": 100, "_BUNDLES": 8, "_OPENED": 10}.items():
+    for name, value in {"_FROM_SITES": 100, "_FIRST_BUNDLES": 8, "_FINENESS": 3, "_MOST_OPENED": 10}.items():
         monkeypatch.setattr(sifting, name, value)
     result = run(tmp_path / "many", *overrides)
-    assert "sites stand alone" in (result.folder / "solver.log").read_text(encoding="utf-8")
+    log = (result.folder / "solver.log").read_text(encoding="utf-8")
+    assert 1 < log.count(" sites in ") < sifting._ROUNDS
     assert result.record["route"] == "banded"
     assert result.total_cost == pytest.approx(expected, rel=1e-7)

@@ -75,7 +75,7 @@ def _rank(values: Array) -> Indices:
 
 
 def _bundles(merit: Array, share: Array, alone: Mask) -> Indices:
-    """A number for each site. The last plan can still be built, and bundles are small where merit is near 0."""
+    """A number for each site. Bundles keep close to the last plan, and are small where merit is near 0."""
     level = np.round(share * _LEVELS).astype(int)
     by_merit = np.zeros(len(merit), dtype=int)
     for side in (merit < 0, merit >= 0):

@@ -106,7 +106,7 @@ def kept_plan(status):
 
 
 def test_a_limit_keeps_the_plan_and_its_gap(tmp_path):
-    cli(*HARD, "solver.time_limit=12", code=4)
+    cli(*HARD, "n_hours=168", "solver.time_limit=8", code=4)
     kept_plan("time_limit")
 
 

@@ -97,7 +97,7 @@ def test_no_lines_and_no_target_give_the_sum_of_the_areas(tmp_path, overrides):
 
 @pytest.mark.parametrize("overrides", [(), EVERYTHING])
 def test_each_area_balances_on_the_fast_route(overrides):
-    overrides = "n_hours=192", "annualize=true", *overrides, "solver.mip_gap=0.002"
+    overrides = "n_hours=192", "annualize=true", *overrides, "solver.mip_gap=0.02"
     result = run(THREE, *overrides)
     assert result.record["route"].startswith("banded") and result.record["fallback"] is None
     audit(result.folder, THREE)

@@ -267,6 +267,9 @@ def run_case(overrides: Iterable[str] = (), *, config_dir: PathLike | None = Non
     arguments = [overrides] if isinstance(overrides, str) else list(overrides)
     composer = Composer(config_dir=local_path(config_dir) if config_dir else None)
     composed = composer.compose([Override.parse(argument) for argument in arguments])
+    if composed.asks_for_sweep:
+        remedy = "Run it with the command sdom-run, and read it with load_sweep."
+        raise ConfigError([Fault("this config is a sweep", remedy, "hydra.mode")])
     result, error = run_job(Job(composed.config, arguments, claim_folder(composed.folder("run"))))
     if error:
         raise error

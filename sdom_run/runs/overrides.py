@@ -121,6 +121,8 @@ class Override:
             texts = list(parsed.sweep_string_iterator())
         else:
             return [self]
+        if not texts:
+            raise ConfigError([Fault(f"{self.text} holds no value", "Give at least one.", self.key)])
         return [Override(self.prefix, self.key, text) for text in texts]
 
     def shown(self) -> Any:

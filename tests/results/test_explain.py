@@ -4,7 +4,7 @@ import pytest
 
 from sdom_run import InfeasibleError
 from sdom_run.cli.main import run_arguments
-from tests.helpers import BATTERY, SMALL, bare_case, hourly, record, run, storage_table, write_files
+from tests.helpers import BATTERY, ROOT, SMALL, bare_case, hourly, record, run, storage_table, write_files
 from tests.model.test_by_hand import GAS, SOLAR
 
 DAY = [0] * 6 + [1] * 12 + [0] * 6
@@ -63,6 +63,13 @@ def test_the_highest_share_with_storage_losses_is_the_edge_of_feasibility(explai
     assert run(small, *limits, f"scalars.GenMix_Target={highest - 1e-5}")
     with pytest.raises(InfeasibleError):
         run(small, *limits, f"scalars.GenMix_Target={highest + 1e-4}")
+
+
+def test_an_unreachable_target_is_proven_on_the_fast_route():
+    scarce = "solar.scale.capacity=0.1", "wind.scale.capacity=0.25", "n_hours=1000"
+    with pytest.raises(InfeasibleError, match="cannot be reached"):
+        run(ROOT / "inputs" / "sample", *scarce, "hydra.run.dir=run")
+    assert (record("run")["route"], record("run")["fallback"]) == ("banded", None)
 
 
 def test_a_hydro_budget_outside_its_bounds_is_found_before_solving(explained):

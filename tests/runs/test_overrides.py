@@ -80,6 +80,11 @@ def test_bad_solver_settings(small, override, words):
         run(small, override)
 
 
+def test_run_case_does_not_pass_off_one_run_as_a_sweep(small):
+    with pytest.raises(ConfigError, match="is a sweep"):
+        run(small, "+experiment=clean_path")
+
+
 def test_solver_options_reach_highs(small):
     folder = run(small, "solver=highs", "+solver.options.presolve=off").folder
     assert "Presolving" not in (folder / "solver.log").read_text(encoding="utf-8")

@@ -92,6 +92,7 @@ def test_a_job_that_raises_stops_no_other(small):
         ("storage.exclude=[H2],[H3]", "no technology 'H3'"),
         ("data.dir=small,absent", "folder cannot be read"),
         ("solver=highs,hihgs", "not available"),
+        ("load.scale=range(2,1)", "holds no value"),
         ("lode.scale=1,2", "Did you mean load"),
         ("load.scale=range(1,20000)", "past the limit"),
     ],

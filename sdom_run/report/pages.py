@@ -11,12 +11,12 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from sdom_run import units
-from sdom_run.errors import Fault, OutputError
+from sdom_run.errors import OutputError
 from sdom_run.report import hourly, portfolio, zones
 from sdom_run.report.charts import Section, colours, store_label
 from sdom_run.report.sweeps import label, sweep_sections
 from sdom_run.results.files import RECORD, REPORT, SWEEP_RECORD, read_json, write_atomically
-from sdom_run.results.saved import job_record, load_sweep, read_run
+from sdom_run.results.saved import job_record, read_run, reasons, sweep_table
 
 _SCRIPT = "plotly.min.js"
 
@@ -49,12 +49,15 @@ def write_run_report(folder: Path, record: dict[str, Any]) -> None:
             hourly.durations(run),
             portfolio.sites(run, palette),
         ]
-    reasons = [each["message"] for each in record.get("explanation", [])]
-    reasons += [str(Fault(**fault)) for fault in record.get("faults", [])]
-    reasons += [record["error"]] if record.get("error") else []
     script = _shared_script(folder) if sections else None
     _write(
-        folder, "run.html", sections, script, record=record, built=_built(record, palette), reasons=reasons
+        folder,
+        "run.html",
+        sections,
+        script,
+        record=record,
+        built=_built(record, palette),
+        reasons=reasons(record),
     )
 
 
@@ -68,14 +71,15 @@ def _built(record: dict[str, Any], palette: dict[str, str]) -> list[tuple[str, s
 
 
 def _write_sweep_report(folder: Path) -> None:
-    saved, table = read_json(folder / SWEEP_RECORD), load_sweep(folder)
+    saved = read_json(folder / SWEEP_RECORD)
+    records = [job_record(folder / job["folder"]) for job in saved["jobs"]]
+    table = sweep_table(saved["swept"], saved["jobs"], records)
     jobs = [
         {key: None if pd.isna(value) else value for key, value in row.items()}
         | {"labels": [label(row[key]) for key in saved["swept"]]}
         | {"link": quote(f"{row['folder']}/{REPORT}") if (folder / row["folder"] / REPORT).exists() else None}
         for row in table.to_dict("records")
     ]
-    records = [job_record(folder / job["folder"]) for job in saved["jobs"]]
     _write(
         folder,
         "sweep.html",

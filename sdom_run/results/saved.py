@@ -60,11 +60,15 @@ def job_record(folder: Path) -> dict[str, Any]:
         return {"status": "unfinished" if folder.exists() else "pending"}
 
 
+def reasons(record: dict[str, Any]) -> list[str]:
+    """Why a run has no plan: its explanation, its faults or its error."""
+    found = [each["message"] for each in record.get("explanation", [])]
+    found += [str(Fault(**fault)) for fault in record.get("faults", [])]
+    return [*found, record["error"]] if record.get("error") else found
+
+
 def reason(record: dict[str, Any]) -> str | None:
-    """Why a run has no plan."""
-    parts = [each["message"] for each in record.get("explanation", [])[:1]]
-    parts += [str(Fault(**fault)) for fault in record.get("faults", [])[:1]]
-    return record.get("error") or " ".join(parts) or None
+    return next(iter(reasons(record)), None)
 
 
 def sweep_table(swept: list[str], jobs: list[dict[str, Any]], records: list[dict[str, Any]]) -> pd.DataFrame:

@@ -8,9 +8,10 @@ from sdom_run.config import Config
 from sdom_run.errors import InfeasibleError, nearest
 from sdom_run.inputs.assets import Assets
 from sdom_run.inputs.case import Area, Case
-from sdom_run.inputs.choices import find_horizon, read_formulations, read_scalars
+from sdom_run.inputs.choices import read_formulations, read_scalars
 from sdom_run.inputs.fields import BUDGET_HOURS
 from sdom_run.inputs.findings import Place
+from sdom_run.inputs.horizon import find_horizon
 from sdom_run.inputs.series import Series
 from sdom_run.inputs.source import Source
 from sdom_run.inputs.zones import Zones, read_lines

@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from sdom_run.cli.display import Status, print_table, print_warnings, shown_path
+from sdom_run.errors import SdomRunError
 from sdom_run.results.saved import reason
 from sdom_run.runs.compose import Composed
-from sdom_run.runs.folders import SWEEP_LOG, claim_folder
 from sdom_run.runs.launch import Launcher
+from sdom_run.runs.layout import check_earlier_sweep, check_job_folder, claim_sweep, plan_reports
 from sdom_run.runs.plan import Plan
 from sdom_run.runs.sweep import Sweep, exclusively, has_result
 from sdom_run.solve.solve import usable_cores
@@ -22,8 +23,10 @@ def run_sweep(plan: Plan, settings: Composed, folder: Path | None = None) -> str
     """``settings`` picks the launcher, and the folder unless an earlier one is given."""
     launcher, total = Launcher(settings, usable_cores()), len(plan.jobs)
     with Status() as status:
+        if folder:
+            check_earlier_sweep(folder, plan)
         resolved, warnings = plan.check(status)
-        folder = folder or claim_folder(settings.folder("sweep"), SWEEP_LOG)
+        folder = folder or claim_sweep(settings.folder("sweep"), plan)
 
         def on_job(number: int, record: dict[str, Any], done: int, seconds: float) -> None:
             status.say(f"Job {number} ({_values(plan, number)}): {record['status'].replace('_', ' ')}")
@@ -32,18 +35,23 @@ def run_sweep(plan: Plan, settings: Composed, folder: Path | None = None) -> str
             )
 
         with exclusively(folder):
-            plan.save(folder)
             to_run = [n for n, job in enumerate(plan.jobs) if not has_result(folder, job, resolved[n])]
+            for number in to_run:
+                check_job_folder(folder, plan.jobs[number])
+            plan.save(folder)
             status.say(f"Running {len(to_run)} of {total} jobs in {shown_path(folder)}")
             status(f"{total - len(to_run)} of {total} jobs done")
             sweep = Sweep(folder, plan, to_run, on_job)
             sweep.run(launcher)
-            if any(job.config.report.enabled for job in plan.jobs):
+            if plan_reports(plan):
                 from sdom_run.report.pages import write_report
 
                 status("writing the report")
-                write_report(folder)
-    print_warnings(warnings)
+                try:
+                    write_report(folder)
+                except SdomRunError as error:
+                    warnings.append(str(error))
+    print_warnings([*warnings, *sweep.warnings])
     _print_jobs(sweep)
     statuses = {record["status"] for record in sweep.records}
     if statuses & {"pending", "unfinished"}:

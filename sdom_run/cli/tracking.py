@@ -3,8 +3,8 @@
 import argparse
 import csv
 import json
+import math
 import sys
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +13,9 @@ from sdom_run.errors import ConfigError, Fault
 from sdom_run.inputs.folder import local_path
 from sdom_run.results.formulas import guard
 from sdom_run.runs.folders import OUTPUTS
-from sdom_run.runs.history import COLUMNS, find_runs
+from sdom_run.runs.history import COLUMNS, find_runs, moment
 
 _STATUSES = ("optimal", "time_limit", "interrupted", "infeasible", "invalid_input", "failed", "unfinished")
-
-
-def _moment(text: str) -> datetime:
-    return datetime.fromisoformat(text).astimezone()
 
 
 def list_command(arguments: list[str]) -> str:
@@ -28,7 +24,7 @@ def list_command(arguments: list[str]) -> str:
     parser.add_argument("--status", choices=_STATUSES)
     parser.add_argument("--name", default="", metavar="TEXT", help="part of the case name")
     parser.add_argument("--override", action="append", default=[], metavar="TEXT", help="a key, or KEY=VALUE")
-    parser.add_argument("--since", type=_moment, metavar="DATE", help="as in 2030-01-31")
+    parser.add_argument("--since", type=moment, metavar="DATE", help="as in 2030-01-31")
     parser.add_argument("--limit", type=int, metavar="N", help="only the last N")
     parser.add_argument("--format", choices=["table", "csv", "json"], default="table")
     options = parser.parse_args(arguments)
@@ -53,22 +49,30 @@ def list_command(arguments: list[str]) -> str:
 
 def _wanted(run: dict[str, Any], options: argparse.Namespace) -> bool:
     def given(text: str) -> bool:
-        """A value must match whole: 0.9 is not 0.95."""
         if "=" in text:
-            return any(each.endswith(text.lstrip("+")) for each in run["overrides"])
+            return any(_sets(each, text.lstrip("+")) for each in run["overrides"])
         return any(text in each for each in run["overrides"])
 
     return (
         options.status in (None, run["status"])
         and options.name.casefold() in (run["case_name"] or "").casefold()
         and all(map(given, options.override))
-        and (options.since is None or _moment(run["started"]) >= options.since)
+        and (options.since is None or moment(run["started"]) >= options.since)
     )
+
+
+def _sets(override: str, wanted: str) -> bool:
+    """A value must match whole, and a number as a number: 0.9 is not 0.95, and 1 is 1.0."""
+    (key, _, value), (wanted_key, _, wanted_value) = override.partition("="), wanted.partition("=")
+    try:
+        return key.endswith(wanted_key) and math.isclose(float(value), float(wanted_value), rel_tol=1e-14)
+    except ValueError:
+        return override.endswith(wanted)
 
 
 def _row(run: dict[str, Any]) -> list[str | None]:
     cost = None if run["total_cost"] is None else f"{run['total_cost']:,.0f}"
-    started, overrides = f"{_moment(run['started']):%Y-%m-%d %H:%M:%S}", " ".join(run["overrides"])
+    started, overrides = f"{moment(run['started']):%Y-%m-%d %H:%M:%S}", " ".join(run["overrides"])
     return [started, run["case_name"], run["status"], cost, run["folder"], overrides]
 
 

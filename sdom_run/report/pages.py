@@ -15,24 +15,28 @@ from sdom_run.errors import OutputError
 from sdom_run.report import hourly, portfolio, zones
 from sdom_run.report.charts import Section, colours, store_label
 from sdom_run.report.sweeps import label, sweep_sections
-from sdom_run.results.files import RECORD, REPORT, SWEEP_RECORD, read_json, write_atomically
-from sdom_run.results.saved import job_record, read_run, reasons, sweep_table
-
-_SCRIPT = "plotly.min.js"
+from sdom_run.results.files import (
+    REPORT,
+    SCRIPT,
+    SWEEP_RECORD,
+    first_bytes,
+    is_our_report,
+    reading,
+    write_atomically,
+)
+from sdom_run.results.saved import read_record, read_run, read_sweep, reasons
 
 
 def write_report(folder: Path) -> Path:
-    try:
-        if (folder / SWEEP_RECORD).is_file():
+    with reading(folder, "a file of this folder is damaged ({error!r:.200})"):
+        if os.path.lexists(folder / SWEEP_RECORD):
             _write_sweep_report(folder)
         else:
-            write_run_report(folder, read_json(folder / RECORD))
-    except OSError as error:
-        raise OutputError(f"{folder}: the report cannot be written ({error.strerror}).") from None
+            write_run_report(folder, read_record(folder))
     return folder / REPORT
 
 
-def write_run_report(folder: Path, record: dict[str, Any]) -> None:
+def write_run_report(folder: Path, record: dict[str, Any], sweep: Path | None = None) -> None:
     """Takes the record, because a run writes its report before run.json."""
     run, sections = read_run(folder, record), []
     palette = colours(record.get("storage_power_mw", ()))
@@ -49,7 +53,7 @@ def write_run_report(folder: Path, record: dict[str, Any]) -> None:
             hourly.durations(run),
             portfolio.sites(run, palette),
         ]
-    script = _shared_script(folder) if sections else None
+    script = _shared_script(folder, sweep) if sections and sweep else None
     _write(
         folder,
         "run.html",
@@ -71,9 +75,7 @@ def _built(record: dict[str, Any], palette: dict[str, str]) -> list[tuple[str, s
 
 
 def _write_sweep_report(folder: Path) -> None:
-    saved = read_json(folder / SWEEP_RECORD)
-    records = [job_record(folder / job["folder"]) for job in saved["jobs"]]
-    table = sweep_table(saved["swept"], saved["jobs"], records)
+    saved, records, table = read_sweep(folder)
     jobs = [
         {key: None if pd.isna(value) else value for key, value in row.items()}
         | {"labels": [label(row[key]) for key in saved["swept"]]}
@@ -94,18 +96,18 @@ def _write_sweep_report(folder: Path) -> None:
     )
 
 
-def _shared_script(folder: Path) -> str | None:
-    """The jobs of a sweep share one copy of Plotly, in the sweep's folder."""
-    sweep = next((parent for parent in folder.parents if (parent / SWEEP_RECORD).is_file()), None)
-    if sweep is None:
+def _shared_script(folder: Path, sweep: Path) -> str | None:
+    """The jobs of a sweep share one copy of Plotly, in the sweep's folder. No other script is trusted."""
+    script = sweep / SCRIPT
+    if not os.path.lexists(script):
+        write_atomically(script, _plotly())
+    if first_bytes(script) is None or script.read_bytes() != _plotly().encode():
         return None
-    if not (sweep / _SCRIPT).exists():
-        write_atomically(sweep / _SCRIPT, _plotly())
-    return Path(os.path.relpath(sweep / _SCRIPT, folder)).as_posix()
+    return Path(os.path.relpath(script, folder)).as_posix()
 
 
 def _plotly() -> str:
-    return (resources.files("plotly") / "package_data" / _SCRIPT).read_text(encoding="utf-8")
+    return (resources.files("plotly") / "package_data" / SCRIPT).read_text(encoding="utf-8")
 
 
 @cache
@@ -123,8 +125,11 @@ def _write(folder: Path, template: str, sections: list[Section], script: str | N
     sections = [section for section in sections if section.charts]
     figures = {chart.key: chart.figure for section in sections for chart in section.charts}
     plotly = _plotly() if figures and not script else None
-    page = _templates().get_template(template)
-    write_atomically(
-        folder / REPORT,
-        page.render(sections=sections, figures=figures, script=script, plotly=plotly, **values),
-    )
+    page, path = _templates().get_template(template), folder / REPORT
+    if os.path.lexists(path) and not is_our_report(path):
+        raise OutputError(f"{path}: sdom-run did not write this. Move it, and run sdom-run report.")
+    text = page.render(sections=sections, figures=figures, script=script, plotly=plotly, **values)
+    try:
+        write_atomically(path, text)
+    except OSError as error:
+        raise OutputError(f"{path}: the report cannot be written ({error.strerror}).") from None

@@ -36,6 +36,7 @@ def read_csv(path: Path) -> pd.DataFrame:
     table = pd.read_csv(
         path,
         encoding="utf-8-sig",
+        compression=None,
         dtype=dict.fromkeys(_TEXT_COLUMNS, str),
         keep_default_na=False,
         na_values=[""],

@@ -1,13 +1,16 @@
-"""The files of a run: their names, and how they are written."""
+"""The files of a run: their names, and how they are written and read."""
 
 import json
 import os
 import re
 import secrets
-from pathlib import Path
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from sdom_run.errors import Fault, InputError
+from sdom_run.errors import Fault, InputError, SdomRunError
+from sdom_run.results.shapes import RUN_SHAPE, SWEEP_SHAPE, fits
 
 FORMAT_VERSION = 1
 RECORD = "run.json"
@@ -15,6 +18,9 @@ CONFIG = "config.yaml"
 SWEEP_RECORD = "sweep.json"
 SWEEP_TABLE = "sweep.csv"
 REPORT = "report.html"
+SCRIPT = "plotly.min.js"
+RUN_LOG = "run.log"
+SOLVER_LOG = "solver.log"
 # Table -> the start of its file's name.
 TABLES = {
     "summary": "OutputSummary",
@@ -37,6 +43,24 @@ def table_file(table: str, case_name: str) -> str:
     return f"{TABLES[table]}{'' if table == 'marginal_prices' else '_' + safe_name(case_name)}.csv"
 
 
+def run_files(case_name: str) -> list[str]:
+    """Every name that a run may write in its folder. A snapshot takes whichever name is free."""
+    return [RECORD, REPORT, *(table_file(table, case_name) for table in TABLES), SOLVER_LOG, CONFIG, RUN_LOG]
+
+
+def is_our_report(path: Path) -> bool:
+    return b" | sdom-run</title>" in (first_bytes(path) or b"")
+
+
+def first_bytes(path: Path) -> bytes | None:
+    """Enough to tell who wrote a file. None for a link, a folder or the like, which we never did."""
+    with suppress(OSError):
+        if not path.is_symlink() and path.is_file():
+            with path.open("rb") as stream:
+                return stream.read(65_536)
+    return None
+
+
 def write_atomically(path: Path, text: str) -> None:
     """A reader sees the whole file or none of it, even after a crash or on a full disk."""
     draft = path.with_name(f".{secrets.token_hex(4)}.tmp")
@@ -46,6 +70,8 @@ def write_atomically(path: Path, text: str) -> None:
             stream.flush()
             os.fsync(stream.fileno())
         draft.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), str(path)) from None  # not the draft's name
     finally:
         draft.unlink(missing_ok=True)
 
@@ -54,23 +80,47 @@ def write_json(path: Path, content: dict[str, Any]) -> None:
     write_atomically(path, json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
 
 
+def inside(folder: Path, name: str) -> Path:
+    """The path of an entry of a folder, which neither its name nor a link may lead out of."""
+    path, parsed = folder / name, PureWindowsPath(name)  # which knows the separators of every system
+    with suppress(OSError, ValueError, RuntimeError):
+        if not parsed.anchor and ".." not in parsed.parts and folder.resolve() in path.resolve().parents:
+            return path
+    remedy = "Put the file or folder itself there, and not a link or a path to it."
+    raise InputError([Fault(f"{name!r} does not lie inside this folder", remedy, str(folder))])
+
+
+def saved_file(folder: Path, name: str) -> Path:
+    path = inside(folder, name)
+    if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
+        raise InputError([Fault("the file is missing", "Restore it, or run the case again.", str(path))])
+    return path
+
+
+@contextmanager
+def reading(path: Path, message: str = "the file is damaged") -> Iterator[None]:
+    """Saved content can be wrong in any way, and each becomes the one error."""
+    try:
+        yield
+    except SdomRunError:
+        raise
+    except Exception as error:
+        fault = Fault(message.format(error=error), "Restore it, or run the case again.", str(path))
+        raise InputError([fault]) from error
+
+
 def read_json(path: Path) -> dict[str, Any]:
     """run.json or sweep.json."""
-    try:
-        content = json.loads(path.read_text(encoding="utf-8"))
-        version = int(content["format_version"])
-        content["status" if path.name == RECORD else "jobs"]
-    except OSError:
-        fault = Fault(
-            f"it has no {path.name}", "Give the folder of a finished run or of a sweep.", str(path.parent)
-        )
-        raise InputError([fault]) from None
-    except (ValueError, KeyError, TypeError):
-        raise InputError(
-            [Fault("the file is damaged", "Restore it, or run the case again.", str(path))]
-        ) from None
-    if version > FORMAT_VERSION:
-        raise InputError(
-            [Fault(f"it has format version {version}", "Upgrade sdom-run to read it.", str(path))]
-        )
+    if not os.path.lexists(path):
+        remedy = "Give the folder of a finished run or of a sweep."
+        raise InputError([Fault(f"it has no {path.name}", remedy, str(path.parent))])
+    with reading(path):
+        content = json.loads(saved_file(path.parent, path.name).read_text(encoding="utf-8"))
+        if (version := int(content["format_version"])) > FORMAT_VERSION:
+            raise InputError(
+                [Fault(f"it has format version {version}", "Upgrade sdom-run to read it.", str(path))]
+            )
+        key, shape = ("status", RUN_SHAPE) if path.name == RECORD else ("jobs", SWEEP_SHAPE)
+        if not (content[key] and fits(content, shape)):
+            raise ValueError("a value has the wrong type")
     return content

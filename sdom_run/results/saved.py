@@ -1,63 +1,75 @@
 """Reads back the folder of a run or of a sweep."""
 
 import os
+import re
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import yaml
 from omegaconf import OmegaConf
-from omegaconf.errors import OmegaConfBaseException
 
 from sdom_run.errors import Fault, InputError
 from sdom_run.inputs.folder import local_path
 from sdom_run.results.csv_text import read_csv
-from sdom_run.results.files import CONFIG, RECORD, SWEEP_RECORD, read_json
+from sdom_run.results.files import CONFIG, RECORD, SWEEP_RECORD, inside, read_json, reading, saved_file
 from sdom_run.results.result import Result
 
 _FIGURES = ("total_cost", "gap", "cost_per_mwh", "clean_share", "curtailment_mwh", "curtailment_share")
 _BY_TECHNOLOGY = ("capacity_mw", "storage_power_mw", "storage_energy_mwh")
-
-
-def _unreadable(path: Path) -> InputError:
-    return InputError(
-        [Fault("the file is missing or damaged", "Restore it, or run the case again.", str(path))]
-    )
+_OF_EVERY_RUN = {"case_name", "started", "total_cost", "gap", "warnings", "overrides", "inputs", "files"}
+_OF_A_PLAN = {*_FIGURES, *_BY_TECHNOLOGY}
 
 
 def read_config(folder: Path) -> dict[str, Any]:
-    try:
-        config: Any = OmegaConf.to_container(OmegaConf.load(folder / CONFIG), resolve=True)
-        return dict(config)
-    except (OSError, ValueError, TypeError, yaml.YAMLError, OmegaConfBaseException):
-        raise _unreadable(folder / CONFIG) from None
+    """As plain data: an interpolation stays text, so nothing is called and no variable is read."""
+    with reading(folder / CONFIG):
+        config = OmegaConf.to_container(OmegaConf.load(saved_file(folder, CONFIG)), resolve=False)
+        if not isinstance(config, dict):
+            raise TypeError("it holds no keys")
+        return _unescaped(config)
+
+
+def _unescaped(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _unescaped(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_unescaped(item) for item in value]
+    return re.sub(r"(?<!\\)(\\*)\1\\\$\{", r"\1${", value) if isinstance(value, str) else value
+
+
+def read_record(folder: Path) -> dict[str, Any]:
+    """A run.json that lacks nothing."""
+    record = read_json(folder / RECORD)
+    with reading(folder / RECORD):
+        reasons(record)
+        if missing := (_OF_EVERY_RUN | (set() if record["total_cost"] is None else _OF_A_PLAN)) - set(record):
+            raise KeyError(missing)
+    return record
 
 
 def read_run(folder: Path, record: dict[str, Any]) -> Result:
     tables = {}
     for name, file in record["files"].items():
-        try:
-            tables[name] = read_csv(folder / file)
-        except (OSError, ValueError):
-            raise _unreadable(folder / file) from None
-    config = read_config(folder) if (folder / CONFIG).exists() else None
+        with reading(folder / file):
+            tables[name] = read_csv(saved_file(folder, file))
+    config = read_config(folder) if os.path.lexists(folder / CONFIG) else None
     return Result(record, tables, folder, config)
 
 
 def load_run(folder: str | os.PathLike[str]) -> Result:
     """A finished run, with its CSV files as DataFrames."""
     path = local_path(folder)
-    return read_run(path, read_json(path / RECORD))
+    return read_run(path, read_record(path))
 
 
 def job_record(folder: Path) -> dict[str, Any]:
     """run.json, or only a status for a job that has none."""
     try:
-        return read_json(folder / RECORD)
+        return read_record(folder)
     except InputError as error:
-        if (folder / RECORD).exists():
+        if os.path.lexists(folder / RECORD):
             return {"status": "unfinished", "error": str(error)}
-        return {"status": "unfinished" if folder.exists() else "pending"}
+        return {"status": "unfinished" if os.path.lexists(folder) else "pending"}
 
 
 def reasons(record: dict[str, Any]) -> list[str]:
@@ -87,13 +99,18 @@ def sweep_table(swept: list[str], jobs: list[dict[str, Any]], records: list[dict
             }
         rows.append(row | {"seconds": record.get("seconds", {}).get("total"), "message": reason(record)})
     table = pd.DataFrame(rows)
-    return table.astype(dict.fromkeys(table.columns[3 + len(swept) : -1], float))
+    others = {"job", "folder", *swept, "status", "message"}
+    return table.astype({column: float for column in table if column not in others})
+
+
+def read_sweep(folder: Path) -> tuple[dict[str, Any], list[dict[str, Any]], pd.DataFrame]:
+    """sweep.json, the record of each job, and their table."""
+    saved = read_json(folder / SWEEP_RECORD)
+    with reading(folder / SWEEP_RECORD):
+        records = [job_record(inside(folder, job["folder"])) for job in saved["jobs"]]
+        return saved, records, sweep_table(saved["swept"], saved["jobs"], records)
 
 
 def load_sweep(folder: str | os.PathLike[str]) -> pd.DataFrame:
     """The table of sweep.csv, made afresh from the jobs' folders."""
-    path = local_path(folder)
-    saved = read_json(path / SWEEP_RECORD)
-    return sweep_table(
-        saved["swept"], saved["jobs"], [job_record(path / job["folder"]) for job in saved["jobs"]]
-    )
+    return read_sweep(local_path(folder))[2]

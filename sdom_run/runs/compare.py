@@ -4,8 +4,7 @@ import math
 from pathlib import Path
 from typing import Any
 
-from sdom_run.results.files import RECORD, read_json
-from sdom_run.results.saved import read_config
+from sdom_run.results.saved import read_config, read_record
 
 Difference = tuple[str, Any, Any]  # the name, and its value in each run; None where it has none
 _SECTIONS = {
@@ -18,7 +17,7 @@ _SECTIONS = {
 
 
 def compare_runs(first: Path, second: Path) -> dict[str, list[Difference]]:
-    records = [read_json(folder / RECORD) for folder in (first, second)]
+    records = [read_record(folder) for folder in (first, second)]
     sections = {
         "Config": _differences(*(_flat(read_config(folder)) for folder in (first, second))),
         "Inputs": _differences(

@@ -1,19 +1,21 @@
-"""Makes run folders, never one that another run has."""
+"""Makes run folders, never one that holds a name that the run needs."""
 
+import os
 import secrets
+from collections.abc import Iterable
 from datetime import datetime
 from pathlib import Path
 
-from sdom_run.errors import ConfigError, Fault
-from sdom_run.results.files import CONFIG, RECORD, SWEEP_RECORD
+from sdom_run.errors import ConfigError, Fault, some
+from sdom_run.results.files import CONFIG, RECORD, RUN_LOG, SWEEP_RECORD, first_bytes
 
 OUTPUTS = Path("outputs")
-RUN_LOG = "run.log"
 SWEEP_LOG = "sweep.log"
-_SIGNS_OF_USE = (RECORD, CONFIG, RUN_LOG, SWEEP_RECORD, SWEEP_LOG)
+_SIGNS_OF_USE = (RECORD, RUN_LOG, SWEEP_RECORD, SWEEP_LOG)
+_CLAIM = "Folder made"
 
 
-def claim_folder(wanted: Path | None, log_name: str = RUN_LOG) -> Path:
+def claim_folder(wanted: Path | None, log_name: str = RUN_LOG, needed: Iterable[str] = ()) -> Path:
     """Creating the log is the claim: of two runs that race for a folder, one fails to."""
     key = "hydra.run.dir" if log_name == RUN_LOG else "hydra.sweep.dir"
     while True:
@@ -21,8 +23,10 @@ def claim_folder(wanted: Path | None, log_name: str = RUN_LOG) -> Path:
         folder = wanted or OUTPUTS.absolute() / f"{now:%Y-%m-%d}" / f"{now:%H-%M-%S}-{secrets.token_hex(2)}"
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            if not any((folder / name).exists() for name in _SIGNS_OF_USE) and _create(folder / log_name):
-                return folder
+            if not taken(folder, _SIGNS_OF_USE):
+                refuse_names(folder, taken(folder, [CONFIG, *needed]), f"choose another {key}")
+                if _create(folder / log_name):
+                    return folder
         except OSError as error:
             message = f"the output folder cannot be written ({error.strerror})"
             raise ConfigError([Fault(message, f"Choose another with {key}=FOLDER.", str(folder))]) from None
@@ -31,10 +35,25 @@ def claim_folder(wanted: Path | None, log_name: str = RUN_LOG) -> Path:
             raise ConfigError([Fault(message, f"Choose another {key}, or leave it out.", str(folder))])
 
 
+def taken(folder: Path, names: Iterable[str]) -> list[str]:
+    return [name for name in names if os.path.lexists(folder / name)]
+
+
+def refuse_names(folder: Path, names: list[str], otherwise: str) -> None:
+    if names:
+        message = f"this folder already holds {some(names)}, which sdom-run needs and will not overwrite"
+        raise ConfigError([Fault(message, f"Move what is in the way, or {otherwise}.", str(folder))])
+
+
+def was_claimed(folder: Path) -> bool:
+    log = first_bytes(folder / RUN_LOG)
+    return log == b"" or _CLAIM.encode() in (log or b"").partition(b"\n")[0]
+
+
 def _create(path: Path) -> bool:
     try:
         with path.open("x", encoding="utf-8") as stream:
-            stream.write(f"{datetime.now():%Y-%m-%d %H:%M:%S} Folder made\n")  # fails on a full disk
+            stream.write(f"{datetime.now():%Y-%m-%d %H:%M:%S} {_CLAIM}\n")  # fails on a full disk
     except FileExistsError:
         return False
     return True

@@ -7,15 +7,19 @@ from pathlib import Path
 from typing import Any
 
 from sdom_run.errors import InputError
-from sdom_run.results.files import RECORD, read_json
-from sdom_run.runs.folders import RUN_LOG
+from sdom_run.results.files import RECORD, RUN_LOG, read_json
 
 COLUMNS = ("started", "case_name", "status", "total_cost", "gap", "overrides", "folder")
 
 
 def find_runs(root: Path) -> list[dict[str, Any]]:
     """Oldest first, the jobs of sweeps among them."""
-    return sorted(_walk(root), key=lambda run: (datetime.fromisoformat(run["started"]), run["folder"]))
+    return sorted(_walk(root), key=lambda run: (moment(run["started"]), run["folder"]))
+
+
+def moment(text: str) -> datetime:
+    """A time with no zone is taken as local."""
+    return datetime.fromisoformat(text).astimezone()
 
 
 def _walk(root: Path) -> Iterator[dict[str, Any]]:
@@ -29,8 +33,8 @@ def _walk(root: Path) -> Iterator[dict[str, Any]]:
 def _describe(folder: Path, finished: bool) -> dict[str, Any]:
     try:
         record = read_json(folder / RECORD)
-        datetime.fromisoformat(record["started"]).astimezone()
-    except (InputError, KeyError, TypeError, ValueError):
+        moment(record["started"])
+    except (InputError, KeyError, ValueError, OverflowError, OSError):
         changed = datetime.fromtimestamp(folder.stat().st_mtime).astimezone()
         record = {"status": "unreadable" if finished else "unfinished", "started": changed.isoformat()}
     return {key: record.get(key) for key in COLUMNS} | {

@@ -19,7 +19,10 @@ from sdom_run.results.explain import explain
 from sdom_run.results.files import (
     CONFIG,
     RECORD,
-    TABLES,
+    REPORT,
+    RUN_LOG,
+    SOLVER_LOG,
+    run_files,
     table_file,
     write_atomically,
     write_json,
@@ -27,7 +30,7 @@ from sdom_run.results.files import (
 from sdom_run.results.result import Result, write_tables
 from sdom_run.runs import provenance
 from sdom_run.runs.compose import to_yaml
-from sdom_run.runs.folders import RUN_LOG
+from sdom_run.runs.folders import refuse_names, taken
 from sdom_run.runs.reading import case_name, read_inputs
 from sdom_run.solve.control import Progress, no_progress, transcript
 from sdom_run.solve.solve import check_solver, solve, usable_cores
@@ -46,11 +49,19 @@ class Job:
     snapshot: Path | None = None
     threads: int | None = None
     cache: ProfileCache | None = None
+    sweep: Path | None = None
 
 
 def run_job(job: Job, progress: Progress = no_progress) -> tuple[Result, BaseException | None]:
     """Leaves a run.json if one can be written at all. Returns the error that ended the run, if any."""
+    if names := [name for name in taken(job.folder, needed_names(job.config)) if name != RUN_LOG]:
+        (job.folder / RUN_LOG).unlink(missing_ok=True)  # gives up the claim
+        refuse_names(job.folder, names, "choose another hydra.run.dir")
     return _Run(job, progress).finish()
+
+
+def needed_names(config: Config) -> list[str]:
+    return [name for name in run_files(case_name(config)) if name != REPORT or config.report.enabled]
 
 
 class _Run:
@@ -59,6 +70,7 @@ class _Run:
         self.name = case_name(job.config)
         self.config = replace(job.config, case_name=self.name)
         self.tables: dict[str, Any] = {}
+        self.writing: list[str] = []  # the files of the tables, once it has begun on them
         self.seconds: dict[str, float] = {}
         self.started = time.perf_counter()
         self.record = provenance.new_record(self.name, job.overrides, job.parent, job.notes)
@@ -67,7 +79,7 @@ class _Run:
         folder, record, error = self.job.folder, self.record, None
         with (
             _log_to(log, folder / RUN_LOG, "%(asctime)s %(message)s"),
-            _log_to(transcript, folder / "solver.log", "%(message)s"),
+            _log_to(transcript, folder / SOLVER_LOG, "%(message)s"),
         ):
             try:
                 self._run()
@@ -98,10 +110,11 @@ class _Run:
         check_hydro_budgets(case)
         with self._stage("build", "building the model"):
             system = build_system(case)
-        solution = solve(system.model, system.rules, settings, self.progress)
+        solution = solve(system, settings, self.progress)
         self.seconds |= {stage: round(seconds, 3) for stage, seconds in solution.seconds.items()}
         with self._stage("write", "writing results" if solution.plan else None):
             result = collect(system, solution, self.name)
+            self.writing = [table_file(table, self.name) for table in result.tables]
             files = write_tables(result.tables, self.name, job.folder)
         self.tables = result.tables
         self.record |= result.record | {"warnings": self.record["warnings"] + result.warnings, "files": files}
@@ -131,7 +144,7 @@ class _Run:
 
         try:
             with self._stage("report", "writing the report"):
-                write_run_report(self.job.folder, self.record)
+                write_run_report(self.job.folder, self.record, self.job.sweep)
         except (Exception, KeyboardInterrupt) as error:
             log.info("The report failed", exc_info=True)
             self.record["warnings"].append(f"There is no report ({error!r}). Try sdom-run report.")
@@ -153,9 +166,11 @@ class _Run:
                 "error": str(error) if known else f"{type(error).__name__}: {error}",
             }
         log.info("%s", error, exc_info=not isinstance(error, SdomRunError | KeyboardInterrupt))
-        for table in TABLES if not record["files"] else ():  # half a set of tables would pass for a result
+        for name in (
+            self.writing if not record["files"] else ()
+        ):  # half a set of tables would pass for a result
             with suppress(OSError):
-                (self.job.folder / table_file(table, self.name)).unlink()
+                (self.job.folder / name).unlink()
         return error
 
     @contextmanager

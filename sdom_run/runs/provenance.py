@@ -65,7 +65,7 @@ def take_snapshot(data_dir: Path, folder: Path) -> Path:
     """Copies every file that could be an input, so that a rerun can choose other formulations."""
     files = Folder(data_dir, None, Findings()).files
     names = ("inputs" if number == 1 else f"inputs-{number}" for number in count(1))
-    target = next(folder / name for name in names if not (folder / name).exists())
+    target = next(folder / name for name in names if not os.path.lexists(folder / name))
     target.mkdir()
     for path in files:
         shutil.copyfile(path, target / path.name)

@@ -3,14 +3,12 @@
 import json
 import logging
 import platform
-import shutil
 import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -19,10 +17,11 @@ import psutil
 from sdom_run.config import Config
 from sdom_run.errors import ConfigError, Fault, InputError, OutputError, SdomRunError
 from sdom_run.results.csv_text import to_csv
-from sdom_run.results.files import CONFIG, RECORD, SWEEP_TABLE, read_json, write_atomically
-from sdom_run.results.saved import job_record, read_config, sweep_table
-from sdom_run.runs.folders import RUN_LOG, SWEEP_LOG
+from sdom_run.results.files import RECORD, RUN_LOG, SWEEP_TABLE, saved_file, write_atomically
+from sdom_run.results.saved import job_record, read_config, read_record, sweep_table
+from sdom_run.runs.folders import SWEEP_LOG
 from sdom_run.runs.launch import Launcher
+from sdom_run.runs.layout import RUNNING, clear_job_folder
 from sdom_run.runs.plan import Plan, PlannedJob
 from sdom_run.runs.worker import STOP
 from sdom_run.schema import to_config
@@ -32,8 +31,6 @@ Record = dict[str, Any]
 # The job that has ended and its run.json, the jobs done, and the seconds that the rest may take.
 OnJob = Callable[[int, Record, int, float], None]
 _FINISHED = ("optimal", "time_limit", "infeasible")
-_RUNNING = ".running"
-_REPLACED = "replaced"
 _LAUNCHES = 3
 _POLL_SECONDS = 0.1
 
@@ -47,28 +44,16 @@ def has_result(sweep: Path, job: PlannedJob, resolved: Config) -> bool:
 
     folder = sweep / job.folder
     with suppress(InputError):
-        record = read_json(folder / RECORD)
+        record = read_record(folder)
         if record["status"] in _FINISHED and record["inputs"] == job.inputs:
-            whole = all((folder / name).is_file() for name in record["files"].values())
+            whole = all(saved_file(folder, name) for name in record["files"].values())
             return whole and essence(to_config(read_config(folder))) == essence(resolved)
     return False
 
 
-def _clear(sweep: Path, job: PlannedJob) -> None:
-    """What an earlier attempt left is moved aside, unless it is only logs."""
-    folder = sweep / job.folder
-    if not folder.exists():
-        return
-    if {path.name for path in folder.iterdir()} <= {RUN_LOG, "solver.log", CONFIG}:
-        shutil.rmtree(folder)
-    else:
-        (sweep / _REPLACED).mkdir(exist_ok=True)
-        folder.rename(sweep / _REPLACED / f"{folder.name}-{datetime.now():%Y-%m-%d-%H-%M-%S-%f}")
-
-
 def _running_process(sweep: Path) -> int | None:
     with suppress(OSError, ValueError, TypeError, psutil.Error):
-        host, pid, created = json.loads((sweep / _RUNNING).read_text(encoding="utf-8"))
+        host, pid, created = json.loads((sweep / RUNNING).read_text(encoding="utf-8"))
         other = psutil.Process(pid)
         same = host == platform.node() and abs(other.create_time() - created) < 2
         return pid if same and other.status() != psutil.STATUS_ZOMBIE else None
@@ -82,7 +67,7 @@ def exclusively(sweep: Path) -> Iterator[None]:
         raise ConfigError(
             [Fault(f"process {pid} is running this sweep", "Wait for it, or stop it.", str(sweep))]
         )
-    marker, own = sweep / _RUNNING, psutil.Process()
+    marker, own = sweep / RUNNING, psutil.Process()
     root = logging.getLogger()
     try:
         marker.write_text(json.dumps([platform.node(), own.pid, own.create_time()]), encoding="utf-8")
@@ -104,12 +89,27 @@ def exclusively(sweep: Path) -> Iterator[None]:
 class Sweep:
     def __init__(self, folder: Path, plan: Plan, to_run: list[int], on_job: OnJob) -> None:
         self.folder, self.plan, self._on_job = folder, plan, on_job
-        self._waiting, self._count = set(to_run), len(to_run)
-        self._started = time.monotonic()
+        self.warnings: list[str] = []
+        self._waiting = set(filter(self._clear, to_run))
+        self._count, self._started = len(self._waiting), time.monotonic()
         self._table_is_stale = True
-        for number in to_run:
-            _clear(folder, plan.jobs[number])
         self.records = [job_record(folder / job.folder) for job in plan.jobs]
+
+    def _clear(self, number: int) -> bool:
+        try:
+            clear_job_folder(self.folder, self.plan.jobs[number])
+        except OSError as error:
+            if (self._folder_of(number) / RECORD).exists():
+                raise  # the earlier result would pass for this job's
+            self._warn(error, f"job {number} was not run")
+            return False
+        return True
+
+    def _warn(self, error: OSError, cost: str) -> None:
+        self.warnings.append(
+            f"{error.filename} cannot be replaced ({error.strerror}), so {cost}. "
+            "Close it if it is open, and run sdom-run resume."
+        )
 
     @property
     def stopped(self) -> bool:
@@ -130,7 +130,10 @@ class Sweep:
             watcher.join()
             self._refresh()
         self.records = [job_record(self.folder / job.folder) for job in self.plan.jobs]
-        self._write_table()
+        try:
+            self._write_table()
+        except OSError as error:
+            self._warn(error, "it is out of date")
 
     def _stop(self, number: int, frame: object) -> None:
         if self.stopped:
@@ -144,7 +147,7 @@ class Sweep:
             if not left or self.stopped:
                 return
             for number in left:
-                _clear(self.folder, self.plan.jobs[number])
+                clear_job_folder(self.folder, self.plan.jobs[number])
             try:
                 launcher.run(self.folder, left)
                 return
@@ -152,7 +155,7 @@ class Sweep:
                 log.info("The launcher failed", exc_info=True)
                 if isinstance(error, SdomRunError):
                     raise
-                if not any(self._folder_of(number).exists() for number in left):
+                if not any((self._folder_of(number) / RUN_LOG).exists() for number in left):
                     lines = [line for line in str(error).splitlines() if "Error: " in line] or [str(error)]
                     reason = " ".join(lines[-1].split()).rstrip(".")
                     remedy = f"See {SWEEP_LOG}, mend that, and run: sdom-run resume {self.folder}"

@@ -110,6 +110,7 @@ def serve() -> None:
                     snapshot,
                     threads,
                     cache,
+                    sweep,
                 )
             )
             server.stop_file = None

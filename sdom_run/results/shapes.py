@@ -1,0 +1,39 @@
+"""The types of what run.json and sweep.json hold. The files may come from anyone."""
+
+import sys
+from typing import Any
+
+_TEXT, _NUMBER = str | None, int | float
+_SHARED = {
+    "started": str,
+    "parent": _TEXT,
+    "overrides": [str],
+    "inputs": {str: str},
+    "data": {str: _TEXT},
+}
+RUN_SHAPE = _SHARED | {
+    **dict.fromkeys(("status", "case_name", "error"), str),
+    **dict.fromkeys(
+        ("hours", "clean_target", "clean_share", "curtailment_mwh", "curtailment_share"), _NUMBER
+    ),
+    **dict.fromkeys(("total_cost", "bound", "gap", "cost_per_mwh"), _NUMBER | None),
+    **{key: {str: _NUMBER} for key in ("costs", "capacity_mw", "storage_power_mw", "storage_energy_mwh")},
+    "seconds": {str: _NUMBER},
+    "files": {str: str},
+    "versions": {str: str},
+    "warnings": [str],
+    "explanation": [{"message": str}],
+    "faults": [dict],
+}
+SWEEP_SHAPE = _SHARED | {"swept": [str], "notes": [str], "jobs": [_SHARED | {"folder": str, "values": dict}]}
+
+
+def fits(value: Any, shape: Any) -> bool:
+    """In a shape, the key ``str`` stands for every key. Keys may be missing, and others may be there."""
+    if isinstance(shape, list):
+        return isinstance(value, list) and all(fits(item, shape[0]) for item in value)
+    if isinstance(shape, dict):
+        return isinstance(value, dict) and all(
+            fits(item, shape.get(key, shape.get(str, object))) for key, item in value.items()
+        )
+    return isinstance(value, shape) and (not isinstance(value, _NUMBER) or abs(value) <= sys.float_info.max)

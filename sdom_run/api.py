@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyomo.environ as pyo
 
 from sdom_run.config import Config, ResilienceConfig, SolverConfig
-from sdom_run.errors import ConfigError, Fault, InfeasibleError, OutputError, SdomRunError, nearest
+from sdom_run.errors import ConfigError, Fault, InfeasibleError, SdomRunError, nearest
 from sdom_run.inputs.case import Case
 from sdom_run.inputs.folder import local_path
 from sdom_run.inputs.frames import to_frame, to_grid
@@ -20,15 +21,16 @@ from sdom_run.model.either_or import write_binaries
 from sdom_run.model.system import System, build_system
 from sdom_run.results.collect import collect
 from sdom_run.results.explain import explain
-from sdom_run.results.result import Result, write_tables
+from sdom_run.results.export import export_tables
+from sdom_run.results.result import Result
 from sdom_run.runs.compose import Composer
 from sdom_run.runs.folders import claim_folder
 from sdom_run.runs.job import Job, run_job
 from sdom_run.runs.overrides import Override
 from sdom_run.schema import to_config
 from sdom_run.solve.control import no_progress, transcript
-from sdom_run.solve.external import option_names
-from sdom_run.solve.solve import solve
+from sdom_run.solve.external import option_names, with_limits_of_options
+from sdom_run.solve.solve import Solution, solve
 
 log = logging.getLogger("sdom_run")
 PathLike = str | os.PathLike[str]
@@ -170,19 +172,15 @@ def _solver_settings(given: dict[str, Any]) -> SolverConfig:
         raise ConfigError([Fault("there is no such key", nearest(key, known), key) for key in unknown])
     name, options = given.get("solver_name", "highs"), dict(given.get("options") or {})
     name = "auto" if name in ("highs", "appsi_highs") else name
-    gap, seconds, threads = (
-        options.pop(key, None) for key in option_names("highs" if name == "auto" else name)
-    )
     limit = (given.get("solve_keywords") or {}).get("timelimit")
-    settings = {
-        "name": name,
-        "mip_gap": gap,
-        "time_limit": seconds if limit is None else limit,
-        "threads": threads,
-        "executable": given.get("executable_path") or None,
-        "options": options,
-    }
-    return to_config({"solver": settings}).solver
+    # Scripts for `sdom` give a path whatever the solver.
+    executable = None if name == "auto" else given.get("executable_path") or None
+    options = {key: value for key, value in options.items() if value is not None}
+    settings = {"name": name, "executable": executable, "options": options}
+    checked = with_limits_of_options(to_config({"solver": settings}).solver)
+    if limit is not None:
+        checked.time_limit = to_config({"solver": {"time_limit": limit}}).solver.time_limit
+    return checked
 
 
 def _state(model: Any) -> dict[str, Any]:
@@ -202,7 +200,7 @@ def run_solver(
     if (given.get("solve_keywords") or {}).get("tee"):
         transcript.addHandler(echo)
     try:
-        solution = solve(model, system.rules, settings)
+        solution = solve(system, settings)
     finally:
         transcript.removeHandler(echo)
     result = collect(system, solution, case_name)
@@ -214,9 +212,26 @@ def run_solver(
         except InfeasibleError as error:
             result.record["explanation"] = error.reasons
             log.warning("%s", error)
-    state["result"] = result
-    state["values"] = solution.plan and solution.plan.x.tolist(), solution.compiled.variables
+    if solution.plan:
+        _load_extras(model, solution)
+    variables = solution.compiled.variables
+    state |= {"result": result, "values": ([each.value for each in variables], variables)}
     return result
+
+
+def _load_extras(model: Any, solution: Solution) -> None:
+    """What any Pyomo solver leaves in a model: the binaries, and the duals if it has a suffix for them."""
+    assert solution.plan
+    if len(rules := solution.compiled.rules):
+        sides = rules.nearest_sides(solution.plan.x).reshape(-1, len(model.h)).tolist()
+        for (rule, hour), side in model.either_or.side.items():
+            side.set_value(sides[rule][hour - 1])
+    suffix = model.component("dual")
+    if isinstance(suffix, pyo.Suffix) and suffix.import_enabled():
+        suffix.clear()
+        for constraint in model.component_objects(pyo.Constraint, active=True):
+            if (duals := solution.duals(constraint)) is not None:
+                suffix.update(zip(constraint.values(), duals.tolist(), strict=True))
 
 
 def export_results(results: Any, case: str, output_dir: PathLike = "./results_pyomo/") -> None:
@@ -224,19 +239,14 @@ def export_results(results: Any, case: str, output_dir: PathLike = "./results_py
     result = results if isinstance(results, Result) else _model_result(results, case)
     if not result:
         raise SdomRunError(f"There is no plan to export: the status is {result.status}.")
-    folder = local_path(output_dir)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        write_tables(result.tables, str(case), folder)
-    except OSError as error:
-        raise OutputError(f"{folder}: the results cannot be written ({error.strerror}).") from None
+    export_tables(result.tables, str(case), local_path(output_dir))
 
 
 def _model_result(model: Any, case_name: str) -> Result:
     state = _state(model)
     system: System = state["system"]
-    loaded, variables = state.get("values", (None, []))
-    if "result" in state and (loaded is None or loaded == [variable.value for variable in variables]):
+    loaded, variables = state.get("values", ([], []))
+    if "result" in state and loaded == [variable.value for variable in variables]:
         return state["result"]
     if any(block.hydro.generation[1].value is None for block in system.blocks.values()):
         raise SdomRunError("There is no plan to export: call run_solver first.")

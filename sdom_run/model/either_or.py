@@ -28,8 +28,8 @@ class EitherOr:
 
 
 def write_binaries(model: Any, rules: list[EitherOr]) -> None:
-    """States the rules in ``model.either_or``, which makes the model the full MIP."""
-    if model.component("either_or") is not None:
+    """States the rules in ``model.either_or``, once, which makes the model the full MIP."""
+    if has_binaries(model):
         return
     open_hours = [
         (number, hour)
@@ -47,3 +47,20 @@ def write_binaries(model: Any, rules: list[EitherOr]) -> None:
                 if (reach := float(condition.reach[hour - 1])) > 0:
                     sign = 1 if condition.weight > 0 else -1
                     block.conditions.add(sign * condition.variables[hour - 1] <= reach * released)
+    model._sdom_rules = [row.expr for row in block.conditions.values()]
+
+
+def has_binaries(model: Any) -> bool:
+    """Whether they were ever written. From then on, the model alone says what the rules are."""
+    return hasattr(model, "_sdom_rules")
+
+
+def binaries_are_intact(model: Any) -> bool:
+    """Whether ``model.either_or`` still says just what the rules do."""
+    block = model.component("either_or")
+    if block is None or not block.active or list(block.component_map()) != ["side", "conditions"]:
+        return False
+    rows = [row.expr for row in block.conditions.values() if row.active]
+    return list(map(id, rows)) == list(map(id, model._sdom_rules)) and all(
+        side.is_binary() and not side.fixed and side.bounds == (0, 1) for side in block.side.values()
+    )

@@ -5,7 +5,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from sdom_run.inputs.case import Area, Case
-from sdom_run.model.terms import Terms, by_hour, hourly_param, hourly_var, new_block, total
+from sdom_run.model.terms import Terms, by_hour, constraint, hourly_param, hourly_var, new_block, total
 
 
 def add_hydro(parent: Any, area: Area, case: Case) -> Terms:
@@ -16,7 +16,7 @@ def add_hydro(parent: Any, area: Area, case: Case) -> Terms:
     block.budget_set = pyo.RangeSet(len(periods))
     output = by_hour(block.generation)
 
-    @block.Constraint(block.budget_set)
+    @constraint(block, block.budget_set)
     def budget_constraint(block: Any, number: int) -> Any:
         """Each day or month: output sums to the budget."""
         period = periods[number - 1]

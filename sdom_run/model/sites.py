@@ -12,6 +12,7 @@ from sdom_run.model.terms import (
     by_hour,
     capacity_var,
     capital_recovery,
+    constraint,
     entry_param,
     new_block,
     weighted_sum,
@@ -39,7 +40,7 @@ def _add_sites(block: Any, technology: str, resource: Resource, case: Case) -> T
     built = list(block.plant_installed_capacity.values())
     factors = -resource.capacity_factors
 
-    @block.Constraint(hours)
+    @constraint(block, hours)
     def balance(block: Any, h: int) -> Any:
         """Each hour: what the built sites offer is generated or curtailed."""
         return DotProduct([block.generation[h], block.curtailment[h]], factors[h - 1], built) == 0

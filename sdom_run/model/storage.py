@@ -8,7 +8,16 @@ import pyomo.environ as pyo
 
 from sdom_run.inputs.case import Area, Case, Storage
 from sdom_run.model.either_or import Condition, EitherOr
-from sdom_run.model.terms import KW_PER_MW, Terms, by_hour, capital_recovery, new_block, total, weighted_sum
+from sdom_run.model.terms import (
+    KW_PER_MW,
+    Terms,
+    by_hour,
+    capital_recovery,
+    constraint,
+    new_block,
+    total,
+    weighted_sum,
+)
 
 
 def add_storage(parent: Any, area: Area, case: Case) -> Terms:
@@ -31,41 +40,41 @@ def add_storage(parent: Any, area: Area, case: Case) -> Terms:
     )
     one_way = {j: math.sqrt(each.efficiency) for j, each in technologies.items()}
 
-    @block.Constraint(hours, block.j)
+    @constraint(block, hours, block.j)
     def SOCBalance(block: Any, h: int, j: str) -> Any:
         """Each hour and technology: the store gains what is charged. Hour 1 follows the last hour."""
         e, now, before = one_way[j], h - 1, h - 2
         change = ((1, stored[j][now]), (-1, stored[j][before]))
         return weighted_sum((*change, (-e, charge[j][now]), (1 / e, discharge[j][now]))) == 0
 
-    @block.Constraint(hours, block.j)
+    @constraint(block, hours, block.j)
     def MaxHourlyCharging(block: Any, h: int, j: str) -> Any:
         """Each hour and technology: charging is within the power built."""
         return charge[j][h - 1] <= charge_power[j]
 
-    @block.Constraint(hours, block.j)
+    @constraint(block, hours, block.j)
     def MaxHourlyDischarging(block: Any, h: int, j: str) -> Any:
         """Each hour and technology: discharging is within the power built."""
         return discharge[j][h - 1] <= discharge_power[j]
 
-    @block.Constraint(hours, block.j)
+    @constraint(block, hours, block.j)
     def MaxSOC(block: Any, h: int, j: str) -> Any:
         """Each hour and technology: the store is within the energy capacity built."""
         return stored[j][h - 1] <= energy[j]
 
-    @block.Constraint(block.b)
+    @constraint(block, block.b)
     def PchaPdis(block: Any, j: str) -> Any:
         """Each coupled technology: one machine charges and discharges."""
         return block.Pcha[j] == block.Pdis[j]
 
-    @block.Constraint(block.j)
+    @constraint(block, block.j)
     def MinEcap(block: Any, j: str) -> Any:
         """Each technology: the shortest duration. Equal durations make one equation, which solves better."""
         each = technologies[j]
         spare = block.Ecap[j] - each.min_duration / one_way[j] * block.Pdis[j]
         return spare == 0 if each.min_duration == each.max_duration else spare >= 0
 
-    @block.Constraint(block.j)
+    @constraint(block, block.j)
     def MaxEcap(block: Any, j: str) -> Any:
         """Each technology: the longest duration."""
         each = technologies[j]
@@ -73,7 +82,7 @@ def add_storage(parent: Any, area: Area, case: Case) -> Terms:
             return pyo.Constraint.Skip
         return block.Ecap[j] <= each.max_duration / one_way[j] * block.Pdis[j]
 
-    @block.Constraint(block.j)
+    @constraint(block, block.j)
     def MaxCycleYear_constraint(block: Any, j: str) -> Any:
         """Each technology with a cycle life: a year uses no more than its share of it."""
         each = technologies[j]

@@ -14,7 +14,7 @@ from sdom_run.model.network import add_network
 from sdom_run.model.resilience import add_resilience
 from sdom_run.model.sites import add_solar, add_wind
 from sdom_run.model.storage import add_storage
-from sdom_run.model.terms import Flow, Terms, hourly_param, new_block, total, weighted_sum
+from sdom_run.model.terms import Flow, Terms, constraint, hourly_param, new_block, total, weighted_sum
 from sdom_run.model.thermal import add_thermal
 from sdom_run.model.trade import add_trade
 
@@ -35,13 +35,25 @@ class System:
     cost: Any  # their sum, unless the user has changed the objective
     rules: list[EitherOr]
 
+    @property
+    def objective(self) -> Any:
+        return next(self.model.component_data_objects(pyo.Objective, active=True), None)
+
+    @property
+    def minimises_cost(self) -> bool:
+        """False once a script has changed the objective."""
+        active = self.objective
+        return active is not None and active.expr is self.cost and active.is_minimizing()
+
 
 def build_system(case: Case, name: str = "SDOM_Model") -> System:
     with PauseGC():  # it would scan the growing model over and over, and find nothing to free
         model = pyo.ConcreteModel(name)
         model.h = pyo.RangeSet(case.hours)
         model.r = pyo.Param(initialize=case.scalars["r"])
-        model.GenMix_Target = pyo.Param(initialize=case.scalars["GenMix_Target"])
+        model.GenMix_Target = pyo.Param(
+            initialize=case.scalars["GenMix_Target"], mutable=True, within=pyo.UnitInterval
+        )
         if case.zonal:
             model.area = pyo.Block([area.id for area in case.areas])
         blocks = {area.id: model.area[area.id] if case.zonal else model for area in case.areas}
@@ -82,7 +94,7 @@ def _add_balances(
 
 
 def _add_balance(parent: Any, supply: list[Flow], to_serve: Array) -> Any:
-    @parent.Constraint(parent.model().h)
+    @constraint(parent, parent.model().h)
     def SupplyBalance(parent: Any, h: int) -> Any:
         """Each hour: supply meets the load that nuclear and other renewables leave."""
         return weighted_sum([(sign, hourly[h - 1]) for sign, hourly in supply]) == float(to_serve[h - 1])
@@ -92,7 +104,7 @@ def _add_balance(parent: Any, supply: list[Flow], to_serve: Array) -> Any:
 
 def _add_target(model: Any, terms: list[Terms], case: Case) -> None:
     """Unclean energy is at most its share of the load served and the losses of storage, over all areas."""
-    allowed = 1 - case.scalars["GenMix_Target"]
+    allowed = 1 - model.GenMix_Target
     load = sum(float(area.load.sum()) for area in case.areas)
     unclean = [flow for each in terms for flow in each.unclean]
     demand = [flow for each in terms for flow in each.demand]

@@ -1,8 +1,9 @@
 """What a block hands to the system, and the helpers that blocks share."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any
 
 import pyomo.environ as pyo
@@ -60,6 +61,16 @@ def entry_param(index: Any, entries: Sequence[Any], attribute: str) -> Any:
 
 def capacity_var(index: Any, entries: Sequence[Any]) -> Any:
     return pyo.Var(index, bounds={each.id: (each.min_capacity, each.max_capacity) for each in entries})
+
+
+def constraint(block: Any, *sets: Any) -> Callable[[Callable[..., Any]], None]:
+    """As ``@block.Constraint``, but the model keeps no local function, which could not be pickled."""
+
+    def add(rule: Callable[..., Any]) -> None:
+        rows = {index if len(index) > 1 else index[0]: rule(block, *index) for index in product(*sets)}
+        block.add_component(rule.__name__, pyo.Constraint(*sets, rule=rows))
+
+    return add
 
 
 def new_block(parent: Any, name: str) -> Any:

@@ -12,6 +12,7 @@ from sdom_run.model.terms import (
     by_hour,
     capacity_var,
     capital_recovery,
+    constraint,
     entry_param,
     new_block,
     total,
@@ -55,7 +56,7 @@ def add_thermal(parent: Any, area: Area, case: Case) -> Terms:
     output = {plant.id: by_hour(block.generation, plant.id) for plant in plants}
     built = dict(block.plant_installed_capacity.items())
 
-    @block.Constraint(hours, block.plants_set)
+    @constraint(block, hours, block.plants_set)
     def capacity_generation_constraint(block: Any, h: int, plant: str) -> Any:
         """Each hour and plant: output is within the capacity built."""
         return output[plant][h - 1] <= built[plant]

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 from sdom_run.inputs.case import Area, Array, Case, Trade
 from sdom_run.model.dot import DotProduct
 from sdom_run.model.either_or import Condition, EitherOr
-from sdom_run.model.terms import Terms, by_hour, hourly_param, hourly_var, new_block, weighted_sum
+from sdom_run.model.terms import Terms, by_hour, constraint, hourly_param, hourly_var, new_block, weighted_sum
 
 # Rounding follows the sign of the net load: dropping a trade is nearly always possible, and moving
 # the net load is not.
@@ -63,7 +63,7 @@ def _add_net_load(parent: Any, area: Area) -> tuple[list[Any], Array, Array]:
     residual = area.load - area.nuclear - area.other_renewables
     parent.net_load = pyo.Var(parent.model().h)
 
-    @parent.Constraint(parent.model().h)
+    @constraint(parent, parent.model().h)
     def net_load_definition(parent: Any, h: int) -> Any:
         """Each hour: the load less all the clean output on offer, curtailed or not."""
         hourly = [parent.net_load[h], parent.hydro.generation[h]]

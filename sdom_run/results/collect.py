@@ -22,22 +22,37 @@ def collect(system: System, solution: Solution | None, case_name: str) -> Result
         "route": solution and solution.route,
         "fallback": solution and solution.fallback,
         "hours": case.hours,
-        "clean_target": case.scalars["GenMix_Target"],
-        "warnings": [],
+        "clean_target": float(system.model.GenMix_Target.value),
+        "warnings": list(solution.warnings) if solution else [],
     }
+    if case.annualize:
+        record["annualized"] = True
+    if solution:
+        program = solution.compiled.program
+        record["problem"] = {
+            "constraints": program.matrix.shape[0],
+            "variables": program.matrix.shape[1],
+            "binaries": len(solution.compiled.rules) + int(program.integer.sum()),
+            "nonzeros": int(program.matrix.nnz),
+        }
     if solution and solution.plan is None:
         return Result(record)
 
     outcome, prices = read_outcome(system), hourly_prices(system, solution)
     totals = Totals(outcome.areas)
     costs = {f"{technology}/{kind}": cost for (technology, kind), cost in totals.costs.items()}
-    if abs(rest := outcome.total_cost - sum(costs.values())) > 1e-9 * abs(outcome.total_cost):
-        costs["Other/objective"] = rest  # the user has changed the objective
+    if not system.minimises_cost:
+        record["warnings"].append(
+            f"The objective is not the model's own: total_cost, the bound and the prices are in its units. "
+            f"By the model's own costs, the plan comes to {sum(costs.values()):,.0f} USD."
+        )
+        if abs(rest := outcome.objective - sum(costs.values())) > 1e-9 * abs(outcome.objective):
+            costs["Other/objective"] = rest
     if prices is None:
         record["warnings"].append("There are no prices: this plan was not priced before the solve ended.")
     load, per_mwh = totals.load * case.operating_weight, target_price(system, solution)
     record |= {
-        "total_cost": outcome.total_cost,
+        "total_cost": outcome.objective,
         "costs": costs,
         "cost_per_mwh": outcome.total_cost / load if load > 0 else None,
         "clean_share": totals.clean_share,

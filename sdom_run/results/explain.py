@@ -10,16 +10,18 @@ from sdom_run.config import SolverConfig
 from sdom_run.errors import some
 from sdom_run.inputs.case import Array
 from sdom_run.model.system import System
+from sdom_run.solve.bounds import split_signs
 from sdom_run.solve.compile import Compiled
 from sdom_run.solve.control import Progress
 from sdom_run.solve.elastic import Elastic
+from sdom_run.solve.program import Indices, Mask, Program
 
 Reason = dict[str, Any]
 _SHARE_STEPS = 6
 _REMEDIES = {
     "shortfall": "Allow more capacity, storage, imports or lines, or lower the load.",
     "surplus": (
-        "Only solar and wind can be curtailed: allow storage or exports, "
+        "Only solar and wind can be curtailed: allow more storage or exports, "
         "or lower nuclear, hydro or other renewables."
     ),
 }
@@ -49,13 +51,21 @@ def explain(system: System, compiled: Compiled, settings: SolverConfig, progress
             }
         ]
     reasons = []
+    stores = served[0] != 0
     for kind, amounts in (("shortfall", slack.short), ("surplus", slack.over)):
         by_area = np.split(amounts, np.cumsum([len(rows) for rows in balances.values()])[:-1])
-        for area, hourly in zip(balances, by_area, strict=True):
+        for (area, rows), hourly in zip(balances.items(), by_area, strict=True):
             if hourly.any():
-                reasons.append(_imbalance(kind, None if system.case.copper_plate else area, hourly))
+                forced = _forced_surplus(compiled.program, rows, stores) if kind == "surplus" else None
+                reasons.append(_imbalance(kind, None if system.case.copper_plate else area, hourly, forced))
     if reasons:
         return reasons
+    if (load := served[1]) <= 0:
+        message = (
+            f"The load sums to {load:,.10g} MWh, so it has no clean share, and no target can be met. "
+            "Give the whole load, and list what was netted off it as other renewables."
+        )
+        return [{"kind": "load", "message": message, "energy_mwh": load}]
 
     def unclean_share(x: Array) -> float:
         return float(unclean[0] @ x + unclean[1]) / max(float(served[0] @ x + served[1]), 1e-12)
@@ -74,18 +84,31 @@ def explain(system: System, compiled: Compiled, settings: SolverConfig, progress
     return [_unreachable_target(1 - allowed, 1 - least, settled)]
 
 
-def _imbalance(kind: str, area: str | None, hourly: Array) -> Reason:
+def _forced_surplus(program: Program, balance: Indices, stores: Mask) -> Array:
+    """What each hour would have too much of, without storage."""
+    positive, negative = (part[:, np.flatnonzero(~stores)] for part in split_signs(program.matrix[balance]))
+    positive.eliminate_zeros()  # or zero times an infinite bound gives NaN
+    negative.eliminate_zeros()
+    least = positive @ program.lower[~stores] + negative @ program.upper[~stores]
+    return np.maximum(np.round(least - program.row_upper[balance], 9), 0)
+
+
+def _imbalance(kind: str, area: str | None, hourly: Array, forced: Array | None) -> Reason:
+    energy, where = float(hourly.sum()), ", in"
+    # Storage can move a surplus to any hour, so the hours to name are those in which it arises.
+    if forced is not None and forced.sum() > energy * (1 + 1e-6):
+        hourly, where = forced, ", even with storage. The surplus arises in"
     hours = np.flatnonzero(hourly) + 1
     runs = np.split(hours, np.flatnonzero(np.diff(hours) > 1) + 1)
     listed = some((f"{run[0]}-{run[-1]}" if len(run) > 1 else run[0] for run in runs), 8)
-    energy, worst = float(hourly.sum()), int(hourly.argmax())
+    worst = int(hourly.argmax())
     what = (
         "Supply is {} MWh short of the load"
         if kind == "shortfall"
         else "Output that cannot be turned down gives {} MWh too many"
     )
     message = (
-        f"{what.format(_amount(energy))}{f' in area {area}' if area else ''}, in {len(hours):,} "
+        f"{what.format(_amount(energy))}{f' in area {area}' if area else ''}{where} {len(hours):,} "
         f"hour{'s' * (len(hours) > 1)} ({listed}); the worst is hour {worst + 1}, "
         f"by {_amount(hourly[worst])} MW. {_REMEDIES[kind]}"
     )

@@ -50,6 +50,7 @@ class Outcome:
     areas: list[AreaOutcome]
     flows: Array  # hours x lines
     total_cost: float
+    objective: float  # the same, unless a script has changed the objective
 
 
 def _values(variable: Any) -> Array:
@@ -66,15 +67,13 @@ def read_outcome(system: System) -> Outcome:
         if case.copper_plate
         else _values(model.network.flow).reshape(case.hours, -1)
     )
-    objective = next(model.component_data_objects(pyo.Objective, active=True))
     areas = [_read_area(system, area, flows) for area in case.areas]
-    own_total = sum(cost for each in areas for cost in each.costs.values())
-    total = (
-        own_total
-        if objective is model.component("Obj") and objective.expr is system.cost
-        else pyo.value(objective)
-    )
-    return Outcome(areas, flows, float(total))
+    cost = float(sum(cost for each in areas for cost in each.costs.values()))
+    active = system.objective
+    objective = cost if active is None or system.minimises_cost else float(pyo.value(active))
+    # A script that edits Obj has costs of its own; one that minimises something else has not.
+    edited = active is not None and active is model.component("Obj") and active.is_minimizing()
+    return Outcome(areas, flows, objective if edited else cost, objective)
 
 
 def _read_area(system: System, area: Area, flows: Array) -> AreaOutcome:

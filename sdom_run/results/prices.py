@@ -22,7 +22,9 @@ def hourly_prices(system: System, solution: Solution | None) -> dict[str, Array]
 
 
 def target_price(system: System, solution: Solution | None) -> float | None:
-    """USD for each MWh less of unclean energy."""
+    """USD for each MWh less of unclean energy. At 100% any price above the true slope is a valid dual."""
+    if system.model.GenMix_Target.value == 1:
+        return None
     target = system.model.component("GenMix_Share")
     duals = solution.duals(target) if solution and target is not None else None
     return None if duals is None else round(-float(duals[0]) / system.case.operating_weight, _DECIMALS) + 0.0

@@ -128,6 +128,11 @@ def summary(outcome: Outcome, case: Case) -> pd.DataFrame:
     rows = [(*row, None) for row in _rows(system, outcome.total_cost)]
     tagged: list[tuple[str, str | None, float, str, str | None]] = [*rows]
     tagged.append(("Clean share", "All", 100 * system.clean_share, "%", None))
+    if outcome.objective != outcome.total_cost:
+        tagged.append(("Objective", None, outcome.objective, "-", None))
+    if case.annualize:
+        label = "Annualized: $US are for a year, and MWh for these hours"
+        tagged.append((label, None, case.hours, "h", None))
     for each in outcome.areas if case.zonal else []:
         own = _rows(Totals([each]), sum(each.costs.values()))
         tagged += [(f"{metric}@{each.area.id}@", *rest, each.area.id) for metric, *rest in own]  # type: ignore[misc]

@@ -1,6 +1,9 @@
 """Reads the matrix off a Pyomo model, as it stands after any edits by the user."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,11 +18,13 @@ from scipy import sparse
 from sdom_run.errors import ConfigError, Fault
 from sdom_run.inputs.case import Array
 from sdom_run.model.dot import DotProduct
-from sdom_run.model.either_or import EitherOr
-from sdom_run.solve.program import SPANNING, Indices, Program
+from sdom_run.model.either_or import EitherOr, binaries_are_intact, has_binaries
+from sdom_run.solve.bounds import implied_box
+from sdom_run.solve.program import SPANNING, Indices, Program, row_reduce
 from sdom_run.solve.rules import Rules
 
-_PASSIVE = {pyo.Block, pyo.Var, pyo.Param, pyo.Set, pyo.RangeSet, pyo.SetOf, pyo.Expression, pyo.Suffix}
+_UNDERSTOOD = {pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix}  # of what can be switched off
+_TYPICAL_COST = 2.0**13  # of the dearest column
 _NUMBERS = (float, int)
 
 
@@ -29,7 +34,7 @@ class Compiled:
     rules: Rules
     variables: list[Any]
     row_ranges: dict[int, range]  # by id of the constraint component
-    sense: int  # -1 if the user's objective is maximised
+    scale: float  # from the objective to the program's cost; negative if it is maximised
 
     def rows(self, constraint: Any) -> Indices:
         """The active rows of a constraint, in the order of its index."""
@@ -58,39 +63,70 @@ class _Columns(dict[int, int]):
         raise _UnknownVariableError(key)
 
 
-def compile_model(model: Any, rules: list[EitherOr]) -> Compiled:
-    """Leaves the rules' binaries out, unless the user has fixed, used or switched off some of them."""
+def compile_model(model: Any, rules: list[EitherOr], in_dollars: bool = True) -> Compiled:
+    """Leaves the rules' binaries out, unless the user has changed or used them."""
     for component in model.component_objects(active=True):
-        if component.ctype not in _PASSIVE | {pyo.Constraint, pyo.Objective, pyo.BuildAction}:
+        if component.ctype not in _UNDERSTOOD and _is_switched_on(component):
             raise _unsupported(f"{component.name} is a {component.ctype.__name__}")
-    binaries = model.component("either_or")
     with PauseGC():
-        if binaries is None or _untouched(binaries):
-            try:
-                return _compile(model, rules, binaries)
-            except _UnknownVariableError:
-                pass
+        if not has_binaries(model):
+            return _compile(model, rules, None, in_dollars)
+        if binaries_are_intact(model):
+            with suppress(_UnknownVariableError):
+                if compiled := _within_reach(_compile(model, rules, model.either_or, in_dollars), rules):
+                    return compiled
         try:
-            return _compile(model, [], None)
+            return _compile(model, [], None, in_dollars)
         except _UnknownVariableError:
-            raise _unsupported("a constraint uses a variable of another model") from None
+            raise _unsupported("a constraint uses a variable that is not part of the model") from None
 
 
-def _untouched(binaries: Any) -> bool:
-    return all(row.active for row in binaries.conditions.values()) and all(
-        not side.fixed and side.bounds == (0, 1) for side in binaries.side.values()
-    )
+def _is_switched_on(component: Any) -> bool:
+    """Sets, parameters and variables have no switch: they say nothing until a constraint uses them."""
+    return hasattr(component, "deactivate") and any(each.active for each in component.values())
+
+
+def _within_reach(compiled: Compiled, rules: list[EitherOr]) -> Compiled | None:
+    """The big-Ms also limit a variable whose own limits were widened. None if the rules do not cover that."""
+    if not rules:
+        return compiled
+    program, conditions = compiled.program, compiled.rules
+    reach = np.concatenate([each.reach for rule in rules for side in rule.sides for each in side])
+    box, rising = implied_box(program), conditions.weight > 0
+    farthest = np.where(rising, box.upper[conditions.column], -box.lower[conditions.column])
+    widened = farthest > np.maximum(reach, 0) * (1 + 1e-7) + 1e-7 * program.unit()
+    if (widened & (reach <= 0)).any():
+        return None
+    is_open = np.zeros((len(conditions), 2), dtype=bool)
+    is_open[conditions.rule[reach > 0], conditions.side[reach > 0]] = True
+    widened &= (is_open[:, 0] & is_open[:, 1])[conditions.rule]
+    lower, upper = program.lower.copy(), program.upper.copy()
+    np.minimum.at(upper, conditions.column[widened & rising], reach[widened & rising])
+    np.maximum.at(lower, conditions.column[widened & ~rising], -reach[widened & ~rising])
+    return replace(compiled, program=replace(program, lower=lower, upper=upper))
 
 
 def _unsupported(message: str) -> ConfigError:
-    return ConfigError([Fault(message, "Only linear constraints and one linear objective can be solved.")])
+    remedy = "Only linear constraints and one linear objective, on real or whole numbers, can be solved."
+    return ConfigError([Fault(message, remedy)])
 
 
-def _compile(model: Any, rules: list[EitherOr], skipped: Any) -> Compiled:
+def _all_variables(block: Any) -> Iterator[Any]:
+    """Those of switched-off blocks and of disjuncts too: a constraint elsewhere may use them."""
+    for component in block.component_objects(descend_into=False):
+        if component.ctype is pyo.Var and not component.is_reference():
+            yield component
+    for component in block.component_objects(descend_into=False):
+        if isinstance(component, pyo.Block) and not component.is_reference():
+            for inner in component.values():
+                yield from _all_variables(inner)
+
+
+def _compile(model: Any, rules: list[EitherOr], skipped: Any, in_dollars: bool) -> Compiled:
     variables: list[Any] = []
     hours: list[int] = []
-    for component in model.component_objects(pyo.Var, active=None, descend_into=True):
-        if component.parent_block() is skipped or component.is_reference():
+    for component in _all_variables(model):
+        if component.parent_block() is skipped:
             continue
         variables += component.values()
         if component.is_indexed() and next(iter(component.index_set().subsets())) is model.h:
@@ -100,34 +136,60 @@ def _compile(model: Any, rules: list[EitherOr], skipped: Any) -> Compiled:
     columns = _index(variables)
 
     rows, row_ranges = _Rows(columns), {}
-    row_bounds: list[tuple[Any, Any]] = []
+    constraints: list[Any] = []
     for component in model.component_objects(pyo.Constraint, active=True):
-        if component.parent_block() is not skipped:
-            start = len(row_bounds)
-            for constraint in component.values():
-                if constraint.active:
-                    row_bounds.append(rows.add_constraint(constraint))
-            row_ranges[id(component)] = range(start, len(row_bounds))
-    row_lower, row_upper = _bounds(row_bounds)
-    lower, upper = _bounds([(each.value, each.value) if each.fixed else each.bounds for each in variables])
+        if component.parent_block() is not skipped and not component.is_reference():
+            start = len(constraints)
+            constraints += [each for each in component.values() if each.active]
+            row_ranges[id(component)] = range(start, len(constraints))
+    row_lower, row_upper = _bounds([rows.add_constraint(each) for each in constraints], constraints)
+    lower, upper = _bounds([_fixed(each) if each.fixed else each.bounds for each in variables], variables)
+    matrix = rows.matrix()
+    broken = ~np.isfinite(rows.constants) | row_reduce(
+        np.logical_or, matrix, ~np.isfinite(matrix.data), False
+    )
+    if broken.any():
+        raise _not_a_number(constraints[broken.argmax()])
 
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if len(objectives) != 1:
         raise _unsupported(f"the model has {len(objectives)} active objectives")
-    sense, (cost, offset) = int(objectives[0].sense), _linear(objectives[0], columns)
-    continuous = {id(pyo.Reals), id(pyo.NonNegativeReals)}
+    cost, offset = _linear(objectives[0], columns)
+    if not np.isfinite(cost.sum() + offset):
+        raise _not_a_number(objectives[0])
+    scale = float(objectives[0].sense)
+    if not in_dollars and cost.any():  # tolerances suit dollars; a power of two loses no digit
+        scale *= 2.0 ** round(math.log2(_TYPICAL_COST / np.abs(cost).max()))
+    used = (cost != 0) | (np.bincount(matrix.indices, minlength=len(cost)) > 0)
     program = Program(
-        cost=sense * cost,
-        offset=sense * offset,
-        matrix=rows.matrix(),
+        cost=scale * cost,
+        offset=scale * offset,
+        matrix=matrix,
         row_lower=row_lower - rows.constants,
         row_upper=row_upper - rows.constants,
         lower=lower,
         upper=upper,
         hour=np.array(hours, dtype=np.int64),
-        integer=np.array([id(each.domain) not in continuous and each.is_integer() for each in variables]),
+        integer=np.array([_is_whole(each) for each in variables]) & used,
     )
-    return Compiled(program, _compile_rules(rules, columns, len(model.h)), variables, row_ranges, sense)
+    return Compiled(program, _compile_rules(rules, columns, len(model.h)), variables, row_ranges, scale)
+
+
+def _fixed(variable: Any) -> tuple[float, float]:
+    return (math.nan if variable.value is None else variable.value,) * 2
+
+
+def _is_whole(variable: Any) -> bool:
+    domain = variable.domain
+    if domain is pyo.NonNegativeReals or domain is pyo.Reals or variable.fixed or variable.is_continuous():
+        return False
+    if not variable.is_integer() or (domain.bounds()[0] or 0) % 1:
+        raise _unsupported(f"the domain of {variable.name} is neither a range of reals nor of whole numbers")
+    return True
+
+
+def _not_a_number(owner: Any) -> ConfigError:
+    return ConfigError([Fault(f"{owner.name} holds a value that is not a finite number", "Give it one.")])
 
 
 def _index(variables: list[Any]) -> _Columns:
@@ -140,9 +202,12 @@ def _linear(named: Any, columns: _Columns) -> tuple[Array, float]:
     return row.matrix().toarray()[0], row.constants[0]
 
 
-def _bounds(pairs: list[tuple[Any, Any]]) -> tuple[Array, Array]:
-    lower, upper = np.array(pairs, dtype=float).reshape(-1, 2).T  # None becomes NaN
-    return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
+def _bounds(pairs: list[tuple[Any, Any]], owners: list[Any]) -> tuple[Array, Array]:
+    lower = np.array([-math.inf if low is None else low for low, _ in pairs], dtype=float)
+    upper = np.array([math.inf if high is None else high for _, high in pairs], dtype=float)
+    if not (sound := (lower < np.inf) & (upper > -np.inf)).all():
+        raise _not_a_number(owners[sound.argmin()])
+    return lower, upper
 
 
 class _Rows:
@@ -167,7 +232,10 @@ class _Rows:
         if type(relation) is EqualityExpression and type(right) in _NUMBERS:
             lower, body, upper = right, left, right
         else:
-            lower, body, upper = constraint.to_bounded_expression(True)
+            try:
+                lower, body, upper = constraint.to_bounded_expression(True)
+            except ValueError as error:
+                raise _unsupported(f"{constraint.name} cannot be read ({str(error).rstrip('.')})") from None
         self.add(body, constraint)
         return lower, upper
 

@@ -49,8 +49,13 @@ class Control:
     def must_stop(self) -> bool:
         return self.interrupted or self.seconds_left() == 0
 
-    def wait_for(self, work: Callable[[], T], on_stop: Callable[[], None] | None = None) -> T | None:
-        """Runs work that does not answer Ctrl-C in a thread. None if it is still running after a stop."""
+    def wait_for(
+        self, work: Callable[[], T], on_stop: Callable[[], None] | None = None, overtime: float = 0.0
+    ) -> T | None:
+        """Runs work that does not answer Ctrl-C in a thread. None if it is still running after a stop.
+
+        ``overtime`` is how long past the time limit the work may take to end by itself.
+        """
         outcome: dict[str, Any] = {}
         done = threading.Event()
 
@@ -65,6 +70,7 @@ class Control:
         try:
             while not self.must_stop() and not done.wait(0.1):
                 pass
+            done.wait(0 if self.interrupted else overtime)
         except KeyboardInterrupt:
             self.interrupted = True
         if on_stop and not done.is_set():

@@ -2,10 +2,12 @@
 
 import logging
 import math
+import re
 import signal
 import sys
 import tempfile
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,7 @@ from pyomo.common.log import LoggingIntercept
 from sdom_run.config import SolverConfig
 from sdom_run.errors import ConfigError, Fault, nearest
 from sdom_run.model.either_or import EitherOr, write_binaries
+from sdom_run.schema import to_config
 from sdom_run.solve.compile import Compiled
 from sdom_run.solve.control import Control, transcript
 from sdom_run.solve.program import Answer
@@ -30,10 +33,33 @@ OPTION_NAMES = {
     "scip": ("limits/gap", "limits/time", None),
     "highs": ("mip_rel_gap", "time_limit", "threads"),
 }
+_ENDS = pyo.TerminationCondition
+_AT_A_LIMIT = (_ENDS.maxTimeLimit, _ENDS.maxIterations, _ENDS.maxEvaluations, _ENDS.intermediateNonInteger)
+_OTHER_SPELLINGS = {"ratio": "ratiogap", "seconds": "sec"}  # CBC's
+# GLPK writes nothing when it is signalled, so it is left to meet its own time limit.
+_GLPK_OVERTIME = 30.0
+_GLPK_BOUND = re.compile(r"^\+\s*\d+:.* [<>]=\s+(-?\d\S*)", re.MULTILINE)
 
 
 def option_names(solver: str) -> tuple[str | None, ...]:
     return next((names for key, names in OPTION_NAMES.items() if key in solver), (None, None, None))
+
+
+def with_limits_of_options(settings: SolverConfig) -> SolverConfig:
+    """A gap, time limit or number of threads that is given by the solver's own name is the run's."""
+    names = option_names("highs" if settings.name == "auto" else settings.name)
+    keys = {
+        str(name).lower(): key for name, key in zip(names, ("mip_gap", "time_limit", "threads"), strict=True)
+    }
+    limits, options = {}, {}
+    for name, value in settings.options.items():
+        if key := keys.get(_OTHER_SPELLINGS.get(name.lower(), name.lower())):
+            # HiGHS spells "no limit" as an infinite time and as 0 threads.
+            limits[key] = None if value == math.inf or (key == "threads" and value == 0) else value
+        else:
+            options[name] = value
+    checked = to_config({"solver": limits}).solver
+    return replace(settings, options=options, **{key: getattr(checked, key) for key in limits})
 
 
 def open_solver(settings: SolverConfig) -> Any:
@@ -49,8 +75,9 @@ def open_solver(settings: SolverConfig) -> Any:
     raise ConfigError([Fault(f"the solver {settings.name!r} is not available", remedy, "solver")])
 
 
-def solve_external(model: Any, rules: list[EitherOr], compiled: Compiled, control: Control) -> Answer:
-    settings = control.settings
+def solve_external(
+    model: Any, rules: list[EitherOr], compiled: Compiled, settings: SolverConfig, control: Control
+) -> Answer:
     solver = open_solver(settings)
     write_binaries(model, rules)
     seconds = None if settings.time_limit is None else max(int(control.seconds_left()), 1)
@@ -68,36 +95,38 @@ def solve_external(model: Any, rules: list[EitherOr], compiled: Compiled, contro
         results = control.wait_for(
             lambda: solver.solve(model, load_solutions=False, **keywords),
             lambda: _signal_children(settings.name),
+            _GLPK_OVERTIME if settings.name == "glpk" else 0.0,
         )
-        if log_file.exists():
-            transcript.info("%s", log_file.read_text(encoding="utf-8", errors="replace"))
+        text = log_file.read_text(encoding="utf-8", errors="replace") if log_file.exists() else ""
+        transcript.info("%s", text)
     if results is None:
         _signal_children(settings.name, kill=True)
         return Answer("stopped")
 
     ended = results.solver.termination_condition
-    if ended in (pyo.TerminationCondition.infeasible, pyo.TerminationCondition.infeasibleOrUnbounded):
+    if ended in (_ENDS.infeasible, _ENDS.infeasibleOrUnbounded):
         return Answer("stopped" if control.must_stop() else "infeasible")
-    answer = Answer("optimal" if ended == pyo.TerminationCondition.optimal else "stopped")
+    at_gap = ended == _ENDS.optimal or "MIP GAP TOLERANCE REACHED" in text
+    answer = Answer("optimal" if at_gap else "stopped")
     if len(results.solution):
         with LoggingIntercept(module="pyomo", level=logging.ERROR):  # it warns of a solve that was stopped
             model.solutions.load_from(results)
         answer.x = compiled.values()
-    elif not control.must_stop() and ended != pyo.TerminationCondition.maxTimeLimit:
+        cost, bound = compiled.program.objective(answer.x), _reported_bound(results, text, compiled.scale)
+        if bound <= cost + 1e-6 * abs(cost):
+            answer.bound = bound
+    elif not control.must_stop() and ended not in _AT_A_LIMIT:
         return Answer("failed", reason=f"{settings.name} ended with '{ended}'")
-    if answer.status == "optimal" and answer.x is not None:
-        # Solvers print their bound to few digits, or not at all; "optimal" says that it is within the gap.
-        cost = compiled.program.objective(answer.x)
-        if option_names(settings.name)[0]:
-            answer.bound = cost - settings.mip_gap * abs(cost)
-        if (reported := _reported_bound(results, compiled)) <= cost + 1e-6 * abs(cost):
-            answer.bound = max(answer.bound, reported)
     return answer
 
 
-def _reported_bound(results: Any, compiled: Compiled) -> float:
-    bound = results.problem.lower_bound if compiled.sense > 0 else results.problem.upper_bound
-    return compiled.sense * bound if isinstance(bound, int | float) and math.isfinite(bound) else -math.inf
+def _reported_bound(results: Any, log_text: str, scale: float) -> float:
+    """The solver's own; Pyomo does not read GLPK's from its log."""
+    bound = results.problem.lower_bound if scale > 0 else results.problem.upper_bound
+    if isinstance(bound, int | float) and math.isfinite(bound):
+        return scale * bound
+    printed = _GLPK_BOUND.findall(log_text)
+    return scale * float(printed[-1]) if printed else -math.inf
 
 
 def _signal_children(solver: str, kill: bool = False) -> None:

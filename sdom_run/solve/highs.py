@@ -13,7 +13,8 @@ from sdom_run.solve.program import Answer, Program
 
 _HIPO_FROM_COEFFICIENTS = 250_000  # below this, simplex is quicker
 _STATUS = highspy.HighsModelStatus
-_STOPPED = (_STATUS.kTimeLimit, _STATUS.kInterrupt, _STATUS.kIterationLimit, _STATUS.kSolutionLimit)
+_STOPPED = [_STATUS.kInterrupt, _STATUS.kObjectiveTarget]
+_STOPPED += [_STATUS.kTimeLimit, _STATUS.kIterationLimit, _STATUS.kSolutionLimit]
 
 
 class _Highs(highspy.Highs):
@@ -24,6 +25,9 @@ class _Highs(highspy.Highs):
 
 
 def check_options(options: dict[str, Any]) -> None:
+    if "objective_bound" in options:
+        message, remedy = "with it, a case that has a plan could be called infeasible", "Leave it out."
+        raise ConfigError([Fault(message, remedy, "solver.options.objective_bound")])
     _new_highs(options)
 
 
@@ -89,6 +93,8 @@ def _answer(highs: Any, status: Any) -> Answer:
         return Answer("stopped")
     if status == _STATUS.kInfeasible:
         return Answer("infeasible")
+    if status == _STATUS.kUnbounded:
+        return Answer("failed", reason="The objective is unbounded. Give limits to the variables in it.")
     if status != _STATUS.kOptimal:
         return Answer("failed", reason=f"HiGHS ended with '{highs.modelStatusToString(status)}'")
     solution = highs.getSolution()
@@ -119,7 +125,9 @@ def solve_lp(program: Program, control: Control, simplex: bool = False) -> Answe
     answer = _answer(highs, status)
     if answer.status == "optimal":
         answer.vertex = bool(highs.getBasis().valid)
-        answer.bound = highs.getInfo().objective_function_value if answer.vertex else -np.inf
+        info = highs.getInfo()
+        if answer.vertex and info.max_dual_infeasibility <= 1e-6:  # an option may have loosened "optimal"
+            answer.bound = info.objective_function_value
     if status is not None:
         highs.clear()  # it is in a reference cycle, and may hold a gigabyte
     if answer.status == "failed" and interior:
@@ -133,7 +141,10 @@ def _mip_answer(highs: Any, status: Any) -> Answer:
     answer.y = None
     if status is not None and answer.status in ("optimal", "stopped"):
         info = highs.getInfo()
-        answer.bound = info.mip_dual_bound if info.mip_node_count >= 0 else info.objective_function_value
+        if info.mip_node_count >= 0:
+            answer.bound = info.mip_dual_bound
+        elif answer.status == "optimal" and info.max_dual_infeasibility <= 1e-6:  # it was an LP
+            answer.bound = info.objective_function_value
         if info.primal_solution_status == highspy.kSolutionStatusFeasible:
             answer.x = np.array(highs.getSolution().col_value)
     if status is not None:

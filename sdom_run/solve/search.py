@@ -15,6 +15,7 @@ from sdom_run.solve.days import Days
 from sdom_run.solve.program import Answer, Indices, Mask, Program
 from sdom_run.solve.routes import Router
 from sdom_run.solve.rules import Rules
+from sdom_run.solve.trim import trimmed
 
 SMALLEST_GAP = 1e-7  # floating point proves no more
 _SAME_COST = 1e-7
@@ -158,6 +159,18 @@ class Search:
             self.best = Plan(x, cost, violation, y)
             log.info("A plan of cost %.12g passes the check, with a violation of %.2g", cost, violation)
         return True
+
+    def trim(self, dispatch: Mask) -> bool:
+        """Shrinks the free sizes of the best plan. False if they stay arbitrary."""
+        plan = self.best
+        assert plan
+        x = trimmed(self.rules.impose(self.whole, self.rules.nearest_sides(plan.x)), plan.x, dispatch)
+        if x is None or np.array_equal(x, plan.x):
+            return x is not None
+        self.best = None
+        passed = self.offer(x, plan.y)
+        self.best = self.best or plan
+        return passed
 
     def _beside_rules(self, x: Array) -> Mask:
         """The columns that must be zero for every rule to hold exactly."""

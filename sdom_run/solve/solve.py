@@ -2,7 +2,7 @@
 
 import os
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -11,18 +11,19 @@ import psutil
 from sdom_run.config import SolverConfig
 from sdom_run.errors import SolverError
 from sdom_run.inputs.case import Array
-from sdom_run.model.either_or import EitherOr
+from sdom_run.model.system import System
 from sdom_run.solve import external, highs
 from sdom_run.solve.compile import Compiled, compile_model
 from sdom_run.solve.control import Control, Progress, no_progress
 from sdom_run.solve.search import Plan, Search
 
 OWN_ROUTES = ("auto", "highs")
+_PRINTED_DIGITS = 1e-6  # other solvers round their bound and their plan
 
 
 @dataclass
 class Solution:
-    status: Literal["optimal", "time_limit", "interrupted", "infeasible"]
+    status: Literal["optimal", "time_limit", "solver_limit", "interrupted", "infeasible"]
     compiled: Compiled
     plan: Plan | None
     bound: float | None
@@ -30,13 +31,14 @@ class Solution:
     route: str
     fallback: str | None
     seconds: dict[str, float] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
 
     def duals(self, constraint: Any) -> Array | None:
         """How the objective moves with each row's right-hand side; None if unknown."""
         rows = self.compiled.rows(constraint)
         if self.plan is None or self.plan.y is None or len(rows) != len(constraint):
             return None
-        return self.compiled.sense * self.plan.y[rows]
+        return self.plan.y[rows] / self.compiled.scale
 
 
 def usable_cores() -> int:
@@ -47,76 +49,94 @@ def usable_cores() -> int:
 
 def check_solver(settings: SolverConfig) -> None:
     """Raises ConfigError for a solver or an option that does not exist."""
+    settings = external.with_limits_of_options(settings)
     if settings.name in OWN_ROUTES:
         highs.check_options(settings.options)
     else:
         external.open_solver(settings)
 
 
-def solve(
-    model: Any, rules: list[EitherOr], settings: SolverConfig, progress: Progress = no_progress
-) -> Solution:
+def solve(system: System, settings: SolverConfig, progress: Progress = no_progress) -> Solution:
     """Loads the plan's values into the model. Ctrl-C ends the solve, and keeps the best plan so far."""
     check_solver(settings)
+    settings, warnings = external.with_limits_of_options(settings), []
+    own = settings.name in OWN_ROUTES
+    if own and settings.executable:
+        warnings.append(f"solver.executable has no effect: solver={settings.name} starts no program.")
     progress("compiling", None)
     started = time.perf_counter()
-    compiled = compile_model(model, rules)
+    compiled = compile_model(system.model, system.rules, system.minimises_cost)
     compiled_at = time.perf_counter()
-    control = Control(settings, settings.threads or usable_cores(), progress)
+    # Another solver's options mean nothing to HiGHS, which polishes its plan.
+    for_highs = settings if own else replace(settings, options={})
+    control = Control(for_highs, settings.threads or usable_cores(), progress)
     search = Search(compiled.program, compiled.rules, control)
-    accepted = False  # by another solver, to its own gap
+    accepted = False  # on the word of another solver
     try:
-        if settings.name in OWN_ROUTES:
+        if own:
             search.run()
         else:
-            accepted = _solve_externally(model, rules, compiled, search)
+            accepted = _solve_externally(system, compiled, settings, search)
     except KeyboardInterrupt:
         control.interrupted = True
 
-    plan = search.best
     status: Any = "optimal"
     if search.infeasible:
         status = "infeasible"
     elif not (search.proven or accepted):
-        if not (control.must_stop() or search.stopped):
-            found = "no plan passed the check" if plan is None else f"the gap stayed at {search.gap}"
-            raise SolverError(f"The solver ended, but {found}. Check the case for extreme numbers.")
-        status = "interrupted" if control.interrupted else "time_limit"
-    if plan:
-        compiled.load(plan.x)
+        if not (search.best or control.must_stop() or search.stopped):
+            raise SolverError("The solver ended, but no plan passed the check. Check for extreme numbers.")
+        timed_out = control.seconds_left() <= 2 * search.stopped  # solvers count whole seconds
+        status = "interrupted" if control.interrupted else "time_limit" if timed_out else "solver_limit"
+        if status == "solver_limit":
+            warnings.append("The solver ended short of the gap, at a limit or a tolerance of its own.")
+    if search.best:
+        rows = np.concatenate([compiled.rows(balance) for balance in system.balances.values()])
+        dispatch = np.bincount(compiled.program.matrix[rows].indices, minlength=len(search.best.x)) > 0
+        if not search.trim(dispatch):
+            warnings.append("Sizes that cost nothing could not be trimmed, and may be larger than is used.")
+        compiled.load(search.best.x)
+    plan = search.best
     bound = min(search.bound, plan.cost if plan else np.inf)
-    seconds = {"compile": compiled_at - started, "solve": time.perf_counter() - compiled_at}
-    known = np.isfinite(bound) and not search.infeasible
     return Solution(
         status,
         compiled,
         plan,
-        compiled.sense * bound if known else None,
+        bound / compiled.scale if np.isfinite(bound) and not search.infeasible else None,
         search.gap,
         search.router.route,
         search.router.fallback,
-        seconds,
+        {"compile": compiled_at - started, "solve": time.perf_counter() - compiled_at},
+        warnings,
     )
 
 
-def _solve_externally(model: Any, rules: list[EitherOr], compiled: Compiled, search: Search) -> bool:
-    name = search.control.settings.name
+def _solve_externally(system: System, compiled: Compiled, settings: SolverConfig, search: Search) -> bool:
+    name = settings.name
+    # Ctrl-C ends GLPK without its plan, so there must be one to keep beforehand.
+    if name == "glpk" and not compiled.program.integer.any() and (relaxed := search.relax()).x is not None:
+        search.round_off(relaxed)
     search.control.progress(f"solving the full MIP with {name}", None)
-    answer = external.solve_external(model, rules, compiled, search.control)
+    answer = external.solve_external(system.model, system.rules, compiled, settings, search.control)
     if answer.status == "failed":
         raise SolverError(answer.reason)
-    search.infeasible, search.stopped = answer.status == "infeasible", answer.status == "stopped"
+    search.infeasible = answer.status == "infeasible" and search.best is None
+    search.stopped = answer.status == "stopped"
     if answer.x is not None:
         # Its plan is printed to few digits and has no prices. The LP with its binaries fixed mends both.
         search.offer(answer.x)
         search.fix_sides(compiled.rules.nearest_sides(answer.x), answer.x)
     claimed = compiled.program.objective(answer.x) if answer.x is not None else np.inf
+    cost = search.best.cost if search.best else np.inf
     if answer.status == "optimal" and (
-        search.best is None or search.best.cost > claimed + 1e-6 * abs(claimed)
+        search.best is None or cost > claimed + _PRINTED_DIGITS * abs(claimed)
     ):
         search.router.fall_back(f"the answer of {name} failed the check")
         search.run()
         return False
     search.router.route = name
-    search.raise_bound(answer.bound)
-    return answer.status == "optimal"
+    if answer.bound <= cost + _PRINTED_DIGITS * abs(cost):  # a plan that passed the check outranks its word
+        search.raise_bound(answer.bound)
+    elif answer.status == "optimal":
+        search.relax()
+    return answer.status == "optimal" and (search.gap or 0) <= settings.mip_gap + _PRINTED_DIGITS

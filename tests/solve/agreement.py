@@ -21,9 +21,7 @@ def compare(seed, folder):
     write_files(folder, files)
     system = build_system(read(folder, *overrides)[0])
     settings = replace(configure(folder).solver, time_limit=SECONDS)
-    fast, plain = (
-        solve(system.model, system.rules, replace(settings, name=name)) for name in ("auto", "highs")
-    )
+    fast, plain = (solve(system, replace(settings, name=name)) for name in ("auto", "highs"))
     assert (fast.status == "infeasible") == (plain.status == "infeasible"), (fast.status, plain.status)
     for one, other in ((fast, plain), (plain, fast)):
         if one.plan and other.plan:

@@ -92,7 +92,7 @@ def test_newton_step_solves_its_equations():
 
 def test_check_rejects_a_spoiled_answer(small):
     system = build_system(read(small)[0])
-    solution = solve(system.model, system.rules, SolverConfig())
+    solution = solve(system, SolverConfig())
     program, rules, x = solution.compiled.program, solution.compiled.rules, solution.plan.x
     column = {id(variable): index for index, variable in enumerate(solution.compiled.variables)}
     storage = system.model.storage

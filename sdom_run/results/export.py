@@ -1,0 +1,43 @@
+"""Writes a script's tables into a folder of its choice, over earlier exports and nothing else."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import pandas as pd
+
+from sdom_run.errors import OutputError
+from sdom_run.results.files import TABLES, table_file
+from sdom_run.results.result import write_tables
+
+
+def export_tables(tables: dict[str, pd.DataFrame], case_name: str, folder: Path) -> None:
+    for name, table in tables.items():
+        path = folder / table_file(name, case_name)
+        # The file of prices is shared by every case in the folder.
+        own = [folder / table_file("summary", case_name)]
+        summaries = folder.glob(f"{TABLES['summary']}_*.csv") if name == "marginal_prices" else own
+        if path.exists() and not (_starts_like(path, table) and any(map(_is_our_summary, summaries))):
+            raise OutputError(
+                f"{path}: sdom-run did not write this file, and will not overwrite it. "
+                "Move it, or give another case name or output_dir."
+            )
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        write_tables(tables, case_name, folder)
+    except OSError as error:
+        raise OutputError(f"{folder}: the results cannot be written ({error.strerror}).") from None
+
+
+def _text(path: Path, most: int = -1) -> str:
+    with suppress(OSError), path.open(encoding="utf-8-sig", errors="replace") as stream:
+        return stream.read(most)
+    return ""
+
+
+def _starts_like(path: Path, table: pd.DataFrame) -> bool:
+    return _text(path, 100).partition("\n")[0].partition(",")[0] == table.columns[0]
+
+
+def _is_our_summary(path: Path) -> bool:
+    """That of `sdom` lacks this row."""
+    return "\nClean share,All," in _text(path)

@@ -5,6 +5,11 @@ def three_digits(value: float) -> str:
     return f"{float(f'{value:.3g}'):,.10g}"
 
 
+def figure(value: float) -> str:
+    """In full, with decimals only where a small number needs them."""
+    return f"{value:,.0f}" if abs(value) >= 100 else three_digits(value + 0.0)
+
+
 def _scaled(value: float, steps: list[tuple[float, str]]) -> tuple[str, str]:
     size, name = next(((size, name) for size, name in steps if abs(value) >= 0.9995 * size), steps[-1])
     return three_digits(value / size), name
@@ -26,6 +31,8 @@ def money(dollars: float) -> str:
 def percent(share: float) -> str:
     if 0 < share < 1e-6:
         return "under 0.0001%"
+    if 1e-6 < 1 - share < 1e-3:  # 99.999% is a far easier target than 100%
+        return f"{100 * share:.6g}%"
     return f"{100 * share:.2g}%" if 0 < share < 1e-3 else f"{round(100 * share, 2) + 0.0:g}%"
 
 

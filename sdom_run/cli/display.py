@@ -12,7 +12,7 @@ from rich.live import Live
 from rich.spinner import Spinner
 from rich.text import Text
 
-from sdom_run.units import clock, percent, quantity
+from sdom_run.units import clock, figure, percent, quantity
 
 _PLAIN_SECONDS = 10  # between lines on the same stage
 _MOST_REASONS = 12
@@ -97,8 +97,9 @@ def print_run(record: dict[str, Any], folder: Path) -> None:
     rows = []
     if record["total_cost"] is not None:
         status += ", gap " + ("unknown" if record["gap"] is None else percent(record["gap"]))
+        yearly = f" a year, annualized from {record['hours']:,} hours" if record.get("annualized") else ""
         rows += [
-            ("Total cost", f"{record['total_cost']:,.0f} USD"),
+            ("Total cost", f"{figure(record['total_cost'])} USD{yearly}"),
             ("Clean share", f"{percent(record['clean_share'])} (target {percent(record['clean_target'])})"),
             *((name, quantity(size, "W")) for name, size in record["capacity_mw"].items()),
         ]

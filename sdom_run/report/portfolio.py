@@ -7,7 +7,7 @@ import pandas as pd
 
 from sdom_run.report.charts import Chart, Section, Table, Trace, axis, bars, stacked_across, store_label, text
 from sdom_run.results.result import Result
-from sdom_run.units import money
+from sdom_run.units import figure, money
 
 # The kinds of cost in run.json -> their headings.
 _KINDS = {
@@ -44,11 +44,16 @@ def built_stores(run: Result) -> list[str]:
     return [name for name in power if power[name] or energy[name]]
 
 
+def _in_horizon(run: Result) -> str:
+    """Sets a total over the hours apart from costs that are for a year."""
+    return f" in the {run.record['hours']:,} hours" if run.record.get("annualized") else ""
+
+
 def mix(run: Result, palette: dict[str, str]) -> Section:
     stores = {store_label(name): power for name, power in run.record["storage_power_mw"].items()}
     energy = {name: float(run.generation_df[column].sum()) for name, column in SOURCES.items()}
     charts = bars("capacity", "Capacity built", run.capacity | stores, "MW", palette)
-    charts += bars("energy", "Energy supplied", energy, "MWh", palette)
+    charts += bars("energy", f"Energy supplied{_in_horizon(run)}", energy, "MWh", palette)
     for chart in charts:
         chart.height = max(each.height for each in charts)
     note = "Storage counts at its discharge power. Nuclear, hydro and other renewables are given, not built."
@@ -65,7 +70,8 @@ def costs(run: Result, palette: dict[str, str]) -> Section:
     used = [kind for own in amounts.values() for kind in own]
     kinds = [kind for kind in dict.fromkeys([*_KINDS.values(), *used]) if kind in used]
     parts = {name: [own[kind] for kind in kinds] for name, own in amounts.items()}
-    charts = stacked_across("costs", "Cost by kind and technology", kinds, parts, "USD", palette)
+    title, unit = ("Yearly cost", "USD a year") if run.record.get("annualized") else ("Cost", "USD")
+    charts = stacked_across("costs", f"{title} by kind and technology", kinds, parts, "USD", palette)
     rows = {**parts, "All": np.sum(list(parts.values()), axis=0).tolist()} if parts else {}
     cells = [
         [name, *(money(cost).removesuffix(" USD") if cost else "" for cost in [*own, sum(own)])]
@@ -75,7 +81,7 @@ def costs(run: Result, palette: dict[str, str]) -> Section:
         "Cost",
         charts,
         "Capital is the yearly repayment. Revenue is negative.",
-        Table(["USD", *kinds, "All"], cells),
+        Table([unit, *kinds, "All"], cells),
     )
 
 
@@ -85,7 +91,7 @@ def storage(run: Result, palette: dict[str, str]) -> Section:
         ("power", "Discharge power", "Discharge power capacity", "MW"),
         ("energy", "Energy capacity", "Energy capacity", "MWh"),
         ("duration", "Duration", "Duration", "hours"),
-        ("cycles", "Full cycles", "Equivalent number of cycles", "cycles"),
+        ("cycles", f"Full cycles{_in_horizon(run)}", "Equivalent number of cycles", "cycles"),
     ):
         figures = metric(run, name)
         values = {store_label(store): figures.get(store, 0.0) for store in built_stores(run)}
@@ -115,7 +121,7 @@ def sites(run: Result, palette: dict[str, str]) -> Section:
         "xaxis": axis("Longitude (degrees)", zeroline=False, constrain="domain"),
         "yaxis": axis("Latitude (degrees)", scaleanchor="x", scaleratio=float(stretch), zeroline=False),
     }
-    note = f"The largest marker is {largest:,.0f} MW."
+    note = f"The largest marker is {figure(largest)} MW."
     return Section(
         "Sites",
         [Chart("sites", "Sites chosen", [each for each in traces if each["x"]], layout, note, "full", 520)],
@@ -129,7 +135,7 @@ def _points(name: str, rows: pd.DataFrame, marker: dict[str, object]) -> Trace:
         "name": name,
         "x": rows["Longitude"].tolist(),
         "y": rows["Latitude"].tolist(),
-        "hovertext": [f"{text(site)}: {size:,.1f} MW" for site, size in sizes],
+        "hovertext": [f"{text(site)}: {figure(size)} MW" for site, size in sizes],
         "hoverinfo": "text",
         "marker": marker,
     }

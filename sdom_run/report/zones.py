@@ -7,6 +7,7 @@ from sdom_run.report.charts import INK, Chart, Scale, Section, axis, bars, stack
 from sdom_run.report.hourly import hour_line, prices_by_area
 from sdom_run.report.portfolio import metric
 from sdom_run.results.result import Result
+from sdom_run.units import figure, percent
 
 _FULL = 1 - 1e-6  # of a line's limit
 
@@ -42,8 +43,8 @@ def lines(run: Result) -> Section:
         if flow.any():
             start, end = rows["from_area"].iloc[0], rows["to_area"].iloc[0]
             note = (
-                f"Positive from {start} to {end}, up to {forward.max():,.0f} MW; back, up to "
-                f"{backward.max():,.0f} MW. Full in {congested[line]:.1f}% of the hours."
+                f"Positive from {start} to {end}, up to {figure(forward.max())} MW; back, up to "
+                f"{figure(backward.max())} MW. Full in {percent(congested[line] / 100)} of the hours."
             )
             layout = {"xaxis": axis("Hours at or above"), "yaxis": axis(scale.unit)}
             charts.append(Chart(f"flow-{number}", f"Flow on {line}", traces, layout, note, height=280))

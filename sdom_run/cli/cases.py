@@ -9,8 +9,10 @@ from sdom_run.errors import ConfigError, Fault, InfeasibleError, some
 from sdom_run.inputs.case import Case
 from sdom_run.inputs.fields import FILES
 from sdom_run.inputs.folder import local_path
+from sdom_run.inputs.idle import warn_idle_overrides
 from sdom_run.inputs.read import check_hydro_budgets, read_case
 from sdom_run.inputs.source import FolderSource
+from sdom_run.units import figure, percent
 
 
 def init_command(arguments: list[str]) -> str:
@@ -47,6 +49,7 @@ def check_command(arguments: list[str]) -> str:
     source = FolderSource(Path(config.data.dir), config.data.year)
     try:
         case = read_case(source, config)
+        warn_idle_overrides(source, config, case)
     finally:
         chosen = source.folder.chosen
         rows = [(key.replace("_", " "), chosen[key].name) for key in FILES if key in chosen]
@@ -68,19 +71,19 @@ def check_command(arguments: list[str]) -> str:
 def _describe(case: Case) -> list[tuple[str, str]]:
     rows = [
         ("Hours", f"{case.hours:,}"),
-        ("Clean target", f"{case.scalars['GenMix_Target']:.1%}"),
+        ("Clean target", percent(case.scalars["GenMix_Target"])),
         ("Formulations", ", ".join(f"{component}={name}" for component, name in case.formulations.items())),
     ]
     for area in case.areas:
         rows += [("Area", area.id)] if case.zonal else []
-        rows.append(("Peak load", f"{area.load.max():,.0f} MW, in hour {area.load.argmax() + 1}"))
+        rows.append(("Peak load", f"{figure(area.load.max())} MW, in hour {area.load.argmax() + 1}"))
         for label, entries in (
             ("Solar sites", area.solar.sites),
             ("Wind sites", area.wind.sites),
             ("Thermal plants", area.plants),
         ):
             rows.append(
-                (label, f"{len(entries):,}, up to {sum(each.max_capacity for each in entries):,.0f} MW")
+                (label, f"{len(entries):,}, up to {figure(sum(each.max_capacity for each in entries))} MW")
             )
         rows.append(("Storage", some(store.id for store in area.storage) or "none"))
     return rows + ([("Lines", some(line.id for line in case.lines))] if case.lines else [])

@@ -9,6 +9,8 @@ from sdom_run.inputs.fields import FILES, FORMULATIONS, squash
 from sdom_run.inputs.findings import Place
 from sdom_run.inputs.source import Source
 
+ALPHAS = {"AlphaNuclear": "nuclear", "AlphaLargHy": "hydro", "AlphaOtheRe": "other_renewables"}
+
 
 def short_formulation(component: str, name: str) -> str | None:
     spelt = squash(name).removesuffix("formulation")
@@ -18,7 +20,7 @@ def short_formulation(component: str, name: str) -> str | None:
     return None
 
 
-def read_formulations(source: Source, config: Config) -> dict[str, str]:
+def _named_in_file(source: Source) -> dict[str, Cell]:
     findings = source.findings
     named: dict[str, Cell] = {}
     table = source.entries("formulations")
@@ -35,6 +37,20 @@ def read_formulations(source: Source, config: Config) -> dict[str, str]:
             findings.fault(entry.place, message, "Keep one.")
         else:
             named[component] = entry.cells["Formulation"]
+    return named
+
+
+def formulations_of_files(source: Source) -> dict[str, str | None]:
+    """What the case would use with no override."""
+    named = _named_in_file(source)
+    return {
+        component: short_formulation(component, named[component].text) if component in named else first
+        for component, (first, *_) in FORMULATIONS.items()
+    }
+
+
+def read_formulations(source: Source, config: Config) -> dict[str, str]:
+    findings, named = source.findings, _named_in_file(source)
     for component, name in asdict(config.formulations).items():
         if name is not None:
             named[component] = Cell(name, Place(f"formulations.{component}"))
@@ -70,11 +86,20 @@ def read_scalars(source: Source, config: Config) -> dict[str, float]:
     if config.resilience.enabled and "EUE_max" not in entry.cells:
         remedy = "Resilience needs it: add the row, or set scalars.EUE_max."
         findings.fault(table.header, "the scalar EUE_max is missing", remedy)
-    if defaults := [f"{name} (using {value:g})" for name, value in values.items() if name not in entry.cells]:
-        findings.warn(f"{table.file} has no {', '.join(defaults)}.")
+    if absent := [name for name in values if name not in entry.cells and _matters(name, source)]:
+        defaults = ", ".join(f"{name} (using {values[name]:g})" for name in absent)
+        findings.warn(f"{table.file} has no {defaults}.")
     for name, value in values.items():
-        if name.startswith("Alpha") and not 0 <= value <= 1:
+        if name in ALPHAS and not 0 <= value <= 1 and _matters(name, source):
             findings.warn(
                 f"{name} is {value:g}, outside 0 to 1; its series is multiplied by it all the same."
             )
     return values
+
+
+def _matters(scalar: str, source: Source) -> bool:
+    """Whether the case has what a scalar with a default applies to."""
+    if scalar not in ALPHAS:
+        return source.has("solar") or source.has("wind")
+    series = source.hourly(ALPHAS[scalar])
+    return series is not None and bool(series.values.any())

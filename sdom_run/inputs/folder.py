@@ -3,6 +3,7 @@
 import hashlib
 import os
 import re
+from collections import Counter
 from difflib import SequenceMatcher
 from pathlib import Path
 
@@ -45,6 +46,9 @@ class Folder:
         self.chosen: dict[str, Path] = {}
         self._wanted_year = year
         self._findings = findings
+        self._rivals: dict[str, list[str]] = {}  # a file chosen by the others' year -> those passed over
+        self._other_years: set[int] = set()
+        self._said = ""
         files = _list(path)
         self._candidates = {
             key: [
@@ -80,20 +84,32 @@ class Folder:
     def _choose_by_year(self, key: str, candidates: list[Path]) -> Path:
         years = {self._wanted_year} if self._wanted_year else self._shared_years
         dated = [file for file in candidates if _years(file) & years]
+        carried = Counter(year for file in candidates for year in _years(file))
+        telling = sorted(year for year, files in carried.items() if files == 1)
         if len(dated) != 1:
-            raise UnreadableError(
-                Place(FILES[key].root),
-                f"several files could be this input: {some(file.name for file in candidates)}",
-                "Keep one in the folder, or pick by the year in their names with data.year=YEAR.",
-            )
+            rivals, remedy = candidates, "Keep one in the folder."
+            if self._wanted_year and dated:
+                rivals = dated
+            elif telling:
+                remedy = f"Keep one in the folder, or pick with data.year=YEAR, from: {some(telling)}."
+            message = f"several files could be this input: {some(file.name for file in rivals)}"
+            raise UnreadableError(Place(FILES[key].root), message, remedy)
         self.year = min(_years(dated[0]) & years)
         if not self._wanted_year:
-            others = some(file.name for file in candidates if file != dated[0])
-            self._findings.warn(
-                f"Using {dated[0].name} and not {others}, because the other files carry {self.year}. "
-                "data.year picks another."
-            )
+            self._rivals[dated[0].name] = [file.name for file in candidates if file != dated[0]]
+            self._other_years |= set(telling) - _years(dated[0])
+            self._warn_of_choices()
         return dated[0]
+
+    def _warn_of_choices(self) -> None:
+        """One warning for all the files, which takes the place of the last."""
+        warnings = self._findings.warnings
+        others = some(name for names in self._rivals.values() for name in names)
+        text = f"Using {some(self._rivals)} and not {others}, because the other files carry {self.year}."
+        text += " data.year picks another." if self._other_years else ""
+        warnings[:] = [text if each == self._said else each for each in warnings]
+        self._findings.warn(text)
+        self._said = text
 
     def _refuse_lookalike(self, spec: FileSpec) -> None:
         for file in self._strays:

@@ -8,6 +8,7 @@ from sdom_run.config import Config, FormulationsConfig, ScalarsConfig
 from sdom_run.errors import InputError
 from sdom_run.inputs.case import Case
 from sdom_run.inputs.folder import sha256
+from sdom_run.inputs.idle import warn_idle_overrides
 from sdom_run.inputs.read import read_case
 from sdom_run.inputs.source import FolderSource, ProfileCache
 
@@ -39,6 +40,7 @@ def read_inputs(config: Config, folder: Path | None = None, cache: ProfileCache 
         case = read_case(source, config)
     except InputError as error:
         return Reading(config, error, _hashes(source), source.findings.warnings)
+    warn_idle_overrides(source, config, case)
     resolved = replace(
         config,
         case_name=case_name(config),

@@ -2,10 +2,12 @@
 
 import pytest
 
-from tests.helpers import SMALL, SUN, hourly, record, run, write_files
+from sdom_run import InputError
+from tests.helpers import SMALL, SUN, bare_case, hourly, read, record, run, write_files
 from tests.inputs.forms import edited, with_cell
 
 RELAXED = "scalars.GenMix_Target=0.2", "annualize=true"
+NO_TARGET = "scalars.GenMix_Target has no effect"  # true of a case without thermal plants
 NO_SOLAR = "solar.exclude=[101,102]"
 
 
@@ -55,7 +57,7 @@ CASES = {
 def test_runs_with_one_warning(name, small, tmp_path):
     files, words, override = CASES[name]
     result = run(write_files(tmp_path / "case", SMALL | files), *RELAXED)
-    [warning] = record(result.folder)["warnings"]
+    [warning] = [each for each in record(result.folder)["warnings"] if NO_TARGET not in each]
     assert words in warning
     expected = run(small, *RELAXED, *filter(None, [override]))
     assert result.total_cost == pytest.approx(expected.total_cost, rel=1e-7)
@@ -70,6 +72,44 @@ def test_the_year_that_the_other_files_share_is_used(small, tmp_path):
     assert result.total_cost == pytest.approx(run(small, *RELAXED).total_cost)
     picked = run(folder, *RELAXED, "data.year=2019")
     assert picked.total_cost == pytest.approx(run(small, *RELAXED, "nuclear.scale=2").total_cost)
+
+
+def test_the_choices_by_year_are_one_warning(tmp_path):
+    files = {name.replace(".csv", "_2050.csv"): text for name, text in SMALL.items()}
+    files |= {f"{root}_hourly_old.csv": SMALL[f"{root}_hourly.csv"] for root in ("Load", "Nucl")}
+    [warning] = read(write_files(tmp_path / "case", files), "annualize=true")[1]
+    assert warning == (
+        "Using Load_hourly_2050.csv, Nucl_hourly_2050.csv and not Load_hourly_old.csv, Nucl_hourly_old.csv, "
+        "because the other files carry 2050."
+    )
+
+
+@pytest.mark.parametrize(
+    ("endings", "overrides", "offered"),
+    [
+        (["2030", "2030_old"], [], None),
+        (["new", "old"], [], None),
+        (["2030", "2030_old", "2040"], ["data.year=2030"], None),
+        (["2030", "2030_old", "2040"], [], "2040"),
+        (["2030", "2040"], [], "2030, 2040"),
+    ],
+)
+def test_only_years_that_pick_one_file_are_offered(tmp_path, endings, overrides, offered):
+    files = bare_case([1, 1])
+    files |= dict.fromkeys((f"Load_hourly_{each}.csv" for each in endings), files.pop("Load_hourly.csv"))
+    with pytest.raises(InputError) as caught:
+        read(write_files(tmp_path / "case", files), *overrides)
+    [fault] = caught.value.faults
+    hint = f", or pick with data.year=YEAR, from: {offered}" if offered else ""
+    assert fault.remedy == f"Keep one in the folder{hint}."
+
+
+@pytest.mark.parametrize("alpha", ["", "AlphaNuclear,12\n"])
+@pytest.mark.parametrize("nuclear", [None, hourly(Nuclear=[0, 0])])
+def test_nothing_is_said_of_a_scalar_that_applies_to_nothing(tmp_path, alpha, nuclear):
+    files = bare_case([1, 1], Nucl_hourly=nuclear, scalars=f"Parameter,Value\nGenMix_Target,0\nr,0\n{alpha}")
+    warnings = read(write_files(tmp_path / "case", files))[1]
+    assert [each for each in warnings if "Alpha" in each or "LifeTimeVRE" in each] == []
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,171 @@
+"""Warns of overrides that cannot change the plan, because the case lacks or does not use their subject.
+
+A value that repeats the files or a default is no override: a saved config holds all of those.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from operator import attrgetter
+from typing import Any
+
+from sdom_run.config import AreaConfig, Config, ResilienceConfig
+from sdom_run.inputs.case import Area, Case
+from sdom_run.inputs.choices import ALPHAS, formulations_of_files
+from sdom_run.inputs.fields import FILES, GAS_SCALARS, squash
+from sdom_run.inputs.source import Source
+from sdom_run.inputs.zones import Zones
+
+Idle = Iterator[tuple[str, str]]  # a config key, and why it has no effect
+
+# Key of a multiplier -> its input, and what it becomes in an Area.
+_SERIES = {
+    "load.scale": ("load", "load"),
+    "nuclear.scale": ("nuclear", "nuclear"),
+    "other_renewables.scale": ("other_renewables", "other_renewables"),
+    "hydro.scale": ("hydro", "hydro.profile"),
+    **{
+        f"{side}.{part}_scale": (f"{side}_{part}", f"{side}.{part}")
+        for side in ("imports", "exports")
+        for part in ("capacity", "price")
+    },
+}
+# Table -> its entries in an Area, and what they are called.
+_TABLES = {
+    "solar": ("solar.sites", "solar sites"),
+    "wind": ("wind.sites", "wind sites"),
+    "thermal": ("plants", "thermal plants"),
+    "storage": ("storage", "storage"),
+}
+# Field -> the attribute of a site, plant or technology, where the two are not spelt alike.
+_ATTRIBUTES = {
+    **{"capacity": "max_capacity", "trans_cap_cost": "connection_cost", "Max_P": "max_power"},
+    **{"P_Capex": "power_capex", "E_Capex": "energy_capex", "Eff": "efficiency"},
+    **{f"{cost}_{letter}": cost for cost in ("CAPEX", "FOM") for letter in "MAC"},
+}
+
+
+def warn_idle_overrides(source: Source, config: Config, case: Case) -> None:
+    idle = [*_scalars(source, config, case), *_whole_case(source, config, case)]
+    scopes: list[tuple[str, AreaConfig, Sequence[Area]]] = [("", config, case.areas)]
+    scopes += [(f"areas.{a.id}.", config.areas[a.id], [a]) for a in case.areas if a.id in config.areas]
+    for prefix, edits, areas in scopes:
+        owner = "the area" if prefix else "the case"
+        for key in _SERIES:
+            if (scale := attrgetter(key)(edits)) != 1 and (
+                why := _no_series(source, key, scale, areas, owner)
+            ):
+                idle.append((prefix + key, why))
+        for table in _TABLES:
+            idle += [(f"{prefix}{table}.{key}", why) for key, why in _edits(table, edits, areas, owner)]
+    for key, why in idle:
+        if not any(said.startswith(f"{key} has no effect") for said in source.findings.warnings):
+            source.findings.warn(f"{key} has no effect: {why}.")
+
+
+def _no_series(source: Source, key: str, scale: float, areas: Sequence[Area], owner: str) -> str | None:
+    subject, (name, attribute) = key.partition(".")[0], _SERIES[key]
+    if subject in ("imports", "exports"):
+        if not (areas := [area for area in areas if getattr(area, subject)]):
+            return f"{owner} has no {subject}; see formulations.{subject}"
+        if name.endswith("price") and not (areas := _trading(subject, areas)):
+            return f"the limit on {subject} is 0 in every hour"
+    table = source.hourly(name)
+    columns = Zones(source).columns(table) if table else {}
+    if not table or not (areas := [area for area in areas if area.id in columns]):
+        return f"{owner} has no {subject.replace('_', ' ')}"
+    if scale == 0:  # which itself empties the series of the case
+        series = [table.values[: len(area.load), columns[area.id]] for area in areas]
+    else:
+        series = [attrgetter(attribute)(area) for area in areas]
+    return None if any(each.any() for each in series) else f"what it multiplies in {table.file} comes to 0"
+
+
+def _trading(side: str, areas: Sequence[Area]) -> list[Area]:
+    return [area for area in areas if (trade := getattr(area, side)) and trade.capacity.any()]
+
+
+def _entries(table: str, areas: Sequence[Area]) -> list[Any]:
+    return [entry for area in areas for entry in attrgetter(_TABLES[table][0])(area)]
+
+
+def _edits(table: str, config: AreaConfig, areas: Sequence[Area], owner: str) -> Idle:
+    edits, entries = getattr(config, table), _entries(table, areas)
+    none = f"{owner} has no {_TABLES[table][1]}"
+    if getattr(edits, "cost_case", None) not in (None, "moderate") and not entries:
+        yield "cost_case", none
+    for label, factor in edits.scale.items():
+        if factor != 1 and (why := _unused(table, label, entries, factor) if entries else none):
+            yield f"scale.{label}", why
+    for name, values in edits.set.items():
+        named = [e for a in areas for e in _entries(table, [a]) if name in (e.id, f"{e.id}@{a.id}@")]
+        for label in values:
+            if why := _unused(table, label, named) if named else f"{name} is left out of the case":
+                yield f"set.{name}.{label}", why
+
+
+def _unused(table: str, label: str, entries: list[Any], factor: float | None = None) -> str | None:
+    field, limit = FILES[table].field(label), "max_power" if table == "storage" else "max_capacity"
+    assert field
+    spelt = squash(_ATTRIBUTES.get(field.name, field.name))
+    attribute = next(name for name in vars(entries[0]) if squash(name) == spelt)
+    if attribute != limit and not (entries := [entry for entry in entries if getattr(entry, limit)]):
+        return "it reaches only what is limited to 0 MW"
+    if attribute == "cost_ratio" and all(entry.coupled for entry in entries):
+        return "coupled storage has one power for charge and discharge"
+    values = {getattr(entry, attribute) for entry in entries}
+    if factor is not None and values <= ({None, 0} if factor else {None}):
+        return f"{field.name} is 0 or not given wherever it applies"
+    return None
+
+
+def _scalars(source: Source, config: Config, case: Case) -> Idle:
+    solar, wind, plants, stores = (_entries(table, case.areas) for table in _TABLES)
+    unused: dict[str, str | None] = dict.fromkeys(("FCR_VRE", "FCR_GasCC"), "the model ignores it")
+    for name, key in ALPHAS.items():
+        unused[name] = _no_series(source, f"{key}.scale", case.scalars[name], case.areas, "the case")
+    if not solar + wind:
+        unused["LifeTimeVRE"] = "the case has no solar or wind sites"
+    if not solar + wind + plants + stores:
+        unused["r"] = "the case has nothing to build"
+    if not plants:
+        unused |= dict.fromkeys(GAS_SCALARS.values(), "the case has no thermal plants")
+    if not plants and not _trading("imports", case.areas):
+        unused["GenMix_Target"] = "with no thermal plants or imports, all supply is clean"
+    if not any(squash(store.id) == "liion" for store in stores):
+        unused["MaxCycles"] = "the case has no Li-Ion"
+    if not case.resilience.enabled:
+        unused["EUE_max"] = "resilience.enabled is false"
+    table = source.entries("scalars")
+    given = {field.name: field.default for field in FILES["scalars"].fields}
+    given |= {name: cell.value for name, cell in table.entries[0].cells.items()} if table else {}
+    for name, why in unused.items():
+        if why and getattr(config.scalars, name) not in (None, given[name]):
+            yield f"scalars.{name}", why
+
+
+def _whole_case(source: Source, config: Config, case: Case) -> Idle:
+    if config.network.capacity_scale != 1 and not case.lines:
+        yield "network.capacity_scale", "the case models no lines"
+
+    resilience = case.resilience
+    if not resilience.enabled or case.scalars["EUE_max"] == 0:
+        reason = "EUE_max is 0, so no load may go unserved"
+        for name, default in asdict(ResilienceConfig()).items():
+            if getattr(resilience, name) != default:
+                yield f"resilience.{name}", reason if resilience.enabled else "resilience.enabled is false"
+    elif resilience.served_share * resilience.critical_share == 1:
+        yield "resilience.enabled", "with a served_share of 1, no load may go unserved"
+
+    unused = {}
+    # A budget also rounds the horizon up.
+    if not any(area.hydro.profile.any() for area in case.areas) and config.n_hours in (None, case.hours):
+        unused["hydro"] = "the case has no hydro"
+    if len(case.areas) == 1:
+        unused["network"] = "the case has one area"
+    for side in ("imports", "exports"):
+        if case.formulations[side] != "none" and not _trading(side, case.areas):
+            unused[side] = f"the limit on {side} is 0 in every hour"
+    given = formulations_of_files(source)
+    for component, why in unused.items():
+        if case.formulations[component] != given[component]:
+            yield f"formulations.{component}", why

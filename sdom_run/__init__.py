@@ -3,8 +3,11 @@
 The names in ``__all__`` are the public interface. Every submodule is private.
 """
 
+import sys
 from importlib import import_module
 from typing import Any
+
+from sdom_run import absent
 
 __version__ = "1.0.0"
 
@@ -20,6 +23,8 @@ _HOME = {
     "load_run": "results.saved",
     "load_sweep": "results.saved",
     "Result": "results.result",
+    "OptimizationResults": "results.result",
+    "safe_pyomo_value": "results.sdom_view",
     "Fault": "errors",
     "SdomRunError": "errors",
     "InputError": "errors",
@@ -29,11 +34,12 @@ _HOME = {
     "SolverError": "errors",
 }
 __all__ = list(_HOME)
+sys.meta_path.append(absent.Adviser)
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOME:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        raise AttributeError(absent.ADVICE.get(name, f"module {__name__!r} has no attribute {name!r}"))
     return getattr(import_module(f"{__name__}.{_HOME[name]}"), name)
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from sdom_run.results.csv_text import to_csv
 from sdom_run.results.files import table_file, write_atomically
+from sdom_run.results.sdom_view import Capacity, SdomView
 
 
 def _recorded(key: str) -> Any:
@@ -21,7 +22,7 @@ def _table(name: str) -> Any:
 
 
 @dataclass(repr=False, eq=False)
-class Result:
+class Result(SdomView):
     """False if there is no plan. ``record`` is the content of run.json, and ``tables`` the CSV files."""
 
     record: dict[str, Any]
@@ -35,7 +36,6 @@ class Result:
     gap = _recorded("gap")
     costs = _recorded("costs")
     clean_share = _recorded("clean_share")
-    capacity = _recorded("capacity_mw")
     warnings = _recorded("warnings")
     explanation = _recorded("explanation")
 
@@ -47,6 +47,12 @@ class Result:
     generation_per_area_df = _table("generation_per_area")
     interregional_exchanges_df = _table("interregional_exchanges")
     marginal_prices_df = _table("marginal_prices")
+
+    @property
+    def capacity(self) -> Any:
+        """``capacity_mw`` of run.json."""
+        sizes = self.record.get("capacity_mw")
+        return sizes and Capacity(sizes)
 
     @property
     def is_optimal(self) -> bool:
@@ -61,6 +67,9 @@ class Result:
 
     def __repr__(self) -> str:
         return f"Result(status={self.status!r}, total_cost={self.total_cost!r}, gap={self.gap!r})"
+
+
+OptimizationResults = Result
 
 
 def write_tables(tables: dict[str, pd.DataFrame], case_name: str, folder: Path) -> dict[str, str]:

@@ -1,9 +1,13 @@
 """The flags that every verb with overrides shares."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
+from sdom_run.inputs.folder import local_path
+from sdom_run.results.files import RECORD
 from sdom_run.runs.compose import Composer
+from sdom_run.runs.origin import Lineage
 from sdom_run.runs.overrides import Override
 
 
@@ -22,11 +26,20 @@ def add_overrides(parser: argparse.ArgumentParser, other_config: bool = True) ->
         parser.add_argument("--config-name", "-cn", default="config", metavar="NAME", help="its name")
 
 
+def starting_point(options: argparse.Namespace) -> tuple[Composer, Lineage]:
+    """The config of a run's folder is read as ``rerun`` reads it, but its inputs are not compared."""
+    path = Path(options.config_name)
+    folder, name = (
+        (path.parent, path.name) if path.is_absolute() else (options.config_path, options.config_name)
+    )
+    if folder and name.removesuffix(".yaml") == "config" and (local_path(folder) / RECORD).is_file():
+        lineage = replace(Lineage.of_run(local_path(folder), overrides_of(options)), origin=None)
+        return Composer(config_dir=options.config_dir, saved=lineage.saved), lineage
+    return Composer(folder, name, options.config_dir), Lineage()
+
+
 def composer_for(options: argparse.Namespace) -> Composer:
-    name = Path(options.config_name)
-    if name.is_absolute():
-        return Composer(name.parent, name.name, options.config_dir)
-    return Composer(options.config_path, options.config_name, options.config_dir)
+    return starting_point(options)[0]
 
 
 def overrides_of(options: argparse.Namespace) -> list[Override]:

@@ -24,6 +24,7 @@ Examples
 Keys (what is not given is as the CSV files say)
   data=sample|three_areas, data.dir=PATH  the case; the default is the synthetic sample
   data.year=2050, data.snapshot=true      pick among files by year; keep a copy of the inputs
+  data.resample=true                      average sub-hourly data to hours
   n_hours=168, annualize=true             the first hours only; weight operating costs to a year
   case_name=NAME                          the name in the output files
   formulations.hydro=                     run_of_river, daily or monthly
@@ -49,6 +50,7 @@ Flags
   --cfg job                               print the composed config and stop
   --config-dir DIR                        also look for experiment/NAME.yaml in DIR
   --config-path DIR, --config-name NAME   start from another config, such as a run's config.yaml
+  -sc install=bash                        tab completion: eval "$(sdom-run -sc install=bash)"
   --info, --hydra-help, --version
 
 Exit codes: 0 solved, 1 our fault, 2 bad input or config, 3 infeasible, 4 stopped early.

@@ -1,47 +1,81 @@
 """The verbs that solve."""
 
 import argparse
+import os
 import sys
 from dataclasses import replace
 from pathlib import Path
 
-from sdom_run.cli.arguments import add_overrides, composer_for, config_parser, overrides_of
+from hydra.core.utils import env_override
+
+from sdom_run.cli.arguments import add_overrides, config_parser, overrides_of, starting_point
 from sdom_run.cli.display import Status, print_reasons, print_run, print_warnings, shown_path
 from sdom_run.errors import ConfigError, Fault, InfeasibleError, SdomRunError
 from sdom_run.inputs.folder import local_path
-from sdom_run.results.files import CONFIG, SWEEP_RECORD
+from sdom_run.results.files import CONFIG, RUN_LOG, SWEEP_RECORD
 from sdom_run.runs.compose import Composed, Composer, config_errors
-from sdom_run.runs.folders import RUN_LOG, claim_folder
-from sdom_run.runs.origin import Lineage, lineage_of_config, lineage_of_rerun
+from sdom_run.runs.folders import claim_folder
+from sdom_run.runs.hooks import around_run
+from sdom_run.runs.origin import Lineage
 from sdom_run.runs.overrides import Override
 from sdom_run.runs.plan import Plan, plan_sweep
+from sdom_run.runs.unsupported import check_kind
 
 _INFO = ["all", "config", "defaults", "defaults-tree", "plugins", "searchpath"]
+_COMPLETIONS = [
+    f"{verb}={shell}" for verb in ("install", "uninstall", "query") for shell in ("bash", "zsh", "fish")
+]
+_HOOKS = ("hydra.callbacks", "hydra/callbacks", "hydra.job.env_")
 
 
 def run_command(arguments: list[str]) -> str:
     parser = config_parser("")
     add_overrides(parser)
-    parser.add_argument("--multirun", "-m", action="store_true")
-    parser.add_argument("--run", "-r", action="store_true")
-    parser.add_argument("--cfg", "-c", choices=["job", "hydra", "all"])
+    mode, shown = parser.add_mutually_exclusive_group(), parser.add_mutually_exclusive_group()
+    mode.add_argument("--multirun", "-m", action="store_true")
+    mode.add_argument("--run", "-r", action="store_true")
+    shown.add_argument("--cfg", "-c", choices=["job", "hydra", "all"])
+    shown.add_argument("--info", "-i", nargs="?", const="all", choices=_INFO)
+    shown.add_argument("--hydra-help", action="store_true")
+    shown.add_argument("--shell-completion", "-sc", choices=_COMPLETIONS)
     parser.add_argument("--resolve", action="store_true")
     parser.add_argument("--package", "-p")
-    parser.add_argument("--info", "-i", nargs="?", const="all", choices=_INFO)
-    parser.add_argument("--hydra-help", action="store_true")
+    parser.add_argument("--experimental-rerun")
     options = parser.parse_intermixed_args(arguments)
-    composer, overrides = composer_for(options), overrides_of(options)
-    if not (options.cfg or options.info or options.hydra_help):
-        sweeps = True if options.multirun else False if options.run else None
-        return _solve(composer, overrides, sweeps, lineage_of_config(composer, overrides))
-    with config_errors():
-        if options.cfg:
-            print(composer.compose(overrides).as_yaml(options.cfg, options.package, options.resolve), end="")
-        elif options.info:
-            composer.hydra.show_info(options.info, composer.config_name, list(composer.sort(overrides)[0]))
-        else:
-            composer.hydra.hydra_help(composer.config_name, parser, argparse.Namespace(overrides=[]))
+    if options.experimental_rerun:
+        raise ConfigError([Fault("this is not supported", "Use sdom-run rerun RUN.", "--experimental-rerun")])
+    if (options.resolve or options.package) and not options.cfg:
+        flag = "--resolve" if options.resolve else "--package"
+        raise ConfigError([Fault("this needs --cfg", "Add --cfg job.", flag)])
+    (composer, lineage), overrides = starting_point(options), overrides_of(options)
+    if options.cfg:
+        print(composer.compose(overrides).as_yaml(options.cfg, options.package, options.resolve), end="")
+    elif options.shell_completion:
+        _complete(composer, options.shell_completion)
+    elif options.info:
+        for_hydra, values = composer.sort(overrides)
+        if values and options.info not in ("plugins", "searchpath"):
+            message = "this shows the config files alone, without values from the command line"
+            raise ConfigError([Fault(message, "Use --cfg job to see those.", "--info")])
+        composer.compose(overrides)
+        with config_errors():
+            composer.hydra.show_info(options.info, composer.config_name, list(for_hydra))
+    elif options.hydra_help:
+        with config_errors():
+            composer.hydra.hydra_help(None, parser, argparse.Namespace(overrides=[]))
+    else:
+        return _solve(
+            composer, overrides, True if options.multirun else False if options.run else None, lineage
+        )
     return "optimal"
+
+
+def _complete(composer: Composer, request: str) -> None:
+    """Hydra is shown only the last word, since it can read neither our verbs nor every path."""
+    word = os.environ.get("COMP_LINE", "").rpartition(" ")[2]
+    if not word.startswith("-"):
+        with config_errors(), env_override({"COMP_LINE": f"sdom-run {word}"}):
+            composer.hydra.shell_completion(composer.config_name, [request])
 
 
 def rerun_command(arguments: list[str]) -> str:
@@ -54,13 +88,12 @@ def rerun_command(arguments: list[str]) -> str:
     folder, overrides = options.folder, overrides_of(options)
     if (folder / SWEEP_RECORD).is_file():
         plan = Plan.load(folder).repeated(folder, overrides, options.config_dir, options.force)
-        return _sweep(plan, [each for each in overrides if each.names_folder], options.config_dir)
+        return _sweep_again(plan, overrides, options.config_dir)
     if not (folder / CONFIG).is_file():
         raise ConfigError([Fault(f"it has no {CONFIG}", "Give a folder from sdom-run list.", str(folder))])
-    composer = Composer(folder, "config", options.config_dir)
-    return _solve(
-        composer, overrides, options.multirun or None, lineage_of_rerun(composer, overrides, options.force)
-    )
+    lineage = Lineage.of_run(folder, overrides, options.force)
+    composer = Composer(config_dir=options.config_dir, saved=lineage.saved)
+    return _solve(composer, overrides, options.multirun or None, lineage)
 
 
 def resume_command(arguments: list[str]) -> str:
@@ -68,39 +101,76 @@ def resume_command(arguments: list[str]) -> str:
     parser.add_argument("folder", metavar="SWEEP", type=local_path)
     add_overrides(parser, other_config=False)
     options = parser.parse_intermixed_args(arguments)
-    plan = Plan.load(options.folder)
-    plan.amend(options.folder, overrides_of(options), options.config_dir)
-    return _sweep(plan, [], options.config_dir, options.folder)
+    folder, overrides = options.folder, overrides_of(options)
+    plan = Plan.load(folder)
+    plan.amend(folder, overrides, options.config_dir)
+    return _sweep_again(plan, overrides, options.config_dir, folder)
 
 
-def _sweep(plan: Plan, placement: list[Override], config_dir: str | None, folder: Path | None = None) -> str:
+def _sweep_again(
+    plan: Plan, overrides: list[Override], config_dir: str | None, folder: Path | None = None
+) -> str:
+    """Of the saved sweep's Hydra settings, only its launcher's are used."""
+    settled = ("hydra.sweep.subdir", *(["hydra.sweep.dir"] if folder else []))
+    if keys := [each.key for each in overrides if each.key.startswith(settled)]:
+        raise ConfigError([Fault("the saved sweep has settled this", "Leave it out.", keys[0])])
+    left = [each for each in map(Override.parse, plan.overrides) if each.key.startswith(_HOOKS)]
+    print_warnings(
+        [
+            f'The saved "{each}" is not used. To use it, repeat it on the command line.'
+            for each in left
+            if each not in overrides
+        ]
+    )
+    composer = Composer(config_dir=config_dir)
+    # An experiment or a group of the user's own may hold settings of Hydra too.
+    files = [Override.parse(each) for each in composer.sort(overrides)[0] if not each.startswith("~")]
+    typed = [*files, *(each for each in overrides if each.for_hydra and each not in files)]
+    settings = composer.compose(
+        [*plan.launcher_overrides(), *(each for each in typed if not each.for_launcher)]
+    )
+    if settings.hydra_value("sweeper.params"):
+        raise ConfigError(
+            [Fault("the saved sweep has settled this", "Leave it out.", "hydra.sweeper.params")]
+        )
+    return _sweep(plan, settings, folder)
+
+
+def _sweep(plan: Plan, settings: Composed, folder: Path | None = None) -> str:
     from sdom_run.cli.sweeping import run_sweep
+    from sdom_run.runs.launch import announce_end
 
-    settings = Composer(config_dir=config_dir).compose([*plan.launcher_overrides(), *placement])
-    return run_sweep(plan, settings, folder)
+    check_kind("sweep", settings.typed)
+    _ = settings.callbacks  # a bad one fails before any work
+    try:
+        return run_sweep(plan, settings, folder)
+    finally:
+        announce_end(settings)
 
 
 def _solve(composer: Composer, overrides: list[Override], sweeps: bool | None, lineage: Lineage) -> str:
     """``sweeps`` is None where the config decides, by ``hydra.mode``."""
+    overrides = composer.without_globs(overrides)
     first = composer.compose([each.alternatives()[0] for each in overrides])
     if not (first.asks_for_sweep if sweeps is None else sweeps):
         single = all(len(each.alternatives()) == 1 for each in overrides)
         return _run_one(first if single else composer.compose(overrides), overrides, lineage)
-    from sdom_run.cli.sweeping import run_sweep
-
     plan = plan_sweep(composer, overrides)
     for job in plan.jobs:
-        job.config, job.overrides = lineage.relocate(job.config), [*lineage.overrides, *job.overrides]
-    return run_sweep(replace(plan, parent=lineage.parent, notes=lineage.notes), first)
+        job.overrides = [*lineage.overrides, *job.overrides]
+    notes = lineage.notes([job.config for job in plan.jobs])
+    return _sweep(replace(plan, parent=lineage.parent, notes=notes), first)
 
 
 def _run_one(composed: Composed, overrides: list[Override], lineage: Lineage) -> str:
-    config, texts = lineage.relocate(composed.config), [*lineage.overrides, *map(str, overrides)]
+    config, texts = composed.config, [*lineage.overrides, *map(str, overrides)]
+    notes = lineage.notes([config])
     with Status() as status:
         from sdom_run.runs.job import Job, run_job
 
         folder = claim_folder(composed.folder("run"))
-        result, error = run_job(Job(config, texts, folder, lineage.parent, lineage.notes), status)
+        job = Job(config, texts, folder, lineage.parent, notes)
+        result, error = around_run(composed, folder, lambda: run_job(job, status))
     print_warnings(result.warnings)
     if isinstance(error, InfeasibleError):
         print_reasons(error.reasons)

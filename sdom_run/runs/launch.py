@@ -3,25 +3,29 @@
 import copy
 import importlib.util
 import os
+import secrets
 import signal
 import site
+import sys
 import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 from hydra._internal.callbacks import Callbacks
 from hydra.core.plugins import Plugins
+from hydra.core.utils import env_override
 from hydra.types import HydraContext
 from omegaconf import DictConfig, OmegaConf
 
 from sdom_run.errors import ConfigError, Fault
 from sdom_run.results.files import RECORD, write_json
 from sdom_run.runs import provenance, worker
-from sdom_run.runs.compose import Composed, config_errors
+from sdom_run.runs.compose import Composed, config_errors, escaped
+from sdom_run.runs.hooks import around_job
 from sdom_run.runs.overrides import escape
 from sdom_run.runs.plan import Plan
 from sdom_run.runs.reading import case_name
@@ -36,6 +40,12 @@ class Launcher:
         self._tree, self._cores = OmegaConf.masked_copy(composed.tree, ["hydra"]), cores
         self._target = str(composed.hydra_value("launcher._target_"))
         self._batch = composed.hydra_value("sweeper.max_batch_size")
+        self._composed = composed
+        if (self._batch or 1) < 1:
+            raise ConfigError([Fault("this is too small", "Give 1 or more.", "hydra.sweeper.max_batch_size")])
+        if "submitit" in self._target and sys.platform == "win32":
+            message = "submitit needs POSIX signals, which Windows lacks"
+            raise ConfigError([Fault(message, "Use hydra/launcher=joblib.", "hydra/launcher")])
         package = ".".join(self._target.split(".")[:2])
         if not (importlib.util.find_spec(package.split(".")[0]) and importlib.util.find_spec(package)):
             remedy = f"Run: pip install {package.split('.')[1].replace('_', '-')}"
@@ -68,15 +78,22 @@ class Launcher:
         hydra = self._tree.hydra
         hydra.sweep.dir, hydra.sweep.subdir, hydra.output_subdir = escape(str(sweep)), ".", None
         hydra.job.chdir, hydra.hydra_logging, hydra.job_logging = False, _LEAVE_LOGGING, _LEAVE_LOGGING
+        if "submitit_folder" in hydra.launcher:  # it unpickles what it finds there, so never an old folder
+            unresolved: Any = OmegaConf.to_container(hydra.launcher)
+            fresh = f".submitit/{secrets.token_hex(4)}/"
+            hydra.launcher.submitit_folder = unresolved["submitit_folder"].replace(".submitit/", fresh)
+        self._announce(sweep)
         loader: Any = _NumberOnly()
         with config_errors():
             launcher = Plugins.instance().instantiate_launcher(
                 hydra_context=HydraContext(loader, Callbacks()),
-                task_function=_Task(str(sweep), threads),
+                task_function=_Task(str(sweep), threads, self._composed.callbacks, self._composed.tree),
                 config=self._tree,
             )
         try:
-            with self._own_ray():
+            # A launcher's `python -m` would import from the current folder, which may be a received one.
+            safe_path = {} if {"", str(Path.cwd())} & set(sys.path) else {"PYTHONSAFEPATH": "1"}
+            with env_override(safe_path), self._own_ray():
                 for start in range(0, len(numbers), batch):
                     if not (sweep / worker.STOP).exists():
                         jobs = [[f"job={number}"] for number in numbers[start : start + batch]]
@@ -84,6 +101,14 @@ class Launcher:
                             _ = returned.return_value  # raises what the task raised
         finally:
             worker.close()
+
+    def _announce(self, sweep: Path) -> None:
+        """Once, though a launcher may be started again."""
+        composed = self._composed
+        if OmegaConf.is_missing(composed.tree.hydra.runtime, "output_dir"):
+            hydra = composed.tree.hydra
+            hydra.sweep.dir = hydra.runtime.output_dir = escape(str(sweep))
+            composed.callbacks.on_multirun_start(config=composed.tree, config_name=hydra.job.config_name)
 
     @contextmanager
     def _own_ray(self) -> Iterator[None]:
@@ -109,6 +134,13 @@ class Launcher:
                 os.environ.update(before)
 
 
+def announce_end(composed: Composed) -> None:
+    """Of a sweep that has started any job."""
+    tree = composed.tree
+    if not OmegaConf.is_missing(tree.hydra.runtime, "output_dir"):
+        composed.callbacks.on_multirun_end(config=tree, config_name=tree.hydra.job.config_name)
+
+
 class _NumberOnly:
     """Stands in for Hydra's config loader: each job's config is already in sweep.json."""
 
@@ -124,15 +156,27 @@ class _Task:
 
     sweep: str
     threads: int | None
+    callbacks: Callbacks
+    tree: DictConfig
 
     def __call__(self, config: DictConfig) -> None:
         sweep = Path(self.sweep)
         if (sweep / worker.STOP).exists():
             return
         _ignore_ctrl_c()
-        code = worker.submit(sweep, config.job, self.threads)
+        if not self.callbacks.callbacks:
+            return self._run(sweep, config.job)
+        job = Plan.load(sweep).jobs[config.job]
+        tree = OmegaConf.create(escaped(asdict(job.config)))
+        tree.hydra = self.tree.hydra
+        tree.hydra.job.num = tree.hydra.job.id = config.job
+        tree.hydra.sweep.subdir, tree.hydra.overrides.task = escape(job.folder), escaped(job.overrides)
+        around_job(self.callbacks, tree, sweep / job.folder, lambda: self._run(sweep, config.job))
+
+    def _run(self, sweep: Path, number: int) -> None:
+        code = worker.submit(sweep, number, self.threads)
         if code and not (sweep / worker.STOP).exists():
-            _record_death(sweep, config.job, code)
+            _record_death(sweep, number, code)
 
 
 def _ignore_ctrl_c() -> None:

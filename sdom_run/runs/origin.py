@@ -3,7 +3,7 @@
 import os
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from sdom_run import bundled
@@ -12,9 +12,9 @@ from sdom_run.errors import Fault, InputError, some
 from sdom_run.inputs.folder import local_path, sha256
 from sdom_run.inputs.source import ProfileCache
 from sdom_run.results.files import RECORD, read_json
-from sdom_run.runs.compose import Composer
-from sdom_run.runs.overrides import Override, expand
+from sdom_run.runs.overrides import Override
 from sdom_run.runs.reading import read_inputs
+from sdom_run.runs.received import Saved, is_inside, is_remote, refuse_links, whole_folder
 
 
 @dataclass
@@ -23,36 +23,49 @@ class Origin:
     data: dict[str, Any]  # from provenance.locate_data
     hashes: dict[str, str]
 
+    def __post_init__(self) -> None:
+        for name in (*self.hashes, self.data.get("sample") or ""):
+            if PureWindowsPath(name).name != name or name == "..":
+                message = f"its record is damaged, with the path {name!r} for the name of an input"
+                raise InputError([Fault(message, "Restore it, or run the case again.", str(self.folder))])
+
     def find(self) -> Path | None:
         """The first place that has the same files; failing that, the first that exists."""
         starts = {"snapshot": self.folder, "dir": Path(), "relative": self.folder, "sample": bundled.INPUTS}
-        places = (start / self.data[key] for key, start in starts.items() if self.data.get(key))
-        existing = [Path(os.path.normpath(place)) for place in places if os.path.isdir(place)]  # noqa: PTH112
-        return next((place for place in existing if self._same_files(place)), next(iter(existing), None))
+        whole, existing = whole_folder(self.folder), []
+        for key, start in starts.items():
+            if self.data.get(key) and not is_remote(self.data[key], self.folder):
+                place = Path(os.path.abspath(start / self.data[key]))  # noqa: PTH100 (keeps links)
+                if os.path.isdir(place) and (key != "snapshot" or is_inside(place, whole)):  # noqa: PTH112
+                    refuse_links([place, *place.iterdir()] if place.is_relative_to(whole) else [], whole)
+                    existing.append(place)
+        existing = list(dict.fromkeys(existing))
+        same = (place for place in existing if len(existing) == 1 or self._same_files(place))
+        return next(same, next(iter(existing), None))
 
     def _same_files(self, place: Path) -> bool:
-        with suppress(OSError):
-            return all(sha256(place / name) == digest for name, digest in self.hashes.items())
-        return False
+        return all(_digest(place / name) == digest for name, digest in self.hashes.items())
 
     def place(self, saved_dir: str) -> str:
-        if (place := self.find()) is None and self.data:
-            remedy = "Give their new place as data.dir=FOLDER."
-            raise InputError([Fault("the inputs are no longer here", remedy, saved_dir)])
-        return str(place or saved_dir)
+        if not self.data:
+            typed = saved_dir if is_remote(saved_dir, self.folder) else str(local_path(saved_dir))
+            return replace(self, data={"dir": typed}).place(saved_dir)
+        if (place := self.find()) is None:
+            remedy = "Give their place as data.dir=FOLDER."
+            raise InputError(
+                [Fault("the inputs are no longer here, or are on another machine", remedy, saved_dir)]
+            )
+        return str(place)
 
     def check(self, config: Config, force: bool, cache: ProfileCache | None = None) -> list[str]:
         """Refuses inputs that have changed, or returns a warning. ``config`` is the saved one, relocated."""
         if not self.hashes:
             return ["The earlier run recorded no hashes, so its inputs may have changed since."]
-        place, now = Path(config.data.dir), read_inputs(config, cache=cache)
-        changes = {name: "has been added" for name in now.hashes if name not in self.hashes}
-        for name, digest in self.hashes.items():
-            try:
-                if sha256(place / name) != digest:
-                    changes[name] = "has changed"
-            except OSError:
-                changes[name] = "has gone"
+        place, now = Path(config.data.dir), read_inputs(config, cache=cache).hashes
+        changes = {name: "has been added" for name in now if name not in self.hashes}
+        for name, before in self.hashes.items():
+            if (digest := now.get(name) or _digest(place / name)) != before:
+                changes[name] = "has changed" if digest else "has gone"
         if changes and not force:
             remedy = "Restore the earlier inputs, or add --force to go on with them as they are."
             raise InputError(
@@ -66,48 +79,49 @@ class Origin:
         return [message] if changes else []
 
 
-@dataclass
-class Lineage:
-    """What a new run takes from the saved run whose config it starts from."""
-
-    parent: str | None = None
-    data_dir: str | None = None  # where that run's inputs are now
-    overrides: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-
-    def relocate(self, config: Config) -> Config:
-        return moved(config, self.data_dir) if self.data_dir else config
+def _digest(path: Path) -> str | None:
+    with suppress(OSError, ValueError):
+        return sha256(path) if path.is_file() else None
+    return None
 
 
 def moved(config: Config, data_dir: str) -> Config:
     return replace(config, data=replace(config.data, dir=data_dir))
 
 
-def _saved_run(composer: Composer, overrides: list[Override]) -> tuple[Origin, Lineage]:
-    folder = composer.home
-    record = read_json(folder / RECORD) if (folder / RECORD).exists() else {}
-    origin = Origin(folder, record.get("data", {}), record.get("inputs", {}))
-    earlier = [each for each in record.get("overrides", []) if not Override.parse(each).for_hydra]
-    lineage = Lineage(str(folder), overrides=earlier)
-    saved_dir = composer.compose([]).config.data.dir
-    # Someone who has edited data.dir in the saved config means that folder.
-    if not any(each.moves_data for each in overrides) and not _edited(saved_dir, origin):
-        lineage.data_dir = origin.place(saved_dir)
-    return origin, lineage
+@dataclass
+class Lineage:
+    """What a new run takes from the saved run whose config it starts from."""
 
+    saved: Saved | None = None  # pointed at where its inputs are now
+    overrides: list[str] = field(default_factory=list)
+    origin: Origin | None = None  # None: the inputs are not compared
+    force: bool = False
 
-def _edited(saved_dir: str, origin: Origin) -> bool:
-    return bool(origin.data) and saved_dir != str(local_path(origin.data["dir"]))
+    @classmethod
+    def of_run(cls, folder: Path, overrides: list[Override], force: bool = False) -> "Lineage":
+        saved = Saved.of_run(folder)
+        record = read_json(folder / RECORD) if (folder / RECORD).exists() else {}
+        origin = Origin(folder, record.get("data", {}), record.get("inputs", {}))
+        earlier = record.get("overrides", [])
+        data = saved.config.data
+        if not any(each.moves_data for each in overrides):
+            # Someone who has edited data.dir in the saved config means that folder.
+            edited = PureWindowsPath(data.dir) != PureWindowsPath(origin.data.get("dir") or "")
+            data.dir = (replace(origin, data={}) if edited else origin).place(data.dir)
+        return cls(saved, [each for each in earlier if not Override.parse(each).for_hydra], origin, force)
 
+    @property
+    def parent(self) -> str | None:
+        return str(self.saved.file.parent) if self.saved else None
 
-def lineage_of_config(composer: Composer, overrides: list[Override]) -> Lineage:
-    """For ``--config-path``, which may name a run's folder. Its inputs are found, but not compared."""
-    is_run = (composer.home / RECORD).is_file() and composer.config_name.removesuffix(".yaml") == "config"
-    return _saved_run(composer, overrides)[1] if is_run else Lineage()
-
-
-def lineage_of_rerun(composer: Composer, overrides: list[Override], force: bool) -> Lineage:
-    origin, lineage = _saved_run(composer, overrides)
-    for moves in expand([each for each in overrides if each.moves_data]):
-        lineage.notes += origin.check(lineage.relocate(composer.compose(moves).config), force)
-    return lineage
+    def notes(self, configs: list[Config]) -> list[str]:
+        """Compares the inputs of these new configs with the saved run's."""
+        if not (self.saved and self.origin):
+            return []
+        places = dict.fromkeys(config.data.dir for config in configs)
+        return [
+            note
+            for place in places
+            for note in self.origin.check(moved(self.saved.config, place), self.force)
+        ]

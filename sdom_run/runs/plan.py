@@ -1,7 +1,6 @@
 """The jobs of a sweep: composed and checked before any is run, and kept in sweep.json."""
 
 import copy
-import tempfile
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
@@ -11,12 +10,13 @@ from typing import Any
 from sdom_run.config import Config
 from sdom_run.errors import ConfigError, Fault, InputError
 from sdom_run.inputs.source import ProfileCache
-from sdom_run.results.files import CONFIG, FORMAT_VERSION, SWEEP_RECORD, read_json, safe_name, write_json
+from sdom_run.results.files import FORMAT_VERSION, SWEEP_RECORD, read_json, safe_name, write_json
 from sdom_run.runs import provenance
-from sdom_run.runs.compose import Composer, to_yaml
+from sdom_run.runs.compose import Composer
 from sdom_run.runs.origin import Origin, moved
 from sdom_run.runs.overrides import Override, expand
 from sdom_run.runs.reading import case_name, read_inputs
+from sdom_run.runs.received import Saved, check_launcher
 from sdom_run.schema import to_config
 
 
@@ -101,21 +101,27 @@ class Plan:
         """Points each job at where its inputs are now, and applies further overrides to it."""
         own = [each for each in overrides if not each.for_hydra]
         found: dict[str, str] = {}
-        with tempfile.TemporaryDirectory() as scratch:
-            for job in self.jobs:
-                job.config.case_name = case_name(job.config)  # or it would follow the folder's name
-                if not any(each.moves_data for each in own):
-                    if job.config.data.dir not in found:
-                        found[job.config.data.dir] = job.origin(sweep).place(job.config.data.dir)
-                    job.config.data.dir = found[job.config.data.dir]
-                if own:
-                    (Path(scratch) / CONFIG).write_text(to_yaml(job.config), encoding="utf-8")
-                    job.config = Composer(scratch, "config", config_dir).compose(own).config
-                    job.overrides += map(str, own)
-                    job.values |= {each.key: each.shown() for each in own if each.key in self.swept}
-        if any(each.key == "hydra/launcher" for each in overrides):
-            self.overrides = [each for each in self.overrides if not Override.parse(each).for_launcher]
-        self.overrides += map(str, overrides)
+        for job in self.jobs:
+            job.config.case_name = case_name(job.config)  # or it would follow the folder's name
+            if not any(each.moves_data for each in own):
+                if job.config.data.dir not in found:
+                    found[job.config.data.dir] = job.origin(sweep).place(job.config.data.dir)
+                job.config.data.dir = found[job.config.data.dir]
+            saved = Saved(job.config, sweep / SWEEP_RECORD)
+            if own:
+                searched = [each for each in overrides if each.key == "hydra.searchpath"]
+                job.config = Composer(config_dir=config_dir, saved=saved).compose([*searched, *own]).config
+                job.overrides += map(str, own)
+                job.values |= {each.key: each.shown() for each in own if each.key in self.swept}
+            else:
+                saved.check_solver(job.config.solver)
+        typed = {each.key for each in overrides}
+        kept = [
+            each for each in map(Override.parse, self.overrides) if not (each.for_hydra and each.key in typed)
+        ]
+        kept = [each for each in kept if not (each.for_launcher and "hydra/launcher" in typed)]
+        check_launcher((each for each in kept if each.for_launcher), sweep / SWEEP_RECORD)
+        self.overrides = [str(each) for each in (*kept, *overrides)]
 
     def repeated(self, sweep: Path, overrides: list[Override], config_dir: str | None, force: bool) -> "Plan":
         """The same jobs for a new folder. Inputs that have changed are refused, unless forced."""
@@ -135,25 +141,28 @@ class Plan:
 
 def plan_sweep(composer: Composer, overrides: list[Override]) -> Plan:
     """A job for each combination of the overrides and of the config's ``hydra.sweeper.params``."""
+    jobs: list[PlannedJob] = []
     combinations: list[list[Override]] = []
     for typed in expand(overrides):
-        params = composer.compose(typed).hydra_value("sweeper.params") or {}
+        composed = composer.compose(typed, len(jobs))
+        params = composed.hydra_value("sweeper.params") or {}
         listed = [Override.parse(f"{key}={text}") for key, text in params.items()]
-        combinations += expand([*listed, *typed])
+        _refuse_swept([each.key for each in listed if each.for_hydra and each.key != "hydra.sweep.subdir"])
+        for combination in expand(composer.without_globs([*listed, *typed])):
+            if listed:
+                composed = composer.compose(combination, len(jobs))
+            own = [str(each) for each in combination if not each.for_hydra]
+            jobs.append(
+                PlannedJob(_inside(str(composed.hydra_value("sweep.subdir"))), {}, own, composed.config)
+            )
+            combinations.append(combination)
     texts: dict[str, set[str | None]] = {}
     for override in (override for combination in combinations for override in combination):
         texts.setdefault(override.key, set()).add(override.text)
     swept = [key for key, values in texts.items() if len(values) > 1]
-    if fixed := [key for key in swept if key.startswith(("hydra.", "hydra/"))]:
-        raise ConfigError([Fault("this holds for a whole sweep", "Give it one value.", fixed[0])])
-
-    jobs = []
-    for number, combination in enumerate(combinations):
-        composed = composer.compose(combination, number)
-        folder = _inside(str(composed.hydra_value("sweep.subdir")))
-        values = {each.key: each.shown() for each in combination if each.key in swept}
-        own = [str(each) for each in combination if not each.for_hydra]
-        jobs.append(PlannedJob(folder, values, own, composed.config))
+    _refuse_swept([key for key in swept if key.startswith(("hydra.", "hydra/"))])
+    for job, combination in zip(jobs, combinations, strict=True):
+        job.values = {each.key: each.shown() for each in combination if each.key in swept}
     name, count = Counter(job.folder.casefold() for job in jobs).most_common(1)[0]
     if count > 1:
         remedy = "Leave it out, or put ${hydra.job.num} in it."
@@ -161,6 +170,12 @@ def plan_sweep(composer: Composer, overrides: list[Override]) -> Plan:
             [Fault(f"{count} jobs would share the folder {name}", remedy, "hydra.sweep.subdir")]
         )
     return Plan([str(each) for each in overrides], swept, jobs)
+
+
+def _refuse_swept(keys: list[str]) -> None:
+    if keys:
+        remedy = "Give it one value, outside hydra.sweeper.params."
+        raise ConfigError([Fault("this holds for a whole sweep", remedy, keys[0])])
 
 
 def _inside(folder: str) -> str:

@@ -46,6 +46,9 @@ class Launcher:
         if "submitit" in self._target and sys.platform == "win32":
             message = "submitit needs POSIX signals, which Windows lacks"
             raise ConfigError([Fault(message, "Use hydra/launcher=joblib.", "hydra/launcher")])
+        if not Plugins.is_in_toplevel_plugins_module(self._target):
+            message = f"{self._target} is not a plugin of Hydra"
+            raise ConfigError([Fault(message, "Choose one with hydra/launcher=.", "hydra.launcher._target_")])
         package = ".".join(self._target.split(".")[:2])
         if not (importlib.util.find_spec(package.split(".")[0]) and importlib.util.find_spec(package)):
             remedy = f"Run: pip install {package.split('.')[1].replace('_', '-')}"

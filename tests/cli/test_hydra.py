@@ -90,6 +90,7 @@ def test_functions_under_python_o():
         ("hydra.searchpath=[missing]", "hydra.searchpath"),
         ("+hydra.callbacks.a._target_=missing.A", "missing.A"),
         ("hydra/launcher=joblib", "hydra/launcher"),
+        ("-m hydra.launcher._target_=other", "hydra.launcher._target_"),
         ("hydra.sweep.dir=a", "hydra.sweep.dir"),
         ("-m hydra.run.dir=a", "hydra.run.dir"),
         ("-m hydra.mode=RUN", "hydra.mode"),

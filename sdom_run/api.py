@@ -25,6 +25,7 @@ from sdom_run.results.export import export_tables
 from sdom_run.results.result import Result
 from sdom_run.runs.compose import Composer
 from sdom_run.runs.folders import claim_folder
+from sdom_run.runs.hooks import around_run
 from sdom_run.runs.job import Job, run_job
 from sdom_run.runs.overrides import Override
 from sdom_run.schema import to_config
@@ -280,7 +281,8 @@ def run_case(overrides: Iterable[str] = (), *, config_dir: PathLike | None = Non
     if composed.asks_for_sweep:
         remedy = "Run it with the command sdom-run, and read it with load_sweep."
         raise ConfigError([Fault("this config is a sweep", remedy, "hydra.mode")])
-    result, error = run_job(Job(composed.config, arguments, claim_folder(composed.folder("run"))))
+    folder = claim_folder(composed.folder("run"))
+    result, error = around_run(composed, folder, lambda: run_job(Job(composed.config, arguments, folder)))
     if error:
         raise error
     return result

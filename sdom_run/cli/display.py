@@ -111,7 +111,7 @@ def print_run(record: dict[str, Any], folder: Path) -> None:
                     f"{quantity(power, 'W')}, {quantity(energy, 'Wh')}" if power or energy else "not built",
                 )
             )
-    elif record["status"] in ("time_limit", "interrupted"):
+    elif record["status"] in ("time_limit", "solver_limit", "interrupted"):
         status += ", before any plan was found"
     print_table(
         [

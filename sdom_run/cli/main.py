@@ -20,6 +20,7 @@ EXIT_CODES = {
     "invalid_input": 2,
     "infeasible": 3,
     "time_limit": 4,
+    "solver_limit": 4,
     "interrupted": 4,
 }
 # Verb -> its module. Each is imported only when used: listing runs must not wait for Pyomo.

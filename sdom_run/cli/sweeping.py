@@ -13,10 +13,18 @@ from sdom_run.runs.layout import check_earlier_sweep, check_job_folder, claim_sw
 from sdom_run.runs.plan import Plan
 from sdom_run.runs.sweep import Sweep, exclusively, has_result
 from sdom_run.solve.solve import usable_cores
-from sdom_run.units import clock, percent
+from sdom_run.units import clock, figure, percent
 
 # A sweep takes the first of these that any job has.
-_WORST_FIRST = ("failed", "invalid_input", "infeasible", "time_limit", "interrupted", "optimal")
+_WORST_FIRST = (
+    "failed",
+    "invalid_input",
+    "infeasible",
+    "time_limit",
+    "solver_limit",
+    "interrupted",
+    "optimal",
+)
 
 
 def run_sweep(plan: Plan, settings: Composed, folder: Path | None = None) -> str:
@@ -71,7 +79,7 @@ def _print_jobs(sweep: Sweep) -> None:
         figures = [""] * 3
         if record.get("total_cost") is not None:
             gap = "unknown" if record["gap"] is None else percent(record["gap"])
-            figures = [f"{record['total_cost']:,.0f}", gap, percent(record["clean_share"])]
+            figures = [figure(record["total_cost"]), gap, percent(record["clean_share"])]
         seconds = record.get("seconds", {}).get("total")
         values = [job.values.get(key) for key in sweep.plan.swept]
         rows.append([number, *values, record["status"], *figures, seconds and clock(seconds)])

@@ -9,13 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from sdom_run.cli.display import print_table, shown_path
+from sdom_run.cli.main import EXIT_CODES
 from sdom_run.errors import ConfigError, Fault
 from sdom_run.inputs.folder import local_path
 from sdom_run.results.formulas import guard
 from sdom_run.runs.folders import OUTPUTS
 from sdom_run.runs.history import COLUMNS, find_runs, moment
+from sdom_run.units import figure
 
-_STATUSES = ("optimal", "time_limit", "interrupted", "infeasible", "invalid_input", "failed", "unfinished")
+_STATUSES = (*EXIT_CODES, "unfinished")
 
 
 def list_command(arguments: list[str]) -> str:
@@ -71,7 +73,7 @@ def _sets(override: str, wanted: str) -> bool:
 
 
 def _row(run: dict[str, Any]) -> list[str | None]:
-    cost = None if run["total_cost"] is None else f"{run['total_cost']:,.0f}"
+    cost = None if run["total_cost"] is None else figure(run["total_cost"])
     started, overrides = f"{moment(run['started']):%Y-%m-%d %H:%M:%S}", " ".join(run["overrides"])
     return [started, run["case_name"], run["status"], cost, run["folder"], overrides]
 

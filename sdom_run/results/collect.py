@@ -9,6 +9,7 @@ from sdom_run.results.prices import hourly_prices, price_table, target_price
 from sdom_run.results.result import Result
 from sdom_run.results.summary import Totals, summary
 from sdom_run.solve.solve import Solution
+from sdom_run.units import figure
 
 
 def collect(system: System, solution: Solution | None, case_name: str) -> Result:
@@ -44,7 +45,7 @@ def collect(system: System, solution: Solution | None, case_name: str) -> Result
     if not system.minimises_cost:
         record["warnings"].append(
             f"The objective is not the model's own: total_cost, the bound and the prices are in its units. "
-            f"By the model's own costs, the plan comes to {sum(costs.values()):,.0f} USD."
+            f"By the model's own costs, the plan comes to {figure(sum(costs.values()))} USD."
         )
         if abs(rest := outcome.objective - sum(costs.values())) > 1e-9 * abs(outcome.objective):
             costs["Other/objective"] = rest

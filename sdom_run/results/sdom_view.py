@@ -9,7 +9,7 @@ import pandas as pd
 import yaml
 
 _SOLVER_STATUS = {
-    **{"optimal": "ok", "time_limit": "aborted", "interrupted": "aborted"},
+    **{"optimal": "ok", "time_limit": "aborted", "solver_limit": "aborted", "interrupted": "aborted"},
     **{"infeasible": "warning", "unchecked": "unknown"},
 }
 _STORAGE_METRICS = {

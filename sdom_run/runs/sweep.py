@@ -30,7 +30,7 @@ log = logging.getLogger("sdom_run.sweep")
 Record = dict[str, Any]
 # The job that has ended and its run.json, the jobs done, and the seconds that the rest may take.
 OnJob = Callable[[int, Record, int, float], None]
-_FINISHED = ("optimal", "time_limit", "infeasible")
+_FINISHED = ("optimal", "time_limit", "solver_limit", "infeasible")
 _LAUNCHES = 3
 _POLL_SECONDS = 0.1
 

@@ -9,6 +9,7 @@ class DataConfig:
     dir: str = "."
     year: int | None = None
     snapshot: bool = False
+    resample: bool = False
 
 
 @dataclass

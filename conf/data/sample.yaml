@@ -2,3 +2,4 @@
 dir: ${sample:sample}
 year: null       # picks among files that share a root name
 snapshot: false  # true: keep a copy of the inputs in the run folder
+resample: false  # true: average files in steps of less than an hour to hours

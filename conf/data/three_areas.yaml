@@ -2,3 +2,4 @@
 dir: ${sample:three_areas}
 year: null
 snapshot: false
+resample: false

@@ -9,9 +9,10 @@ from sdom_run.errors import nearest, some
 from sdom_run.inputs.case import Array, Plant, Resource, Site, Storage
 from sdom_run.inputs.edits import apply_edits
 from sdom_run.inputs.entries import Cell, Entries, Entry, checked_values
-from sdom_run.inputs.fields import COST_CASES, FILES, GAS_SCALARS, squash
+from sdom_run.inputs.fields import COST_CASES, FILES, GAS_SCALARS
 from sdom_run.inputs.findings import MOST_FAULTS_A_FILE, Findings, Place
 from sdom_run.inputs.hourly import Hourly
+from sdom_run.inputs.labels import squash
 from sdom_run.inputs.source import Source
 from sdom_run.inputs.zones import Zones, fit_horizon, match_ids
 
@@ -78,6 +79,12 @@ class Assets:
         elif profiles is None:
             self._source.note_absent(
                 f"{key}_profiles", f"{key} (left out: {some(entry.id for entry in entries)})"
+            )
+        elif entries and not matched:
+            self._findings.fault(
+                profiles.header(),
+                f"no column names a site of {table.file}; there are: {some(profiles.labels) or 'none'}",
+                f"Give each site a column of capacity factors under its id: {some(e.id for e in entries)}.",
             )
         else:
             if unmatched := [entry.id for entry in entries if entry.id not in matched]:
@@ -204,7 +211,7 @@ class Assets:
 
 def _capacity_factors(table: Hourly, columns: list[int], hours: int, findings: Findings) -> Array:
     factors = table.values[:, columns]
-    highest = np.nan_to_num(factors).max(axis=0)
+    highest = np.fmax.reduce(factors, initial=0)
     far_below = factors < _LOWEST_FACTOR * np.maximum(highest, 1)
     for hour, index in np.argwhere(far_below)[: MOST_FAULTS_A_FILE + 1]:
         message = f"the capacity factor is {factors[hour, index]:g}, which is negative"

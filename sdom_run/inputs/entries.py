@@ -1,20 +1,25 @@
 """Tables of named entries: sites, plants, technologies, scalars, formulations, areas and lines."""
 
 import math
+import re
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
 import numpy as np
 
-from sdom_run.inputs.fields import LARGEST_NUMBER, MAX_SITES, Field, FileSpec, squash
+from sdom_run.inputs.fields import LARGEST_NUMBER, MAX_SITES, Field, FileSpec
 from sdom_run.inputs.findings import Findings, Place, UnreadableError
 from sdom_run.inputs.grid import HEADER_SEARCH_ROWS, Grid
 from sdom_run.inputs.hourly import split_tag
+from sdom_run.inputs.labels import squash
+from sdom_run.inputs.measures import is_unit, is_unit_label, is_unstated, split_remark, split_unit
 from sdom_run.inputs.numbers import is_percentage, looks_numeric, read_numbers
+from sdom_run.inputs.stated import PERCENT, refuse_doubtful_percent, stated_factor, unit_factor
 
 _MISSING = {"", "nan", "na", "n/a", "#n/a", "<na>", "null", "none"}
-_REMARK_LABELS = {"unit", "units", "description", "note", "notes", "remarks", "comment", "comments", "source"}
+_REMARK_LABELS = {"description", "note", "notes", "remarks", "comment", "comments", "source"}
 _CORNER_LABELS = {"", "parameter", "parameters", "scalarinputs", "field", "name"}
+_MONEY = Field("currency", "USD", "What all costs are in")
 
 
 @dataclass
@@ -22,6 +27,7 @@ class Cell:
     text: str
     place: Place
     value: float = math.nan
+    units: tuple[str, ...] = ()  # as stated for the text; the value is in the unit of its field
 
     @property
     def missing(self) -> bool:
@@ -46,8 +52,31 @@ class Entries:
     labels: list[str]  # every column or row name, the unknown ones too
 
 
+def _named(spec: FileSpec, label: str) -> tuple[Field | None, str]:
+    """The field that a label names, and the unit that it states."""
+    if label[:1].isdigit():
+        return None, ""
+    for name, unit in (split_unit(label), split_remark(label)):
+        if unit and (found := spec.field(name)):
+            return found, unit
+    return spec.field(label) or spec.field(split_unit(label)[0]), ""
+
+
 def _known(spec: FileSpec, labels: list[str]) -> int:
-    return len({found.name for label in labels if (found := spec.field(label))})
+    return len({found.name for label in labels if (found := _named(spec, label)[0])})
+
+
+def _holds_units(cells: list[str]) -> bool:
+    """Whether a row or a column, with its label, is one of units."""
+    stated = [cell.strip() for cell in cells if not is_unstated(cell)]
+    if any(looks_numeric(cell) and cell != "1" for cell in stated):
+        return False
+    if 2 * sum(bool(re.match(r"[\d.,]+ ?[^\d.,/-]", cell)) for cell in stated) > len(stated):
+        return False  # quantities such as 100 kW
+    return (
+        any(squash(cell) in ("unit", "units") for cell in stated)
+        or 2 * sum(map(is_unit, stated)) >= len(stated) > 0
+    )
 
 
 def _top(grid: Grid) -> list[list[str]]:
@@ -67,15 +96,20 @@ def _known_by_column(grid: Grid, spec: FileSpec) -> list[int]:
     return [_known(spec, list(column)) for column in grid.cells[:HEADER_SEARCH_ROWS, :50].T]
 
 
-def _names_first(grid: Grid, spec: FileSpec) -> Grid:
-    """With the column of names in front, and without columns of units and remarks."""
+def _names_first(grid: Grid, spec: FileSpec) -> tuple[Grid, list[list[str]]]:
+    """With the column of names in front and without remarks; and the columns of units apart."""
     names = int(np.argmax(_known_by_column(grid, spec)))
-    values = [
-        at
-        for at, column in enumerate(grid.cells.T)
-        if at != names and (any(map(looks_numeric, column)) or not _REMARK_LABELS & set(map(squash, column)))
-    ]
-    return replace(grid, cells=grid.cells[:, [names, *values]])
+    fields = [bool(_named(spec, label)[0]) for label in grid.cells[:, names]]
+    values, units = [], []
+    for at, column in enumerate(grid.cells.T):
+        if at == names:
+            continue
+        labelled = any(map(is_unit_label, column[: int(np.argmax(fields))])) and set(column[fields]) != {"1"}
+        if _holds_units(list(column[fields])) or (labelled and _holds_units(["unit", *column[fields]])):
+            units.append([cell.strip() for cell in column])
+        elif any(map(looks_numeric, column)) or not _REMARK_LABELS & set(map(squash, column)):
+            values.append(at)
+    return replace(grid, cells=grid.cells[:, [names, *values]]), units
 
 
 def read_entries(grid: Grid, spec: FileSpec, findings: Findings) -> Entries:
@@ -100,7 +134,9 @@ def _map_labels(spec: FileSpec, labels: list[str], places: list[Place], findings
     """Field name -> position. A mistyped optional field is refused: its default would be used unseen."""
     positions: dict[str, int] = {}
     for position, label in enumerate(labels):
-        if found := spec.field(label):
+        if found := _named(spec, label)[0]:
+            if not spec.field(label) and found in map(spec.field, labels):
+                continue  # capacity goes before capacity_kW
             if found.name in positions:
                 findings.fault(places[position], f"{found.name} is repeated", "Keep one.")
             positions.setdefault(found.name, position)
@@ -111,9 +147,9 @@ def _map_labels(spec: FileSpec, labels: list[str], places: list[Place], findings
         if each.name not in positions
     }
     for label, place in zip(labels, places, strict=True):
-        if not label or spec.field(label):
+        if not label or _named(spec, label)[0]:
             continue
-        if close := get_close_matches(squash(label), absent, n=1, cutoff=0.85):
+        if close := get_close_matches(squash(split_unit(label)[0]), absent, n=1, cutoff=0.85):
             findings.fault(place, f"{label} is unknown", f"Did you mean {absent[close[0]]}?")
         elif spec.layout != "rows":  # site tables carry many columns that the model never used
             findings.warn(f"{place.file}, line {place.line}: {label} is unknown and is ignored.")
@@ -132,8 +168,18 @@ def _by_row(grid: Grid, spec: FileSpec, findings: Findings) -> Entries:
 
     has_numbers = any(each.kind != "text" for each in spec.fields)
     last_named = max(index for index, label in enumerate(labels) if label)
+    unit_rows = [
+        index
+        for index in (header - 1, header + 1)
+        if has_numbers and 0 <= index < len(grid.cells) and _is_unit_row(grid.row(index), positions, id_field)
+    ]
+    units = {
+        name: (_named(spec, labels[at])[1], *(grid.row(index)[at] for index in unit_rows))
+        for name, at in positions.items()
+    }
+    unit_columns = [at for at, label in enumerate(labels) if is_unit_label(label)]
     entries = []
-    for index in range(header + 1, len(grid.cells)):
+    for index in (index for index in range(header + 1, len(grid.cells)) if index not in unit_rows):
         row, line = grid.row(index), int(grid.lines[index])
         if has_numbers and any(row[last_named + 1 :]):
             findings.fault(
@@ -141,17 +187,40 @@ def _by_row(grid: Grid, spec: FileSpec, findings: Findings) -> Entries:
                 "this row has more cells than the header",
                 "Delete the extra ones. Numbers with a comma in them need quotes.",
             )
-        cells = {name: Cell(row[at], Place(grid.file, line, labels[at])) for name, at in positions.items()}
+        cells = {
+            name: Cell(row[at], Place(grid.file, line, labels[at]), units=units[name])
+            for name, at in positions.items()
+        }
+        for at in unit_columns:
+            _take_unit(spec, cells, Cell(row[at], Place(grid.file, line, labels[at])), findings)
         area = cells["area_id"].text if id_field != "area_id" and "area_id" in cells else None
         entries.append(Entry(cells[id_field].text, cells[id_field].place, area, cells))
     return Entries(grid.file, entries, place, labels)
 
 
+def _is_unit_row(row: list[str], positions: dict[str, int], id_field: str) -> bool:
+    return _holds_units([row[at] for name, at in positions.items() if name not in (id_field, "area_id")])
+
+
+def _take_unit(spec: FileSpec, cells: dict[str, Cell], unit: Cell, findings: Findings) -> None:
+    """A column ``Capex unit`` is that field's. One called ``Unit`` may only confirm a field's own."""
+    owner = spec.field(squash(unit.place.column or "").removesuffix("s").removesuffix("unit"))
+    if owner and owner.name in cells:
+        cells[owner.name].units += (unit.text,)
+    elif is_unit(unit.text):
+        fields = [each for each in spec.fields if each.name in cells and each.kind != "text"]
+        if {unit_factor(each, unit.text) for each in fields} - {None} != {1} and unit_factor(
+            _MONEY, unit.text
+        ) != 1:
+            remedy = "Put each unit in the header of its column, as in Capex (USD/kW), and delete this one."
+            findings.fault(unit.place, f"it is not clear which numbers are in {unit.text!r}", remedy)
+
+
 def _by_column(grid: Grid, spec: FileSpec, findings: Findings) -> Entries:
     """StorageData, and scalars as a table of one entry."""
-    grid = _names_first(grid, spec)
+    grid, unit_columns = _names_first(grid, spec)
     top = _top(grid)
-    first = next((index for index, row in enumerate(top) if spec.field(row[0])), len(top))
+    first = next((index for index, row in enumerate(top) if _named(spec, row[0])[0]), len(top))
     wide = [index for index in range(first) if any(top[index][1:])]
     cornered = [index for index in wide if squash(top[index][0]) in _CORNER_LABELS]
     header = (cornered or wide or [-1])[-1]
@@ -170,18 +239,23 @@ def _by_column(grid: Grid, spec: FileSpec, findings: Findings) -> Entries:
     positions = _map_labels(spec, labels, [Place(grid.file, line, "1") for line, _ in rows], findings)
     columns = [at for at in range(1, len(names)) if names[at] or any(row[at] for _, row in rows)]
     if spec.layout == "scalars":
-        columns = [next((at for at, name in enumerate(names) if squash(name) == "value"), 1)]
+        columns = [next((at for at, name in enumerate(names) if squash(split_unit(name)[0]) == "value"), 1)]
         after = columns[0] + 1
         for line, row in rows:
             if after < len(names) and not names[after] and looks_numeric(row[after]):
                 message = f"{row[0]} has two values, {row[after - 1]} and {row[after]}"
                 findings.fault(Place(grid.file, line, str(after + 1)), message, "Use a decimal point.")
 
+    shared = split_unit(names[columns[0]])[1] if spec.layout == "scalars" else ""
+    units = {
+        name: (shared, _named(spec, labels[row])[1], *(each[header + 1 + row] for each in unit_columns))
+        for name, row in positions.items()
+    }
     entries = []
     for at in columns:
         column = names[at] or str(at + 1)
         cells = {
-            name: Cell(rows[row][1][at], Place(grid.file, rows[row][0], column))
+            name: Cell(rows[row][1][at], Place(grid.file, rows[row][0], column), units=units[name])
             for name, row in positions.items()
         }
         name, area = split_tag(names[at]) if spec.layout == "columns" else (spec.key, None)
@@ -204,6 +278,19 @@ def _parse_numbers(grid: Grid, spec: FileSpec, table: Entries, findings: Finding
             value = cell.text.casefold() == "true"
         if each.kind == "share" or not is_percentage(cell.text):
             cell.value = float(value)
+        if any(cell.units) and not cell.missing:
+            _convert(each, cell, findings)
+
+
+def _convert(spec: Field, cell: Cell, findings: Findings) -> None:
+    factor = stated_factor(spec, spec.name, cell.units, cell.place, findings)
+    if factor == 1 or is_percentage(cell.text):
+        return
+    if factor == PERCENT and spec.kind == "share":
+        refuse_doubtful_percent(spec.name, cell.value, cell.place, findings)
+        if cell.value == 1:
+            findings.warn(f"{cell.place.file}, line {cell.place.line}: {spec.name} is read as 1%, not 100%.")
+    cell.value = float(f"{cell.value * factor:.15g}")
 
 
 def _check_ids(spec: FileSpec, table: Entries, findings: Findings) -> None:

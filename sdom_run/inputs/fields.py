@@ -1,27 +1,17 @@
 """The one table of files and fields. It drives reading, checking and docs/inputs.md."""
 
 import math
-import re
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Literal
+
+from sdom_run.inputs.labels import squash
 
 MAX_HOURS = 263_520  # thirty leap years
 MAX_SITES = 10_000  # in one file
 MAX_FILE_BYTES = 500_000_000
 MAX_CELLS = 100_000_000  # in one file
 LARGEST_NUMBER = 1e15
-_HOUR_LABELS = {"hour", "hours", "hr", "h", "t", "time", "timestamp", "datetime", "date", "hourofyear"}
-
-
-@lru_cache(maxsize=4096)
-def squash(name: str) -> str:
-    """A name without its case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", name.casefold())
-
-
-def is_hour_label(label: str) -> bool:
-    return squash(label) in _HOUR_LABELS
 
 
 @dataclass(frozen=True)

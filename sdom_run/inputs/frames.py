@@ -16,7 +16,9 @@ def to_frame(key: str, table: Hourly | Entries) -> pd.DataFrame:
         if spec.layout == "series":
             labels = [_tagged(spec.fields[0].name, split_tag(label)[1]) for label in labels]
         frame = pd.DataFrame(table.values, columns=labels)
-        frame.insert(0, "*Hour" if spec.layout == "series" else "Hour", np.arange(1, len(frame) + 1), True)
+        # Rows that may not be hours must not come back numbered as hours.
+        counter = "Row" if table.doubtful else "*Hour" if spec.layout == "series" else "Hour"
+        frame.insert(0, counter, np.arange(1, len(frame) + 1), True)
         return frame
     if spec.layout == "names":
         return pd.DataFrame({"name": [entry.id for entry in table.entries]})

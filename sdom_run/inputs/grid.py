@@ -21,9 +21,9 @@ from sdom_run.inputs.fields import (
     MAX_FILE_BYTES,
     MAX_HOURS,
     MAX_SITES,
-    is_hour_label,
 )
 from sdom_run.inputs.findings import Place, UnreadableError
+from sdom_run.inputs.labels import is_hour_label, time_part
 
 HEADER_SEARCH_ROWS = 40
 _SMALL_BYTES = 10_000_000  # harmless in memory, whatever it holds
@@ -83,7 +83,7 @@ def read_grid(path: Path, fit: Callable[[Grid], float], wide: bool = False) -> G
             return _read_workbook(path, fit)
         _refuse_oversized_text(path)
         text = _decode(path.name, path.read_bytes()).rstrip("\x1a")
-        lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
+        lines = (text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text).split("\n")
     except OSError as error:
         remedy = "Close it in other programs, and check its permissions."
         raise UnreadableError(Place(path.name), f"it cannot be read ({error.strerror})", remedy) from None
@@ -104,6 +104,7 @@ def _read_plain(file: str, lines: list[str]) -> Grid | None:
         body
         and all(body)
         and is_hour_label(header[0])
+        and not any(is_hour_label(label) or time_part(label) for label in header[1:])
         and '"' not in lines[0]
         and all(map(str.strip, header))
     ):

@@ -1,17 +1,34 @@
 """The hours to model, and whether every hourly table covers them."""
 
 import math
+from dataclasses import replace
 
 from sdom_run.config import Config
+from sdom_run.inputs.align import RESAMPLE, averaged, step_name
 from sdom_run.inputs.case import HOURS_IN_YEAR
 from sdom_run.inputs.fields import BUDGET_HOURS, MAX_HOURS
 from sdom_run.inputs.findings import Findings, Place
 from sdom_run.inputs.hourly import Hourly
+from sdom_run.inputs.source import Source
+
+_YEARS = (HOURS_IN_YEAR, HOURS_IN_YEAR + 24)
+_ROWS_AN_HOUR = (2, 4, 6, 12)
 
 
-def find_horizon(tables: list[Hourly], config: Config, hydro: str, findings: Findings) -> int:
-    """The hours to model; the first table is the load. Faults name every table that does not cover them."""
-    load, asked = tables[0], config.n_hours
+def find_horizon(source: Source, keys: list[str], config: Config, hydro: str, is_open: bool) -> int:
+    """The hours to model; the first key is the load. Faults name every table that does not cover them."""
+    findings, asked = source.findings, config.n_hours
+    _judge_undated(source, keys, asked, is_open)
+    if config.data.resample and not source.resampled and not source.broken:
+        findings.warn("data.resample has no effect: no file is in steps of less than an hour.")
+    tables = [table for key in keys if (table := source.hourly(key))]
+    load = tables[0]
+    if is_open:
+        # Once its stamps are gone, a dated table of twice the hours would look half-hourly.
+        for key, table in zip(keys, tables, strict=True):
+            if table.has_leap_day is not None and len(table.values) % len(load.values) == 0:
+                source.tables[key] = table.take(slice(len(load.values)))
+        return min(len(table.values) for table in tables)
     if asked is not None and not 1 <= asked <= MAX_HOURS:
         message = f"{asked:,} is outside the limit of 1 to {MAX_HOURS:,} hours"
         findings.fault(Place("n_hours"), message, "Leave it out to use every hour.")
@@ -27,7 +44,7 @@ def find_horizon(tables: list[Hourly], config: Config, hydro: str, findings: Fin
                 f"n_hours is rounded up from {hours:,} to {rounded:,} to fill {hydro} hydro budgets."
             )
             hours = rounded
-    if hours not in (HOURS_IN_YEAR, HOURS_IN_YEAR + 24) and not config.annualize:
+    if hours not in _YEARS and not config.annualize:
         findings.warn(
             f"The run covers {hours:,} hours and not a year: fixed costs are for one year, and operating "
             "costs for these hours. annualize=true weights them alike."
@@ -35,24 +52,52 @@ def find_horizon(tables: list[Hourly], config: Config, hydro: str, findings: Fin
     return hours
 
 
+def _judge_undated(source: Source, keys: list[str], asked: int | None, is_open: bool) -> None:
+    """Without stamps, only its length shows that a table may be in steps of less than an hour."""
+    tables = {key: table for key in keys if (table := source.hourly(key))}
+    lengths = {len(table.values): table.file for table in reversed(tables.values())}
+    only_use = not source.resampled  # of data.resample; else rows that are numbered as hours stay hours
+    for key, table in tables.items():
+        length, numbered = len(table.values), table.timeline is not None
+        if table.has_leap_day is not None or key in source.resampled or length in _YEARS:
+            continue
+        fitting = [rows for rows in _ROWS_AN_HOUR if length / rows in _YEARS]
+        yearly = bool(fitting)
+        if not (fitting := fitting or [rows for rows in _ROWS_AN_HOUR if length / rows in lengths]):
+            continue
+        rows, other = fitting[-1], lengths.get(length // fitting[-1])
+        doubt = f"it has {length:,} rows and no time stamps, " + (
+            f"{rows} for each of {other}" if other else f"{rows} for each hour of a year"
+        )
+        step = step_name(60 / rows)
+        if source.resample and (only_use or not numbered):
+            source.tables[key] = replace(averaged(table, rows), timeline=None)
+            source.resampled.add(key)
+            source.findings.warn(f"{table.file}: {doubt}. It is averaged as a file {step}.")
+        elif is_open:
+            source.tables[key] = replace(table, doubtful=not numbered)
+        elif not numbered and (yearly or rows > 2) and (asked or min(lengths)) < length:
+            remedy = f"If so, {RESAMPLE}. If its rows are hours, number them in a column Hour."
+            source.findings.fault(table.header(), f"{doubt}, so it may be {step}", remedy)
+        elif (other and asked) or not (numbered or other):
+            source.findings.warn(
+                f"{table.file}: {doubt}. Each is read as an hour; if it is {step}, {RESAMPLE}."
+            )
+
+
 def _compare_lengths(table: Hourly, load: Hourly, asked: int | None, findings: Findings) -> None:
     length, load_length = len(table.values), len(load.values)
     end = Place(table.file, int(table.lines.max()))
     both = f"it has {length:,} rows, and {load.file} has {load_length:,}"
-    halved = " If one is half-hourly, average it to hours."
+    longer, ratio = (table, length / load_length) if length > load_length else (load, load_length / length)
+    finer = ""
+    if ratio in _ROWS_AN_HOUR and longer.has_leap_day is None:
+        finer = f" If {longer.file} is {step_name(60 / ratio)}, {RESAMPLE}."
     if length < (asked or load_length):
         message = both if table is not load else f"it has {length:,} rows"
         message += f"; the horizon is {asked or load_length:,} hours"
-        remedy = f"Add the missing hours, or set n_hours={length}."
-        findings.fault(end, message, remedy + (halved if load_length == 2 * length else ""))
-    elif length in (2 * load_length, 4 * load_length) and table.start is None and asked is None:
-        findings.fault(end, both, f"To use its first rows, set n_hours={load_length}.{halved}")
-    elif length != load_length and (asked is None or length == 2 * load_length or load_length == 2 * length):
-        findings.warn(f"{table.file}: {both}. Each row is read as an hour, from the first.")
-    if table.start and load.start:
-        offset = abs(table.start.timetuple().tm_yday - load.start.timetuple().tm_yday)
-        if offset or table.start.hour != load.start.hour:
-            findings.warn(
-                f"{table.file} starts at {table.start:%Y-%m-%d %H:%M} and {load.file} at "
-                f"{load.start:%Y-%m-%d %H:%M}; both are read as hour 1."
-            )
+        findings.fault(end, message, f"Add the missing hours, or set n_hours={length}.{finer}")
+    elif finer and ratio <= 4 and asked is None:
+        findings.fault(end, both, f"To use its first rows, set n_hours={load_length}.{finer}")
+    elif length != load_length and asked is None and None in (table.has_leap_day, load.has_leap_day):
+        findings.warn(f"{table.file}: {both}. Each row is read as an hour, from the first.{finer}")

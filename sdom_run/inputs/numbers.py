@@ -52,7 +52,7 @@ def read_numbers(grid: Grid, cells: Cells, percent: bool, findings: Findings) ->
     if grid.separator in (",", None):
         with suppress(ValueError):
             values = cells.astype(float)
-            if not any("_" in "".join(row) for row in np.atleast_2d(cells)):  # Python reads 1_0 as ten
+            if not any("_" in "".join(each) for each in np.atleast_2d(cells).T):  # Python reads 1_0
                 return values
     texts = dict.fromkeys(cells.flat)
     decimal = _decimal_mark(grid, texts, findings)

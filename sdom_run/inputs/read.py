@@ -19,9 +19,12 @@ from sdom_run.inputs.zones import Zones, read_lines
 _BUDGET_TOLERANCE = 1e-9
 
 
-def read_case(source: Source, config: Config) -> Case:
-    """Warnings are left in ``source.findings``."""
-    findings = source.findings
+def read_case(source: Source, config: Config, *, open_horizon: bool = False) -> Case:
+    """Warnings are left in ``source.findings``.
+
+    With ``open_horizon`` the tables may differ in length, and the case covers the shortest.
+    """
+    findings, source.resample = source.findings, config.data.resample
     source.require("load", "Add it, with the columns *Hour and Load.")
     formulations = read_formulations(source, config)
     scalars = read_scalars(source, config)
@@ -31,10 +34,8 @@ def read_case(source: Source, config: Config) -> Case:
             findings.fault(Place(f"areas.{name}"), f"there is no area {name!r}", nearest(name, zones.ids))
 
     transport = formulations["network"] == "transport" and len(zones.ids) > 1
-    tables = [
-        table for key in _hourly_inputs(source, formulations, transport) if (table := source.hourly(key))
-    ]
-    hours = find_horizon(tables, config, formulations["hydro"], findings) if source.hourly("load") else 1
+    keys = [key for key in _hourly_inputs(source, formulations, transport) if source.hourly(key)]
+    hours = find_horizon(source, keys, config, formulations["hydro"], open_horizon) if "load" in keys else 1
 
     series = Series(source, config, zones, hours)
     load = series.load()

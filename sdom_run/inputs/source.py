@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from sdom_run.inputs.align import line_up, to_hours
 from sdom_run.inputs.entries import Entries, fit_entries, read_entries
 from sdom_run.inputs.fields import FILES
 from sdom_run.inputs.findings import Findings, Place, UnreadableError
@@ -12,7 +13,13 @@ from sdom_run.inputs.folder import Folder, sha256
 from sdom_run.inputs.grid import Grid, read_grid
 from sdom_run.inputs.hourly import Hourly, fit_hourly, read_hourly
 
-ProfileCache = dict[str, tuple[str, Hourly]]  # input -> the name and hash of its file, and its table
+ProfileCache = dict[str, tuple[str, Hourly]]  # input -> what it was read from, and its table
+_IDS_OF = {
+    "solar_profiles": "solar",
+    "wind_profiles": "wind",
+    "line_forward": "lines",
+    "line_backward": "lines",
+}
 
 
 class Source(ABC):
@@ -20,6 +27,9 @@ class Source(ABC):
         self.findings = Findings()
         self.broken: set[str] = set()  # inputs that exist but could not be read
         self.tables: dict[str, Hourly | Entries | None] = {}
+        self.resample = False
+        self.resampled: set[str] = set()
+        self._first_dated: Hourly | None = None  # the load, if it has dates
 
     @abstractmethod
     def has(self, key: str) -> bool: ...
@@ -49,11 +59,29 @@ class Source(ABC):
         if key not in self.tables:
             self.tables[key] = None
             try:
-                self.tables[key] = self._read(key)
+                table = self._read(key)
+                self.tables[key] = self._in_step(key, table) if isinstance(table, Hourly) else table
             except UnreadableError as error:
                 self.broken.add(key)
                 self.findings.fault(error.place, error.message, error.remedy)
         return self.tables[key]
+
+    def _in_step(self, key: str, table: Hourly) -> Hourly:
+        """With a row an hour, and lined up with the first table that has dates."""
+        load, rows = self.hourly("load") or table, len(table.values)
+        table = to_hours(table, self.resample, load.file)
+        if len(table.values) < rows:
+            self.resampled.add(key)
+        if not (table.timeline and table.timeline.calendar):
+            return table
+        if (model := self._first_dated) is None:
+            self._first_dated = table
+            return table
+        return line_up(table, model, min(len(model.values), len(load.values)), self.findings)
+
+    def _ids(self, key: str) -> list[str]:
+        table = self.entries(_IDS_OF[key]) if key in _IDS_OF else None
+        return [entry.id for entry in table.entries] if table else []
 
     def _read(self, key: str) -> Hourly | Entries | None:
         spec = FILES[key]
@@ -63,8 +91,7 @@ class Source(ABC):
             return None
         if not by_hour:
             return read_entries(grid, spec, self.findings)
-        load = self.hourly("load")
-        return read_hourly(grid, spec, load.file if load else grid.file, self.findings)
+        return read_hourly(grid, spec, self._ids(key), self.findings)
 
 
 class FolderSource(Source):
@@ -79,7 +106,7 @@ class FolderSource(Source):
         if self._cache is None or FILES[key].layout != "profiles" or not (path := self.folder.choose(key)):
             return super()._read(key)
         try:
-            identity = path.name + sha256(path)
+            identity = repr((path.name, sha256(path), self._ids(key)))
         except OSError:
             return super()._read(key)
         if key in self._cache and self._cache[key][0] == identity:

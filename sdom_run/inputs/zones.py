@@ -1,6 +1,5 @@
 """Which areas a case has, what belongs to each, and the lines between them."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -12,6 +11,7 @@ from sdom_run.inputs.entries import Entries, Entry
 from sdom_run.inputs.fields import FILES
 from sdom_run.inputs.findings import MOST_FAULTS_A_FILE, Findings, Place
 from sdom_run.inputs.hourly import Hourly, split_tag
+from sdom_run.inputs.labels import loose_id
 from sdom_run.inputs.source import Source
 
 SINGLE_AREA = "default"
@@ -24,7 +24,7 @@ def match_ids(wanted: Iterable[str], offered: Iterable[str]) -> dict[str, str]:
     def leftovers(names: dict[str, None], others: dict[str, None]) -> dict[str, list[str]]:
         groups: dict[str, list[str]] = {}
         for name in (name for name in names if name not in others):
-            groups.setdefault(re.sub(r"^(\d+)[.,]0+$", r"\1", name).casefold(), []).append(name)
+            groups.setdefault(loose_id(name), []).append(name)
         return groups
 
     pairs = {name: name for name in wanted if name in offered}

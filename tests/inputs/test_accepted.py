@@ -101,7 +101,7 @@ def test_names_need_not_come_first_and_remarks_are_passed_over(same_cost):
     files = {}
     for name in ("scalars.csv", "StorageData.csv"):
         header, *body = ([*row[1:], row[0]] for row in rows_of(SMALL[name]))
-        files[name] = Form().save([["Units", *header], *(["USD/kW", *row] for row in body)])
+        files[name] = Form().save([["Notes", *header], *(["from a survey", *row] for row in body)])
     same_cost(SMALL | files)
 
 

@@ -29,7 +29,7 @@ CASES = {
     "two files": (
         {"Load_hourly_b.csv": SMALL["Load_hourly.csv"]},
         "",
-        ["Load_hourly.csv, Load_hourly_b.csv", "data.year"],
+        ["Load_hourly.csv, Load_hourly_b.csv", "Keep one"],
     ),
     "no column": (
         without_column(PLANTS, "HeatRate"),

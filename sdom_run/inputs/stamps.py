@@ -1,0 +1,112 @@
+"""Text becomes dates and times of day, counted in minutes. NaN stands for what is not there."""
+
+import re
+from datetime import date
+from functools import lru_cache
+from math import nan
+
+DAY = 1440
+TYPICAL_YEAR = 2000  # for dates without a year; it has a 29 February
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_ZONES = {
+    **{"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3},
+    **{"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "brt": -3},
+}
+_MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*\.?"
+_SHIFT = r"[+-](?:1[0-4]|0?\d)(?::?[0-5]\d)?"
+_STAMP = re.compile(
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+    r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)"
+    rf"|\d\d?[- /]?{_MONTH}(?:[- /]?(?:\d{{4}}|\d\d)(?= |$|:\d\d:))?|{_MONTH} \d\d?(?:,? \d{{4}})?"
+    r"|\d\d?[-/]\d\d?(?= +\d\d?:)|(?:19|20|21)\d{6})"
+    r"(?:(?:,? +(?:- )?|[t_:]|(?<=\d{8}))(\d.*))?",
+    re.ASCII,
+)
+_CLOCK = re.compile(
+    r"(\d\d?)(?:[:h.]?(\d\d)(?::?(\d\d(?:[.,]\d+)?))?|h)? ?(?:([ap])\.?m\.?)?"
+    rf" *\(?(z|[a-z]{{3,4}})? ?({_SHIFT})?\)?",
+    re.ASCII,
+)
+_UNTIL = re.compile(r" (?:-|\u2013|to) |/(?=\d{4}-)")
+
+
+def day_minutes(year: float, month: float, day: float) -> float:
+    if year > 9000:  # a placeholder, and the hours after it would leave the calendar
+        return nan
+    try:
+        return (date(int(year), int(month), int(day)) - date(1970, 1, 1)).days * DAY
+    except (ValueError, OverflowError):
+        return nan
+
+
+def month_number(text: str) -> float:
+    return _MONTHS.index(text[:3].lower()) + 1 if text[:3].lower() in _MONTHS else nan
+
+
+@lru_cache(maxsize=1024)
+def _date(text: str) -> tuple[float, float, bool]:
+    parts = [text[:4], text[4:6], text[6:]] if text.isdigit() else re.findall(r"\d+", text)
+    numbers = [int(part) for part in parts]
+    if name := re.search(_MONTH, text):
+        numbers.insert(1, int(month_number(name[0])))
+    elif len(parts[0]) == 4:
+        numbers.reverse()
+    day, month, year = (*numbers, TYPICAL_YEAR)[:3]
+    year += 0 if year >= 100 else 2000 if year < 69 else 1900
+    either = not name and len(parts[0]) < 4
+    day_first = day_minutes(year, month, day)
+    return day_first, day_minutes(year, day, month) if either else day_first, len(numbers) == 3
+
+
+def _offset(name: str | None, shift: str | None) -> float:
+    if not shift:
+        return 60 * _ZONES.get(name or "", nan)
+    digits = shift[1:].replace(":", "")
+    hours, minutes = (digits[:-2], digits[-2:]) if len(digits) > 2 else (digits, "0")
+    return (60 * int(hours) + int(minutes)) * (-1 if shift[0] == "-" else 1)
+
+
+@lru_cache(maxsize=1024)
+def _clock(text: str) -> tuple[float, float]:
+    if not (match := _CLOCK.fullmatch(text)):
+        return nan, nan
+    hour, minute, second = (float((part or "0").replace(",", ".")) for part in match.groups()[:3])
+    if hour > 24 or minute > 59:
+        return nan, nan
+    if match[4]:
+        hour = hour % 12 + (12 if match[4] == "p" else 0)
+    # Spreadsheets store times as fractions of a day, which can come back a second short.
+    return 60 * hour + minute + round(second / 60), _offset(match[5], match[6])
+
+
+def read_stamp(text: str) -> tuple[float, float, bool, float, float]:
+    """The date with the day first and with the month first, whether it has a year, the time, and the
+    offset from UTC. Of a span, the start."""
+    text = text.lower()
+    start = _UNTIL.split(text)[0]
+    if not (match := _STAMP.fullmatch(start if ":" in start else text)):
+        return nan, nan, True, nan, nan
+    clock, offset = _clock(match[2]) if match[2] else (0, nan)
+    return *_date(match[1]), clock, offset
+
+
+def read_clock(text: str) -> tuple[float, float]:
+    """A time of day and its offset from UTC. Of a span, the start."""
+    if text in ("1 day, 0:00:00", "1900-01-01T00:00:00"):  # a workbook's 24:00
+        return DAY, nan
+    return _clock(re.sub(r" ?[-\u2013] ?\d\d?:\d\d$", "", text.lower()))
+
+
+def is_stamp(text: str) -> bool:
+    """Digits alone are a number, until their column says otherwise."""
+    return not text.replace(".", "", 1).isdigit() and read_stamp(text)[3] >= 0
+
+
+def is_clock(text: str) -> bool:
+    return bool(re.search(r"\d:\d|\d ?[ap]\.?m|\dh\d", text.lower())) and read_clock(text)[0] >= 0
+
+
+def label_offset(label: str) -> float:
+    """The offset of ``Time (UTC)`` or ``time UTC+1``. Other zones in a header may shift in summer."""
+    match = re.search(rf"(?<![a-z])(utc|gmt) ?({_SHIFT})?(?![a-z])", label.lower())
+    return _offset(match[1], match[2]) if match else nan

@@ -4,6 +4,7 @@ import logging
 import os
 import sys
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ import pandas as pd
 import pyomo.environ as pyo
 
 from sdom_run.config import Config, ResilienceConfig, SolverConfig
-from sdom_run.errors import ConfigError, Fault, InfeasibleError, SdomRunError, nearest
+from sdom_run.errors import ConfigError, Fault, InfeasibleError, InputError, SdomRunError, nearest
 from sdom_run.inputs.case import Case
 from sdom_run.inputs.folder import local_path
 from sdom_run.inputs.frames import to_frame, to_grid
@@ -82,10 +83,20 @@ def _id_lists(case: Case) -> dict[str, list[str]]:
     }
 
 
-def load_data(input_data_dir: PathLike = "Data", *, year: int | None = None) -> dict[str, Any]:
+def _as_arguments(remedy: str) -> str:
+    return remedy.replace("data.year", "year").replace("data.resample=true", "resample=True")
+
+
+def load_data(
+    input_data_dir: PathLike = "Data", *, year: int | None = None, resample: bool = False
+) -> dict[str, Any]:
     """Reads and checks a case. Edits to the tables and lists of the result reach ``initialize_model``."""
     source = FolderSource(local_path(input_data_dir), year)
-    case = read_case(source, Config(annualize=True))  # the horizon is not chosen yet, so no word on it
+    try:
+        case = read_case(source, to_config({"data": {"resample": resample}}), open_horizon=True)
+    except InputError as error:  # a script passes these as arguments, and has no overrides
+        reworded = (replace(each, remedy=_as_arguments(each.remedy)) for each in error.faults)
+        raise InputError(reworded, error.warnings) from None
     data = _Data(_id_lists(case))
     data.lists, data.warnings = _id_lists(case), list(source.findings.warnings)
     for name, key in _DATA_KEYS.items():

@@ -20,7 +20,8 @@ from sdom_run import (
     load_data,
     run_solver,
 )
-from tests.helpers import CASES, SMALL, needs_cases, needs_cbc, run, write_files
+from tests.helpers import CASES, SMALL, bare_case, hourly, needs_cases, needs_cbc, run, write_files
+from tests.model.test_by_hand import GAS
 
 EXACT = get_default_solver_config_dict(solver_name="highs", executable_path="", mip_gap=1e-7)
 
@@ -205,3 +206,19 @@ def test_real_folders_through_the_api(case, target, hours, cost):
 
 def test_every_public_name_exists():
     assert all(getattr(sdom_run, name).__doc__ for name in sdom_run.__all__)
+
+
+def test_a_longer_load_waits_for_the_horizon(tmp_path):
+    files = bare_case([100] * 5, Nucl_hourly=hourly(Nuclear=[0] * 4), Data_BalancingUnits=GAS)
+    data = load_data(write_files(tmp_path / "case", files))
+    assert run_solver(initialize_model(data, n_hours=4)).total_cost == pytest.approx(100 * 100 + 400 * 20)
+    with pytest.raises(InputError, match="n_hours=4"):
+        initialize_model(data)
+
+
+def test_a_script_is_told_how_to_average_quarter_hours(tmp_path):
+    load = "time,Load\n" + "".join(f"2030-01-01 00:{15 * n:02},{10 * n}\n" for n in range(4))
+    folder = write_files(tmp_path / "case", bare_case([0], Load_hourly=load))
+    with pytest.raises(InputError, match="set resample=True"):
+        load_data(folder)
+    assert list(load_data(folder, resample=True)["load_data"]["Load"]) == [15]

@@ -7,6 +7,7 @@ from difflib import get_close_matches
 
 import numpy as np
 
+from sdom_run.errors import some
 from sdom_run.inputs.fields import LARGEST_NUMBER, MAX_SITES, Field, FileSpec
 from sdom_run.inputs.findings import Findings, Place, UnreadableError
 from sdom_run.inputs.grid import HEADER_SEARCH_ROWS, Grid
@@ -146,13 +147,18 @@ def _map_labels(spec: FileSpec, labels: list[str], places: list[Place], findings
         for name in (each.name, *each.aliases)
         if each.name not in positions
     }
+    ignored = []
     for label, place in zip(labels, places, strict=True):
         if not label or _named(spec, label)[0]:
             continue
         if close := get_close_matches(squash(split_unit(label)[0]), absent, n=1, cutoff=0.85):
             findings.fault(place, f"{label} is unknown", f"Did you mean {absent[close[0]]}?")
         elif spec.layout != "rows":  # site tables carry many columns that the model never used
-            findings.warn(f"{place.file}, line {place.line}: {label} is unknown and is ignored.")
+            ignored.append((place, label))
+    if ignored:
+        verb = "is unknown and is" if len(ignored) == 1 else "are unknown and are"
+        first, names = ignored[0][0], some((label for _, label in ignored), 20)
+        findings.warn(f"{first.file}, line {first.line}: {names} {verb} ignored.")
     return positions
 
 

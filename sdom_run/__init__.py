@@ -24,7 +24,7 @@ _HOME = {
     "load_sweep": "results.saved",
     "Result": "results.result",
     "OptimizationResults": "results.result",
-    "safe_pyomo_value": "results.sdom_view",
+    "safe_pyomo_value": "results.sdom_result",
     "Fault": "errors",
     "SdomRunError": "errors",
     "InputError": "errors",

@@ -12,16 +12,15 @@ import pandas as pd
 import pyomo.environ as pyo
 
 from sdom_run.config import Config, ResilienceConfig, SolverConfig
-from sdom_run.errors import ConfigError, Fault, InfeasibleError, InputError, SdomRunError, nearest
+from sdom_run.errors import ConfigError, Fault, InputError, SdomRunError, nearest
 from sdom_run.inputs.case import Case
 from sdom_run.inputs.folder import local_path
 from sdom_run.inputs.frames import to_frame, to_grid
-from sdom_run.inputs.read import check_hydro_budgets, read_case
+from sdom_run.inputs.read import read_case
 from sdom_run.inputs.source import FolderSource, GridSource
 from sdom_run.model.either_or import write_binaries
 from sdom_run.model.system import System, build_system
 from sdom_run.results.collect import collect
-from sdom_run.results.explain import explain
 from sdom_run.results.export import export_tables
 from sdom_run.results.result import Result
 from sdom_run.runs.compose import Composer
@@ -30,9 +29,10 @@ from sdom_run.runs.hooks import around_run
 from sdom_run.runs.job import Job, run_job
 from sdom_run.runs.overrides import Override
 from sdom_run.schema import to_config
-from sdom_run.solve.control import no_progress, transcript
+from sdom_run.solve.control import transcript
 from sdom_run.solve.external import option_names, with_limits_of_options
-from sdom_run.solve.solve import Solution, solve
+from sdom_run.solve.solve import Solution
+from sdom_run.studies.plan import plan
 
 log = logging.getLogger("sdom_run")
 PathLike = str | os.PathLike[str]
@@ -212,21 +212,15 @@ def run_solver(
     if (given.get("solve_keywords") or {}).get("tee"):
         transcript.addHandler(echo)
     try:
-        solution = solve(system, settings)
+        result, solution = plan(system, settings, case_name)
     finally:
         transcript.removeHandler(echo)
-    result = collect(system, solution, case_name)
     result.record["warnings"] = [*state["warnings"], *result.warnings]
-    if solution.status == "infeasible":
-        try:
-            check_hydro_budgets(system.case)
-            raise InfeasibleError(explain(system, solution.compiled, settings, no_progress))
-        except InfeasibleError as error:
-            result.record["explanation"] = error.reasons
-            log.warning("%s", error)
+    for reason in result.explanation or ():
+        log.warning("%s", reason["message"])
     if solution.plan:
         _load_extras(model, solution)
-    variables = solution.compiled.variables
+    variables = list(model.component_data_objects(pyo.Var))
     state |= {"result": result, "values": ([each.value for each in variables], variables)}
     return result
 
@@ -260,7 +254,7 @@ def _model_result(model: Any, case_name: str) -> Result:
     loaded, variables = state.get("values", ([], []))
     if "result" in state and loaded == [variable.value for variable in variables]:
         return state["result"]
-    if any(block.hydro.generation[1].value is None for block in system.blocks.values()):
+    if all(each.value is None for each in model.component_data_objects(pyo.Var) if not each.fixed):
         raise SdomRunError("There is no plan to export: call run_solver first.")
     return collect(system, None, case_name)
 

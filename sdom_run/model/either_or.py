@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from sdom_run.inputs.case import Array
+from sdom_run.model.hours import Hourly
 
 
 @dataclass
@@ -16,7 +17,7 @@ class Condition:
     """
 
     weight: float
-    variables: list[Any]
+    variables: Hourly
     reach: Array  # how far past zero each variable can get: the big-M
 
 
@@ -46,7 +47,7 @@ def write_binaries(model: Any, rules: list[EitherOr]) -> None:
             for condition in side:
                 if (reach := float(condition.reach[hour - 1])) > 0:
                     sign = 1 if condition.weight > 0 else -1
-                    block.conditions.add(sign * condition.variables[hour - 1] <= reach * released)
+                    block.conditions.add(sign * condition.variables[hour] <= reach * released)
     model._sdom_rules = [row.expr for row in block.conditions.values()]
 
 

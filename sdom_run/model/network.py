@@ -2,29 +2,27 @@
 
 from typing import Any
 
-import pyomo.environ as pyo
+import numpy as np
+import pyomo.core as pyo
 
 from sdom_run.inputs.case import Case
-from sdom_run.model.terms import Flow, by_hour, new_block
+from sdom_run.model.hours import by_hour, hourly_var
+from sdom_run.model.terms import Flow, Terms, new_block
 
 
-def add_network(model: Any, case: Case) -> dict[str, list[Flow]]:
-    """Returns what the lines add to the balance of each area."""
-    inflows: dict[str, list[Flow]] = {area.id: [] for area in case.areas}
+def add_network(model: Any, case: Case) -> dict[str, Terms]:
+    """By area."""
+    terms = {area.id: Terms() for area in case.areas}
     if case.copper_plate:
-        return inflows
+        return terms
     block = new_block(model, "network")
     block.lines = pyo.Set(initialize=[line.id for line in case.lines], dimen=1)
-    bounds = {
-        (hour, line.id): (-backward, forward)
-        for line in case.lines
-        for hour, backward, forward in zip(
-            model.h, line.backward.tolist(), line.forward.tolist(), strict=True
-        )
-    }
-    block.flow = pyo.Var(model.h, block.lines, bounds=bounds)
+    backward, forward = (
+        np.array([getattr(line, way) for line in case.lines]).T for way in ("backward", "forward")
+    )
+    block.flow = hourly_var(block, block.lines, lower=-backward, upper=forward)
     for line in case.lines:
         flow = by_hour(block.flow, line.id)
-        inflows[line.from_area].append((-1, flow))
-        inflows[line.to_area].append((1, flow))
-    return inflows
+        terms[line.from_area].flows.append(Flow("Lines", "outflow", flow, line.id))
+        terms[line.to_area].flows.append(Flow("Lines", "inflow", flow, line.id))
+    return terms

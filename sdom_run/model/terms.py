@@ -1,28 +1,67 @@
-"""What a block hands to the system, and the helpers that blocks share."""
+"""What a block hands over, and the helpers that blocks share."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import product
-from typing import Any
+from typing import Any, Literal
 
-import pyomo.environ as pyo
-from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
+import pyomo.core as pyo
 
 from sdom_run.inputs.case import Array
 from sdom_run.model.either_or import EitherOr
+from sdom_run.model.hours import Hourly
 
 KW_PER_MW = 1000
-Flow = tuple[float, list[Any]]  # a coefficient, and a variable for each hour
+Measure = Literal["power", "charge_power", "discharge_power", "energy"]
+Role = Literal[
+    "load", "generation", "curtailment", "charge", "discharge", "stored", "imports", "exports", "unserved",
+    "inflow", "outflow",
+]  # fmt: skip
+# What a role adds to the balance, and to the energy that the target is a share of.
+SUPPLY = {"generation": 1, "discharge": 1, "imports": 1, "unserved": 1, "inflow": 1}
+SUPPLY |= {"load": -1, "charge": -1, "exports": -1, "outflow": -1}
+SERVED: dict[Role, int] = {"load": 1, "unserved": -1, "charge": 1, "discharge": -1}
+STORE_ROLES: tuple[Role, ...] = ("charge", "discharge", "stored")
+
+
+@dataclass(frozen=True)
+class Build:
+    """A size that the plan chooses."""
+
+    group: str  # as in the overrides
+    id: str
+    measure: Measure
+    technology: str  # the name under which it is summed and shown
+    variable: Any
+    entry: Any = None  # its site, plant or store in the case
+
+
+@dataclass(frozen=True)
+class Flow:
+    """Something that happens in each hour, in MW; what is stored is in MWh."""
+
+    technology: str
+    role: Role
+    hourly: Hourly | Array  # an array if it is given and not chosen
+    id: str | None = None  # where the technology has several
+    unclean: float = 0.0  # the share that counts against the target
+    offered: bool = False  # given by nature, and so part of the net load
 
 
 @dataclass
 class Terms:
-    supply: list[Flow] = field(default_factory=list)  # in the balance
-    unclean: list[Flow] = field(default_factory=list)  # on the left of the target
-    demand: list[Flow] = field(default_factory=list)  # beside the load, on the right of the target
+    builds: list[Build] = field(default_factory=list)
+    flows: list[Flow] = field(default_factory=list)
     costs: dict[tuple[str, str], Any] = field(default_factory=dict)  # by technology and kind
     rules: list[EitherOr] = field(default_factory=list)
+
+    def __add__(self, other: "Terms") -> "Terms":
+        return Terms(
+            self.builds + other.builds,
+            self.flows + other.flows,
+            self.costs | other.costs,
+            self.rules + other.rules,
+        )
 
 
 def capital_recovery(rate: float, years: float) -> float:
@@ -30,47 +69,14 @@ def capital_recovery(rate: float, years: float) -> float:
     return 1 / years if rate == 0 else rate / -math.expm1(-years * math.log1p(rate))
 
 
-def weighted_sum(pairs: Iterable[tuple[float, Any]]) -> Any:
-    return LinearExpression([MonomialTermExpression(pair) for pair in pairs if pair[0]])
-
-
-def total(flows: Iterable[Flow]) -> Any:
-    """The sum of flows over every hour."""
-    return weighted_sum((coefficient, variable) for coefficient, hourly in flows for variable in hourly)
-
-
-def by_hour(variable: Any, *index: str) -> list[Any]:
-    """A variable indexed by hour, or one entry of a variable indexed by hour and entry."""
-    return [variable[hour, *index] for hour in variable.model().h] if index else list(variable.values())
-
-
-def hourly_param(block: Any, values: Array) -> Any:
-    return pyo.Param(block.model().h, initialize=dict(enumerate(values.tolist(), 1)), within=pyo.Any)
-
-
-def hourly_var(block: Any, lower: Array, upper: Array) -> Any:
-    bounds = dict(enumerate(zip(lower.tolist(), upper.tolist(), strict=True), 1))
-    return pyo.Var(block.model().h, bounds=bounds)
-
-
-def entry_param(index: Any, entries: Sequence[Any], attribute: str) -> Any:
-    return pyo.Param(
-        index, initialize={each.id: getattr(each, attribute) for each in entries}, within=pyo.Any
-    )
-
-
-def capacity_var(index: Any, entries: Sequence[Any]) -> Any:
-    return pyo.Var(index, bounds={each.id: (each.min_capacity, each.max_capacity) for each in entries})
-
-
-def constraint(block: Any, *sets: Any) -> Callable[[Callable[..., Any]], None]:
-    """As ``@block.Constraint``, but the model keeps no local function, which could not be pickled."""
-
-    def add(rule: Callable[..., Any]) -> None:
-        rows = {index if len(index) > 1 else index[0]: rule(block, *index) for index in product(*sets)}
-        block.add_component(rule.__name__, pyo.Constraint(*sets, rule=rows))
-
-    return add
+def add_plants(block: Any, entries: Sequence[Any], **attributes: str) -> None:
+    """Names the entries, gives each a capacity, and offers their attributes to scripts."""
+    block.plants_set = pyo.Set(initialize=[each.id for each in entries], dimen=1)
+    for name, attribute in attributes.items():
+        values = {each.id: getattr(each, attribute) for each in entries}
+        block.add_component(name, pyo.Param(block.plants_set, initialize=values, within=pyo.Any))
+    bounds = {each.id: (each.min_capacity, each.max_capacity) for each in entries}
+    block.plant_installed_capacity = pyo.Var(block.plants_set, bounds=bounds)
 
 
 def new_block(parent: Any, name: str) -> Any:

@@ -13,7 +13,7 @@ from sdom_run.units import quantity, three_digits
 Trace = dict[str, Any]
 INK = "#1c2430"
 # From the palettes of Okabe and Ito and of Paul Tol, which were made for colour-blind readers.
-_SOURCES = {
+SOURCES = {
     "Nuclear": "#882255",
     "Other renewables": "#117733",
     "Hydro": "#0072B2",
@@ -81,13 +81,13 @@ def text(name: object) -> str:
 
 
 def store_label(name: str) -> str:
-    return f"{name} storage" if name in _SOURCES else name
+    return f"{name} storage" if name in SOURCES else name
 
 
-def colours(stores: Iterable[str]) -> dict[str, str]:
+def colours(stores: Iterable[str], others: Iterable[str] = ()) -> dict[str, str]:
     """By label. A technology's colour follows from its name, so it is the same in every report."""
-    chosen = _SOURCES | _STORES
-    for label in sorted({store_label(name) for name in stores} - set(chosen)):
+    chosen = SOURCES | _STORES
+    for label in sorted({*map(store_label, stores), *others} - set(chosen)):
         start = zlib.crc32(label.encode())
         order = [_SPARE[(start + step) % len(_SPARE)] for step in range(len(_SPARE))]
         chosen[label] = next((colour for colour in order if colour not in chosen.values()), order[0])

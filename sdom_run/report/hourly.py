@@ -3,11 +3,10 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from sdom_run.inputs.case import Array
 from sdom_run.report.charts import INK, Chart, Scale, Section, Trace, axis, series_style, store_label, text
-from sdom_run.report.portfolio import SOURCES, built_stores
+from sdom_run.report.portfolio import built_stores, flows
 from sdom_run.results.result import Result
 from sdom_run.units import three_digits
 
@@ -24,8 +23,8 @@ def _by_store(run: Result, column: str) -> dict[str, Array]:
     return {store_label(name): sums[name].to_numpy(float) for name in built_stores(run)}
 
 
-def _curtailed(table: pd.DataFrame) -> Array:
-    return (table["Solar PV Curtailment (MW)"] + table["Wind Curtailment (MW)"]).to_numpy(float)
+def _curtailed(run: Result) -> Array:
+    return np.sum(list(flows(run, "curtailment").values()), axis=0)
 
 
 def prices_by_area(run: Result) -> dict[str, Array]:
@@ -50,13 +49,9 @@ def hour_line(name: str, values: Any, scale: Scale, **more: Any) -> Trace:
 def dispatch(run: Result, palette: dict[str, str]) -> Section:
     table = run.generation_df
     hours, load = len(table), table["Load (MW)"].to_numpy(float)
-    above = {name: table[column].to_numpy(float) for name, column in SOURCES.items()}
-    above |= _by_store(run, "Discharging power (MW)")
-    above |= {
-        "Unserved": np.asarray(table.get("Unserved Load (MW)", 0 * load)),
-        "Curtailed": _curtailed(table),
-    }
-    below = _by_store(run, "Charging power (MW)") | {"Exports": table["Exports (MW)"].to_numpy(float)}
+    above = flows(run, "generation", "imports") | _by_store(run, "Discharging power (MW)")
+    above |= flows(run, "unserved") | {"Curtailed": _curtailed(run)}
+    below = _by_store(run, "Charging power (MW)") | flows(run, "exports")
     scale, traces, named = Scale(load, "MW"), [], set()
     for sign, parts in ((1, above), (-1, below)):
         for name in (name for name in parts if parts[name].any()):
@@ -109,7 +104,7 @@ def heat_maps(run: Result) -> Section:
             -table["Storage Charge/Discharge (MW)"].to_numpy(float),
             "MW",
         ),
-        ("curtailment", "Curtailment", _curtailed(table), "MW"),
+        ("curtailment", "Curtailment", _curtailed(run), "MW"),
     ]
     if prices:
         title = "Price" if len(prices) == 1 else "Price, mean of the areas"

@@ -39,7 +39,10 @@ def write_report(folder: Path) -> Path:
 def write_run_report(folder: Path, record: dict[str, Any], sweep: Path | None = None) -> None:
     """Takes the record, because a run writes its report before run.json."""
     run, sections = read_run(folder, record), []
-    palette = colours(record.get("storage_power_mw", ()))
+    stores = [*record.get("storage_power_mw", ()), *run.storage_df.get("Technology", pd.Series()).unique()]
+    palette = colours(
+        stores, [*record.get("capacity_mw", ()), *portfolio.flows(run, "generation", "imports", "exports")]
+    )
     if run:
         sections = [
             portfolio.mix(run, palette),

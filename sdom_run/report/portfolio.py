@@ -5,8 +5,21 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from sdom_run.report.charts import Chart, Section, Table, Trace, axis, bars, stacked_across, store_label, text
+from sdom_run.inputs.case import Array
+from sdom_run.report.charts import (
+    SOURCES,
+    Chart,
+    Section,
+    Table,
+    Trace,
+    axis,
+    bars,
+    stacked_across,
+    store_label,
+    text,
+)
 from sdom_run.results.result import Result
+from sdom_run.results.sdom_layout import flow_of
 from sdom_run.units import figure, money
 
 # The kinds of cost in run.json -> their headings.
@@ -22,15 +35,15 @@ _KINDS = {
     "purchases": "Trade",
     "sales": "Trade",
 }
-SOURCES = {
-    "Nuclear": "Nuclear Generation (MW)",
-    "Other renewables": "Other Renewables Generation (MW)",
-    "Hydro": "Hydro Generation (MW)",
-    "Wind": "Wind Generation (MW)",
-    "Solar PV": "Solar PV Generation (MW)",
-    "Thermal": "All Thermal Generation (MW)",
-    "Imports": "Imports (MW)",
-}
+
+
+def flows(run: Result, *roles: str) -> dict[str, Array]:
+    """The hourly columns that have these roles, by technology, in the order in which they are stacked."""
+    table = run.generation_df
+    found = {
+        flow_of(column)[0]: table[column].to_numpy(float) for column in table if flow_of(column)[1] in roles
+    }
+    return {name: found[name] for name in (*SOURCES, *found) if name in found}
 
 
 def metric(run: Result, name: str) -> dict[str, float]:
@@ -40,8 +53,13 @@ def metric(run: Result, name: str) -> dict[str, float]:
 
 
 def built_stores(run: Result) -> list[str]:
-    power, energy = run.record["storage_power_mw"], run.record["storage_energy_mwh"]
-    return [name for name in power if power[name] or energy[name]]
+    """Whatever has a size, or charges and discharges without one."""
+    sizes = (
+        run.record["storage_power_mw"],
+        run.record["storage_energy_mwh"],
+        metric(run, "Storage energy charging"),
+    )
+    return [name for name in run.storage_df["Technology"].unique() if any(each.get(name) for each in sizes)]
 
 
 def _in_horizon(run: Result) -> str:
@@ -51,7 +69,7 @@ def _in_horizon(run: Result) -> str:
 
 def mix(run: Result, palette: dict[str, str]) -> Section:
     stores = {store_label(name): power for name, power in run.record["storage_power_mw"].items()}
-    energy = {name: float(run.generation_df[column].sum()) for name, column in SOURCES.items()}
+    energy = {name: float(hourly.sum()) for name, hourly in flows(run, "generation", "imports").items()}
     charts = bars("capacity", "Capacity built", run.capacity | stores, "MW", palette)
     charts += bars("energy", f"Energy supplied{_in_horizon(run)}", energy, "MWh", palette)
     for chart in charts:

@@ -37,6 +37,7 @@ def sweep_sections(table: pd.DataFrame, swept: list[str]) -> list[Section]:
     if table["total_cost"].isna().all():
         return []
     stores = [name.partition(".")[2] for name in table if name.startswith("storage_power_mw.")]
+    palette = colours(stores, [name.partition(".")[2] for name in table if name.startswith("capacity_mw.")])
     sections = []
     for number, key in enumerate(swept or ["job"]):
         others = [other for other in swept if other != key]
@@ -65,7 +66,7 @@ def sweep_sections(table: pd.DataFrame, swept: list[str]) -> list[Section]:
                 )
             )
         sections.append(Section(f"Against {key}", charts, note))
-        mixes = [_mix(f"{prefix}-{number}", key, panels, table, prefix, colours(stores)) for prefix in _MIXES]
+        mixes = [_mix(f"{prefix}-{number}", key, panels, table, prefix, palette) for prefix in _MIXES]
         sections += (
             [Section("", each) for each in mixes]
             if others

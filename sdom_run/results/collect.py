@@ -2,12 +2,14 @@
 
 from typing import Any
 
+import pyomo.core as pyo
+
 from sdom_run.model.system import System
-from sdom_run.results import tables
 from sdom_run.results.outcome import read_outcome
 from sdom_run.results.prices import hourly_prices, price_table, target_price
 from sdom_run.results.result import Result
-from sdom_run.results.summary import Totals, summary
+from sdom_run.results.sdom_summary import capacities, summary
+from sdom_run.results.sdom_tables import sdom_tables, zonal_tables
 from sdom_run.solve.solve import Solution
 from sdom_run.units import figure
 
@@ -40,42 +42,42 @@ def collect(system: System, solution: Solution | None, case_name: str) -> Result
         return Result(record)
 
     outcome, prices = read_outcome(system), hourly_prices(system, solution)
-    totals = Totals(outcome.areas)
-    costs = {f"{technology}/{kind}": cost for (technology, kind), cost in totals.costs.items()}
-    if not system.minimises_cost:
+    costs = {f"{technology}/{kind}": cost for (technology, kind), cost in outcome.costs.items()}
+    total_cost = objective = outcome.cost
+    if (active := system.objective) is not None and not system.minimises_cost:
+        objective = float(pyo.value(active))
+        # A script that edits Obj has costs of its own; one that minimises something else has not.
+        total_cost = (
+            objective if active is system.model.component("Obj") and active.is_minimizing() else total_cost
+        )
         record["warnings"].append(
             f"The objective is not the model's own: total_cost, the bound and the prices are in its units. "
-            f"By the model's own costs, the plan comes to {figure(sum(costs.values()))} USD."
+            f"By the model's own costs, the plan comes to {figure(outcome.cost)} USD."
         )
-        if abs(rest := outcome.objective - sum(costs.values())) > 1e-9 * abs(outcome.objective):
+        if abs(rest := objective - outcome.cost) > 1e-9 * abs(objective):
             costs["Other/objective"] = rest
     if prices is None:
         record["warnings"].append("There are no prices: this plan was not priced before the solve ended.")
-    load, per_mwh = totals.load * case.operating_weight, target_price(system, solution)
+    load, per_mwh = outcome.total("load") * case.operating_weight, target_price(system, solution)
     record |= {
-        "total_cost": outcome.objective,
+        "total_cost": objective,
         "costs": costs,
-        "cost_per_mwh": outcome.total_cost / load if load > 0 else None,
-        "clean_share": totals.clean_share,
+        "cost_per_mwh": total_cost / load if load > 0 else None,
+        "clean_share": outcome.clean_share,
         "clean_target_marginal_cost": per_mwh,
-        "clean_target_cost_per_point": per_mwh and per_mwh * totals.served * case.operating_weight / 100,
-        "curtailment_mwh": sum(totals.curtailment.values()),
-        "curtailment_share": totals.curtailed_share,
-        "capacity_mw": totals.capacity,
-        "storage_power_mw": totals.discharge_power,
-        "storage_energy_mwh": totals.energy,
+        "clean_target_cost_per_point": per_mwh and per_mwh * outcome.served * case.operating_weight / 100,
+        "curtailment_mwh": outcome.total("curtailment"),
+        "curtailment_share": outcome.curtailed_share,
+        "capacity_mw": capacities(outcome),
+        "storage_power_mw": outcome.sizes("discharge_power"),
+        "storage_energy_mwh": outcome.sizes("energy"),
         "worst_violation": solution.plan.violation if solution and solution.plan else None,
     }
-    frames = {
-        "summary": summary(outcome, case),
-        "generation": tables.generation(outcome, case, case_name),
-        "storage": tables.storage(outcome, case),
-        "thermal_generation": tables.thermal_generation(outcome, case),
-        "installed_plants": tables.installed_plants(outcome, case),
-        "marginal_prices": price_table(system, prices),
+    tables = {
+        "summary": summary(outcome, case, total_cost, objective),
+        **sdom_tables(outcome, case, case_name),
     }
-    if case.zonal:
-        frames["generation_per_area"] = tables.generation_per_area(outcome, case, case_name)
-    if not case.copper_plate:
-        frames["interregional_exchanges"] = tables.exchanges(outcome, case)
-    return Result(record, frames)
+    return Result(
+        record,
+        tables | {"marginal_prices": price_table(system, prices)} | zonal_tables(outcome, case, case_name),
+    )

@@ -6,16 +6,17 @@ from pathlib import Path
 import pandas as pd
 
 from sdom_run.errors import OutputError
-from sdom_run.results.files import TABLES, table_file
+from sdom_run.results.files import table_file
 from sdom_run.results.result import write_tables
+from sdom_run.results.sdom_layout import FILES
 
 
 def export_tables(tables: dict[str, pd.DataFrame], case_name: str, folder: Path) -> None:
     for name, table in tables.items():
         path = folder / table_file(name, case_name)
-        # The file of prices is shared by every case in the folder.
+        # A file without the case in its name is shared by every case in the folder.
         own = [folder / table_file("summary", case_name)]
-        summaries = folder.glob(f"{TABLES['summary']}_*.csv") if name == "marginal_prices" else own
+        summaries = folder.glob(f"{FILES['summary']}_*.csv") if name not in FILES else own
         if path.exists() and not (_starts_like(path, table) and any(map(_is_our_summary, summaries))):
             raise OutputError(
                 f"{path}: sdom-run did not write this file, and will not overwrite it. "

@@ -10,6 +10,7 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from sdom_run.errors import Fault, InputError, SdomRunError
+from sdom_run.results.sdom_layout import FILES
 from sdom_run.results.shapes import RUN_SHAPE, SWEEP_SHAPE, fits
 
 FORMAT_VERSION = 1
@@ -21,17 +22,7 @@ REPORT = "report.html"
 SCRIPT = "plotly.min.js"
 RUN_LOG = "run.log"
 SOLVER_LOG = "solver.log"
-# Table -> the start of its file's name.
-TABLES = {
-    "summary": "OutputSummary",
-    "generation": "OutputGeneration",
-    "storage": "OutputStorage",
-    "thermal_generation": "OutputThermalGeneration",
-    "installed_plants": "OutputInstalledPowerPlants",
-    "generation_per_area": "OutputGenerationPerArea",
-    "interregional_exchanges": "OutputInterregionalExchanges",
-    "marginal_prices": "marginal_prices",
-}
+OWN_TABLES = ("marginal_prices",)  # beside those of `sdom`; their files do not carry the case's name
 
 
 def safe_name(text: str, longest: int = 60) -> str:
@@ -40,12 +31,19 @@ def safe_name(text: str, longest: int = 60) -> str:
 
 
 def table_file(table: str, case_name: str) -> str:
-    return f"{TABLES[table]}{'' if table == 'marginal_prices' else '_' + safe_name(case_name)}.csv"
+    return f"{FILES[table]}_{safe_name(case_name)}.csv" if table in FILES else f"{table}.csv"
 
 
 def run_files(case_name: str) -> list[str]:
     """Every name that a run may write in its folder. A snapshot takes whichever name is free."""
-    return [RECORD, REPORT, *(table_file(table, case_name) for table in TABLES), SOLVER_LOG, CONFIG, RUN_LOG]
+    return [
+        RECORD,
+        REPORT,
+        *(table_file(table, case_name) for table in (*FILES, *OWN_TABLES)),
+        SOLVER_LOG,
+        CONFIG,
+        RUN_LOG,
+    ]
 
 
 def is_our_report(path: Path) -> bool:

@@ -1,112 +1,122 @@
-"""Reads the plan off the variables of a solved model."""
+"""What the blocks handed over, with the values of a plan."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
-from sdom_run.inputs.case import Area, Array
+from sdom_run.inputs.case import Array
+from sdom_run.model.hours import solved
 from sdom_run.model.system import System
+from sdom_run.model.terms import SERVED, STORE_ROLES, Build, Flow, Measure, Role
 
 
-@dataclass
-class SitesOutcome:
-    capacity: Array  # by site
-    generation: Array
-    curtailment: Array
-
-
-@dataclass
-class StorageOutcome:
-    """By technology, or hours x technologies."""
-
-    charge_power: Array
-    discharge_power: Array
-    energy: Array
-    charge: Array
-    discharge: Array
-    stored: Array
+def ratio(part: Array | float, whole: Array | float) -> Array:
+    """0 where the whole is 0."""
+    return np.divide(part, whole, out=np.zeros(np.shape(whole)), where=np.not_equal(whole, 0))
 
 
 @dataclass
 class AreaOutcome:
-    area: Area
-    solar: SitesOutcome
-    wind: SitesOutcome
-    storage: StorageOutcome
-    thermal_capacity: Array
-    thermal: Array  # hours x plants
-    hydro: Array
-    imports: Array
-    exports: Array
-    shed: Array
-    line_inflow: Array
+    id: str
+    hours: int
+    builds: list[tuple[Build, float]]
+    flows: list[tuple[Flow, Array]]
     costs: dict[tuple[str, str], float]  # by technology and kind
+
+    def table(self, role: Role, technology: str | None = None) -> Array:
+        """A row an hour and a column a flow."""
+        found = [
+            hourly
+            for flow, hourly in self.flows
+            if flow.role == role and technology in (None, flow.technology)
+        ]
+        return np.column_stack(found) if found else np.zeros((self.hours, 0))
+
+    def hourly(self, role: Role, technology: str | None = None) -> Array:
+        return self.table(role, technology).sum(axis=1)
+
+    def technologies(self, *roles: Role) -> list[str]:
+        return list(dict.fromkeys(flow.technology for flow, _ in self.flows if flow.role in roles))
 
 
 @dataclass
 class Outcome:
+    """Sums over some areas."""
+
     areas: list[AreaOutcome]
-    flows: Array  # hours x lines
-    total_cost: float
-    objective: float  # the same, unless a script has changed the objective
+
+    @property
+    def costs(self) -> dict[tuple[str, str], float]:
+        return summed(pair for area in self.areas for pair in area.costs.items())
+
+    @property
+    def cost(self) -> float:
+        return float(sum(cost for area in self.areas for cost in area.costs.values()))
+
+    def sizes(self, measure: Measure) -> dict[str, float]:
+        """By technology."""
+        own: dict[tuple[str, str], list[float]] = defaultdict(list)
+        for area in self.areas:
+            for build, size in area.builds:
+                if build.measure == measure:
+                    own[area.id, build.technology].append(size)
+        return summed((technology, float(np.sum(sizes))) for (_, technology), sizes in own.items())
+
+    def energy(self, role: Role) -> dict[str, float]:
+        """Over the horizon, by technology."""
+        add: Any = (
+            np.add.accumulate if role in STORE_ROLES else np.add.reduce
+        )  # keeps the released last digits
+        return summed(
+            (name, float(np.ravel(add(area.table(role, name).ravel()))[-1]))
+            for area in self.areas
+            for name in area.technologies(role)
+        )
+
+    def total(self, role: Role) -> float:
+        return float(sum(self.energy(role).values()))
+
+    @property
+    def served(self) -> float:
+        """What the target is a share of."""
+        return sum(weight * self.total(role) for role, weight in SERVED.items())
+
+    @property
+    def clean_share(self) -> float:
+        unclean = sum(
+            flow.unclean * float(hourly.sum()) for area in self.areas for flow, hourly in area.flows
+        )
+        return 1 - float(ratio(unclean, self.served))
+
+    @property
+    def curtailed_share(self) -> float:
+        curtailed, used = self.total("curtailment"), self.energy("generation")
+        return float(ratio(curtailed, sum((used[name] for name in self.energy("curtailment")), curtailed)))
 
 
-def _values(variable: Any) -> Array:
-    """A variable that no row mentions may have no value; its lower bound is then as good as any."""
-    return np.array(
-        [(each.lb or 0.0) if each.value is None else each.value for each in variable.values()], float
-    )
+def summed(pairs: Any) -> dict[Any, float]:
+    sums: dict[Any, float] = {}
+    for key, value in pairs:
+        sums[key] = sums.get(key, 0.0) + value
+    return sums
 
 
 def read_outcome(system: System) -> Outcome:
-    case, model = system.case, system.model
-    flows = (
-        np.zeros((case.hours, 0))
-        if case.copper_plate
-        else _values(model.network.flow).reshape(case.hours, -1)
-    )
-    areas = [_read_area(system, area, flows) for area in case.areas]
-    cost = float(sum(cost for each in areas for cost in each.costs.values()))
-    active = system.objective
-    objective = cost if active is None or system.minimises_cost else float(pyo.value(active))
-    # A script that edits Obj has costs of its own; one that minimises something else has not.
-    edited = active is not None and active is model.component("Obj") and active.is_minimizing()
-    return Outcome(areas, flows, objective if edited else cost, objective)
-
-
-def _read_area(system: System, area: Area, flows: Array) -> AreaOutcome:
-    block, hours = system.blocks[area.id], system.case.hours
-
-    def table(variable: Any) -> Array:
-        return _values(variable).reshape(hours, len(variable) // hours)
-
-    def optional(name: str, variable: str) -> Array:
-        found = block.component(name)
-        return np.zeros(hours) if found is None else _values(found.component(variable))
-
-    def sites(own: Any) -> SitesOutcome:
-        return SitesOutcome(
-            _values(own.plant_installed_capacity), _values(own.generation), _values(own.curtailment)
-        )
-
-    storage = block.storage
-    sizes = map(_values, (storage.Pcha, storage.Pdis, storage.Ecap))
-    direction = [(line.to_area == area.id) - (line.from_area == area.id) for line in system.case.lines]
-    return AreaOutcome(
-        area=area,
-        solar=sites(block.pv),
-        wind=sites(block.wind),
-        storage=StorageOutcome(*sizes, *map(table, (storage.PC, storage.PD, storage.SOC))),
-        thermal_capacity=_values(block.thermal.plant_installed_capacity),
-        thermal=table(block.thermal.generation),
-        hydro=_values(block.hydro.generation),
-        imports=optional("imports", "variable"),
-        exports=optional("exports", "variable"),
-        shed=optional("resiliency", "LoadShed"),
-        line_inflow=flows @ np.array(direction, dtype=float),
-        costs={
-            key[1:]: float(pyo.value(cost)) + 0.0 for key, cost in system.costs.items() if key[0] == area.id
-        },
+    return Outcome(
+        [
+            AreaOutcome(
+                area,
+                system.case.hours,
+                [(build, solved({1: build.variable}).item()) for build in terms.builds],
+                [
+                    (flow, solved(flow.hourly) if isinstance(flow.hourly, dict) else flow.hourly)
+                    for flow in terms.flows
+                ],
+                {key: float(pyo.value(cost)) + 0.0 for key, cost in terms.costs.items()},
+            )
+            for area, terms in system.terms.items()
+        ]
     )

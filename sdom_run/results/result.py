@@ -8,17 +8,11 @@ import pandas as pd
 
 from sdom_run.results.csv_text import to_csv
 from sdom_run.results.files import table_file, write_atomically
-from sdom_run.results.sdom_view import Capacity, SdomView
+from sdom_run.results.sdom_result import Capacity, SdomView
 
 
 def _recorded(key: str) -> Any:
     return property(lambda result: result.record.get(key), doc=f"``{key}`` of run.json.")
-
-
-def _table(name: str) -> Any:
-    return property(
-        lambda result: result.tables.get(name, pd.DataFrame()), doc=f"The {name} table, or an empty one."
-    )
 
 
 @dataclass(repr=False, eq=False)
@@ -38,15 +32,6 @@ class Result(SdomView):
     clean_share = _recorded("clean_share")
     warnings = _recorded("warnings")
     explanation = _recorded("explanation")
-
-    summary_df = _table("summary")
-    generation_df = _table("generation")
-    storage_df = _table("storage")
-    thermal_generation_df = _table("thermal_generation")
-    installed_plants_df = _table("installed_plants")
-    generation_per_area_df = _table("generation_per_area")
-    interregional_exchanges_df = _table("interregional_exchanges")
-    marginal_prices_df = _table("marginal_prices")
 
     @property
     def capacity(self) -> Any:

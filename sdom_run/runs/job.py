@@ -14,8 +14,6 @@ from sdom_run.inputs.case import Case
 from sdom_run.inputs.read import check_hydro_budgets
 from sdom_run.inputs.source import ProfileCache
 from sdom_run.model.system import build_system
-from sdom_run.results.collect import collect
-from sdom_run.results.explain import explain
 from sdom_run.results.files import (
     CONFIG,
     RECORD,
@@ -33,7 +31,8 @@ from sdom_run.runs.compose import to_yaml
 from sdom_run.runs.folders import refuse_names, taken
 from sdom_run.runs.reading import case_name, read_inputs
 from sdom_run.solve.control import Progress, no_progress, transcript
-from sdom_run.solve.solve import check_solver, solve, usable_cores
+from sdom_run.solve.solve import OWN_ROUTES, check_solver, usable_cores
+from sdom_run.studies.plan import plan
 
 log = logging.getLogger("sdom_run")
 
@@ -109,18 +108,16 @@ class _Run:
         write_atomically(job.folder / CONFIG, to_yaml(self.config))
         check_hydro_budgets(case)
         with self._stage("build", "building the model"):
-            system = build_system(case)
-        solution = solve(system, settings, self.progress)
+            system = build_system(case, generic=settings.name in OWN_ROUTES)
+        result, solution = plan(system, settings, self.name, self.progress)
         self.seconds |= {stage: round(seconds, 3) for stage, seconds in solution.seconds.items()}
-        with self._stage("write", "writing results" if solution.plan else None):
-            result = collect(system, solution, self.name)
+        with self._stage("write", "writing results" if result else None):
             self.writing = [table_file(table, self.name) for table in result.tables]
             files = write_tables(result.tables, self.name, job.folder)
         self.tables = result.tables
         self.record |= result.record | {"warnings": self.record["warnings"] + result.warnings, "files": files}
-        if solution.status == "infeasible":
-            with self._stage("explain", None):
-                raise InfeasibleError(explain(system, solution.compiled, settings, self.progress))
+        if result.explanation:
+            raise InfeasibleError(result.explanation)
 
     def _read(self) -> Case:
         job, data_dir = self.job, Path(self.config.data.dir)

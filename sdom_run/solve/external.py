@@ -11,8 +11,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import psutil
-import pyomo.environ as pyo
+import pyomo.opt as pyo
 from pyomo.common.log import LoggingIntercept
 
 from sdom_run.config import SolverConfig
@@ -22,6 +23,7 @@ from sdom_run.schema import to_config
 from sdom_run.solve.compile import Compiled
 from sdom_run.solve.control import Control, transcript
 from sdom_run.solve.program import Answer
+from sdom_run.solve.walk import Walker
 
 # Solver -> its names for the relative gap, the time limit and the number of threads.
 OPTION_NAMES = {
@@ -63,6 +65,8 @@ def with_limits_of_options(settings: SolverConfig) -> SolverConfig:
 
 
 def open_solver(settings: SolverConfig) -> Any:
+    import pyomo.environ  # noqa: F401 (registers the solvers; our own routes do not wait for that)
+
     keywords = {"executable": settings.executable} if settings.executable else {}
     # Pyomo logs a traceback for a solver that it cannot make.
     with LoggingIntercept(module="pyomo", level=logging.CRITICAL), suppress(Exception):
@@ -111,7 +115,9 @@ def solve_external(
     if len(results.solution):
         with LoggingIntercept(module="pyomo", level=logging.ERROR):  # it warns of a solve that was stopped
             model.solutions.load_from(results)
-        answer.x = compiled.values()
+        assert isinstance(compiled.reader, Walker)
+        values = [each.value or 0.0 for each in compiled.reader.variables]  # none, if no row mentions it
+        answer.x = np.clip(values, compiled.program.lower, compiled.program.upper)
         cost, bound = compiled.program.objective(answer.x), _reported_bound(results, text, compiled.scale)
         if bound <= cost + 1e-6 * abs(cost):
             answer.bound = bound

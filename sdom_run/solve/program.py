@@ -99,6 +99,13 @@ class Program:
         )
 
 
+def with_small_indices(matrix: Any) -> Any:
+    matrix.sort_indices()
+    return sparse.csr_array(
+        (matrix.data, matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)), matrix.shape
+    )
+
+
 def row_reduce(operation: np.ufunc, matrix: Any, entries: Any, empty: float) -> Any:
     """One value a row, from one value a stored coefficient."""
     filled = np.diff(matrix.indptr) > 0

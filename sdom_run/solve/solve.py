@@ -35,10 +35,11 @@ class Solution:
 
     def duals(self, constraint: Any) -> Array | None:
         """How the objective moves with each row's right-hand side; None if unknown."""
-        rows = self.compiled.rows(constraint)
-        if self.plan is None or self.plan.y is None or len(rows) != len(constraint):
+        if self.plan is None or self.plan.y is None or not all(row.active for row in constraint.values()):
             return None
-        return self.plan.y[rows] / self.compiled.scale
+        return (
+            self.plan.y[rows] / self.compiled.scale if len(rows := self.compiled.rows(constraint)) else None
+        )
 
 
 def usable_cores() -> int:
@@ -65,7 +66,7 @@ def solve(system: System, settings: SolverConfig, progress: Progress = no_progre
         warnings.append(f"solver.executable has no effect: solver={settings.name} starts no program.")
     progress("compiling", None)
     started = time.perf_counter()
-    compiled = compile_model(system.model, system.rules, system.minimises_cost)
+    compiled = compile_model(system)
     compiled_at = time.perf_counter()
     # Another solver's options mean nothing to HiGHS, which polishes its plan.
     for_highs = settings if own else replace(settings, options={})
@@ -95,7 +96,7 @@ def solve(system: System, settings: SolverConfig, progress: Progress = no_progre
         dispatch = np.bincount(compiled.program.matrix[rows].indices, minlength=len(search.best.x)) > 0
         if not search.trim(dispatch):
             warnings.append("Sizes that cost nothing could not be trimmed, and may be larger than is used.")
-        compiled.load(search.best.x)
+        compiled.reader.load(search.best.x)
     plan = search.best
     bound = min(search.bound, plan.cost if plan else np.inf)
     return Solution(

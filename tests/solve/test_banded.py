@@ -74,7 +74,7 @@ def test_newton_step_solves_its_equations():
     system = build_system(
         read(SAMPLE, "n_hours=240", "formulations.hydro=daily", "formulations.imports=net_load")[0]
     )
-    program = Presolve(compile_model(system.model, system.rules).program).reduced
+    program = Presolve(compile_model(system).program).reduced
     shape, random = find_shape(program, *program.row_hours()), np.random.default_rng(0)
     rows, columns = shape.matrix.shape
     theta, dual, primal = (

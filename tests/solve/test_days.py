@@ -16,7 +16,7 @@ def test_days_bound_lies_between_the_lp_and_the_optimum(tmp_path):
         files, _ = random_case(seed, hours=72)
         overrides = "formulations.exports=net_load", "scalars.GenMix_Target=0", "exports.price_scale=2"
         system = build_system(read(write_files(tmp_path / str(seed), files), *overrides)[0])
-        compiled = compile_model(system.model, system.rules)
+        compiled = compile_model(system)
         search = Search(compiled.program, compiled.rules, Control(SolverConfig(mip_gap=1e-3), 2))
         if (relaxed := search.relax()).x is None:
             continue

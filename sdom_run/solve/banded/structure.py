@@ -8,7 +8,7 @@ from scipy import sparse
 
 from sdom_run.inputs.case import Array
 from sdom_run.solve.bounds import implied_box
-from sdom_run.solve.program import SPANNING, Indices, Program, row_reduce
+from sdom_run.solve.program import SPANNING, Indices, Program, row_reduce, with_small_indices
 
 _BAND_HOURS = 24  # a row that spans more goes to the border; daily budgets stay in the band
 _MOST_BORDER = 6000
@@ -91,7 +91,7 @@ def find_shape(program: Program, first: Indices, last: Indices) -> Shape:
     to_columns = sparse.csr_array(
         (column_scale[columns], (columns, np.arange(len(columns)))), shape=(len(columns),) * 2
     )
-    scaled = _with_small_indices(to_rows @ matrix @ to_columns)
+    scaled = with_small_indices(to_rows @ matrix @ to_columns)
     return Shape(
         matrix=scaled,
         b=to_rows @ equalities.row_upper / unit,
@@ -169,10 +169,3 @@ def _envelope(band: Any) -> Indices:
     if np.sum(np.arange(count) - first) > _MOST_MEAN_WIDTH * count:
         raise NoShapeError("its variables are tied to others many hours away")
     return first
-
-
-def _with_small_indices(matrix: Any) -> Any:
-    matrix.sort_indices()
-    return sparse.csr_array(
-        (matrix.data, matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)), matrix.shape
-    )

@@ -99,6 +99,12 @@ def _part(attribute: str, key: str) -> Any:
     return property(lambda view: (getattr(view, attribute) or {}).get(key))
 
 
+def _table(name: str) -> Any:
+    return property(
+        lambda result: result.tables.get(name, pd.DataFrame()), doc=f"The {name} table, or an empty one."
+    )
+
+
 def _getter(attribute: str) -> Any:
     return lambda view: getattr(view, attribute).copy()
 
@@ -108,6 +114,15 @@ class SdomView:
 
     record: dict[str, Any]
     tables: dict[str, pd.DataFrame]
+
+    summary_df = _table("summary")
+    generation_df = _table("generation")
+    storage_df = _table("storage")
+    thermal_generation_df = _table("thermal_generation")
+    installed_plants_df = _table("installed_plants")
+    generation_per_area_df = _table("generation_per_area")
+    interregional_exchanges_df = _table("interregional_exchanges")
+    marginal_prices_df = _table("marginal_prices")
 
     storage_capacity = _of_system(_storage)
     generation_totals = _of_system(_generation)

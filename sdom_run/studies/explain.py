@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 
 from sdom_run.config import SolverConfig
 from sdom_run.errors import some
@@ -35,7 +34,7 @@ def explain(system: System, compiled: Compiled, settings: SolverConfig, progress
     unclean, served = (
         compiled.linear(each) for each in (system.model.unclean_energy, system.model.served_energy)
     )
-    allowed = 1 - pyo.value(system.model.GenMix_Target)
+    allowed = 1 - system.model.GenMix_Target.value
 
     slack = elastic.minimise(unclean[0] - allowed * served[0], unclean[1] - allowed * served[1])
     if slack is None:

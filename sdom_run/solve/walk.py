@@ -1,0 +1,167 @@
+"""Reads the matrix off a model that has every hour, as it stands after any edits by a script."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+from pyomo.common.gc_manager import PauseGC
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
+from pyomo.repn import generate_standard_repn
+from scipy import sparse
+
+from sdom_run.errors import ConfigError, Fault
+from sdom_run.inputs.case import Array
+from sdom_run.model.hours import Hourly
+from sdom_run.solve.program import SPANNING, Program, row_reduce
+
+_UNDERSTOOD = {pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix}  # of what can be switched off
+
+
+class UnknownVariableError(Exception):
+    pass
+
+
+class Walker:
+    def __init__(self, model: Any, skipped: Any = None) -> None:
+        for part in model.component_objects(active=True):
+            # Sets, parameters and variables have no switch: they say nothing until a constraint uses them.
+            if (
+                part.ctype not in _UNDERSTOOD
+                and hasattr(part, "deactivate")
+                and any(x.active for x in part.values())
+            ):
+                raise unsupported(f"{part.name} is a {part.ctype.__name__}")
+        self._model, self._skipped = model, skipped
+        self.variables: list[Any] = []
+        self.row_ranges: dict[int, range] = {}  # by id of the constraint
+        self._hours: list[int] = []
+        for variable in (each for each in _all_variables(model) if each.parent_block() is not skipped):
+            self.variables += variable.values()
+            if variable.is_indexed() and next(iter(variable.index_set().subsets())) is model.h:
+                self._hours += [(index[0] if type(index) is tuple else index) - 1 for index in variable]
+            else:
+                self._hours += [SPANNING] * len(variable)
+        self._columns = {id(each): column for column, each in enumerate(self.variables)}
+
+    def columns(self, hourly: Hourly) -> list[int]:
+        return self._find(hourly.values())
+
+    def _find(self, variables: Any) -> list[int]:
+        try:
+            return [self._columns[id(each)] for each in variables]
+        except KeyError:
+            raise UnknownVariableError from None
+
+    def linear(self, expression: Any) -> tuple[Array, float]:
+        matrix, constants = self._matrix([expression.expr], [expression])
+        return matrix.toarray()[0], constants[0]
+
+    def _matrix(self, bodies: list[Any], owners: list[Any]) -> tuple[Any, Array]:
+        starts, values, variables, constants = [0], [], [], np.zeros(len(bodies))
+        for row, body in enumerate(bodies):
+            for term in body.args if type(body) is LinearExpression else (body,):
+                # Most of a model is flat sums, which are read directly. Pyomo expands anything else.
+                if type(term) is MonomialTermExpression and type((pair := term.args)[0]) in (float, int):
+                    values.append(pair[0])
+                    variables.append(pair[1])
+                elif id(term) in self._columns:
+                    values.append(1.0)
+                    variables.append(term)
+                elif (expanded := generate_standard_repn(term, quadratic=False)).is_linear():
+                    constants[row] += expanded.constant
+                    values += expanded.linear_coefs
+                    variables += expanded.linear_vars
+                else:
+                    raise unsupported(f"{owners[row].name} is not linear")
+            starts.append(len(values))
+        entries = (
+            np.array(values, float),
+            np.array(self._find(variables), np.int32),
+            np.array(starts, np.int32),
+        )
+        matrix = sparse.csr_array(entries, (len(bodies), len(self.variables)))
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+        broken = ~np.isfinite(constants) | row_reduce(np.logical_or, matrix, ~np.isfinite(matrix.data), False)
+        if broken.any():
+            raise _not_a_number(owners[broken.argmax()])
+        return matrix, constants
+
+    def program(self) -> Program:
+        rows: list[Any] = []
+        for constraint in self._model.component_objects(pyo.Constraint, active=True):
+            if constraint.parent_block() is not self._skipped and not constraint.is_reference():
+                start = len(rows)
+                rows += [each for each in constraint.values() if each.active]
+                self.row_ranges[id(constraint)] = range(start, len(rows))
+        objectives = list(self._model.component_data_objects(pyo.Objective, active=True))
+        if len(objectives) != 1:
+            raise unsupported(f"the model has {len(objectives)} active objectives")
+        with PauseGC():
+            parts = [_parts(row) for row in rows]
+            matrix, constants = self._matrix([body for _, body, _ in parts], rows)
+            row_lower, row_upper = _bounds([part[::2] for part in parts], rows)
+            bounds = _bounds(
+                [_fixed(each) if each.fixed else each.bounds for each in self.variables], self.variables
+            )
+            cost, offset = self.linear(objectives[0])
+        used = (cost != 0) | (np.bincount(matrix.indices, minlength=len(cost)) > 0)
+        whole = np.array([_is_whole(each) for each in self.variables]) & used
+        hours = np.array(self._hours, dtype=np.int64)
+        return Program(
+            cost, offset, matrix, row_lower - constants, row_upper - constants, *bounds, hours, whole
+        )
+
+    def load(self, x: Array) -> None:
+        for variable, value in zip(self.variables, x.tolist(), strict=True):
+            variable.set_value(value, skip_validation=True)
+
+
+def _parts(row: Any) -> tuple[Any, Any, Any]:
+    try:
+        return row.to_bounded_expression(True)
+    except ValueError:  # a bound is NaN, or is a variable
+        raise _not_a_number(row) from None
+
+
+def unsupported(message: str) -> ConfigError:
+    remedy = "Only linear constraints and one linear objective, on real or whole numbers, can be solved."
+    return ConfigError([Fault(message, remedy)])
+
+
+def _all_variables(block: Any) -> Iterator[Any]:
+    """Those of switched-off blocks and of disjuncts too: a constraint elsewhere may use them."""
+    for component in block.component_objects(descend_into=False):
+        if component.ctype is pyo.Var and not component.is_reference():
+            yield component
+    for component in block.component_objects(descend_into=False):
+        if isinstance(component, pyo.Block) and not component.is_reference():
+            for inner in component.values():
+                yield from _all_variables(inner)
+
+
+def _fixed(variable: Any) -> tuple[float, float]:
+    return (math.nan if variable.value is None else variable.value,) * 2
+
+
+def _is_whole(variable: Any) -> bool:
+    domain = variable.domain
+    if domain is pyo.NonNegativeReals or domain is pyo.Reals or variable.fixed or variable.is_continuous():
+        return False
+    if not variable.is_integer() or (domain.bounds()[0] or 0) % 1:
+        raise unsupported(f"the domain of {variable.name} is neither a range of reals nor of whole numbers")
+    return True
+
+
+def _not_a_number(owner: Any) -> ConfigError:
+    return ConfigError([Fault(f"{owner.name} holds a value that is not a finite number", "Give it one.")])
+
+
+def _bounds(pairs: list[tuple[Any, Any]], owners: list[Any]) -> tuple[Array, Array]:
+    lower = np.array([-math.inf if low is None else low for low, _ in pairs], dtype=float)
+    upper = np.array([math.inf if high is None else high for _, high in pairs], dtype=float)
+    if not (sound := (lower < np.inf) & (upper > -np.inf)).all():
+        raise _not_a_number(owners[sound.argmin()])
+    return lower, upper

@@ -1,0 +1,1 @@
+"""A file a question. Each builds, solves and returns tables."""

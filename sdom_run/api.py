@@ -11,24 +11,24 @@ from typing import Any
 import pandas as pd
 import pyomo.environ as pyo
 
-from sdom_run.config import Config, ResilienceConfig, SolverConfig
+from sdom_run.config.compose import Composer
+from sdom_run.config.convert import to_config
+from sdom_run.config.overrides import Override
+from sdom_run.config.schema import Config, ResilienceConfig, SolverConfig
 from sdom_run.errors import ConfigError, Fault, InputError, SdomRunError, nearest
+from sdom_run.inputs.assemble import read_case
 from sdom_run.inputs.case import Case
-from sdom_run.inputs.folder import local_path
-from sdom_run.inputs.frames import to_frame, to_grid
-from sdom_run.inputs.read import read_case
-from sdom_run.inputs.source import FolderSource, GridSource
+from sdom_run.inputs.frames import to_frame, to_sheet
+from sdom_run.inputs.source import FolderSource, SheetSource
 from sdom_run.model.either_or import write_binaries
 from sdom_run.model.system import System, build_system
+from sdom_run.paths import local_path
 from sdom_run.results.collect import collect
 from sdom_run.results.export import export_tables
 from sdom_run.results.result import Result
-from sdom_run.runs.compose import Composer
+from sdom_run.runs.callbacks import around_run
 from sdom_run.runs.folders import claim_folder
-from sdom_run.runs.hooks import around_run
 from sdom_run.runs.job import Job, run_job
-from sdom_run.runs.overrides import Override
-from sdom_run.schema import to_config
 from sdom_run.solve.control import transcript
 from sdom_run.solve.external import option_names, with_limits_of_options
 from sdom_run.solve.solve import Solution
@@ -124,11 +124,11 @@ def initialize_model(
     config.resilience = ResilienceConfig(enabled=with_resilience_constraints)
     frames = {name: data[name] for name in _DATA_KEYS if data.get(name) is not None}
     _apply_list_edits(data, frames, config)
-    grids = {
-        _DATA_KEYS[name]: to_grid(_DATA_KEYS[name], frame, f"data[{name!r}]")
+    sheets = {
+        _DATA_KEYS[name]: to_sheet(_DATA_KEYS[name], frame, f"data[{name!r}]")
         for name, frame in frames.items()
     }
-    source = GridSource(grids)
+    source = SheetSource(sheets)
     case = read_case(source, config)
     said = getattr(data, "warnings", [])
     fresh = [each for each in source.findings.warnings if not any(each[-40:] == old[-40:] for old in said)]

@@ -10,10 +10,10 @@ from pathlib import Path
 import pytest
 
 from sdom_run import run_case
-from sdom_run.inputs.read import read_case
+from sdom_run.config.compose import Composer
+from sdom_run.config.overrides import Override
+from sdom_run.inputs.assemble import read_case
 from sdom_run.inputs.source import FolderSource
-from sdom_run.runs.compose import Composer
-from sdom_run.runs.overrides import Override
 
 ROOT = Path(__file__).resolve().parents[1]
 CASES = ROOT.parent / "shared" / "cases"

@@ -10,7 +10,7 @@ from dataclasses import asdict
 import pytest
 
 import sdom_run
-from sdom_run.config import Config
+from sdom_run.config.schema import Config
 from sdom_run.inputs import fields
 from tests.helpers import ROOT, cli, run
 

@@ -4,11 +4,11 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from sdom_run.inputs.folder import local_path
+from sdom_run.config.compose import Composer
+from sdom_run.config.overrides import Override
+from sdom_run.paths import local_path
 from sdom_run.results.files import RECORD
-from sdom_run.runs.compose import Composer
 from sdom_run.runs.origin import Lineage
-from sdom_run.runs.overrides import Override
 
 
 def config_parser(verb: str, description: str | None = None) -> argparse.ArgumentParser:

@@ -6,13 +6,13 @@ from pathlib import Path
 from sdom_run.cli.arguments import add_overrides, composer_for, config_parser, overrides_of
 from sdom_run.cli.display import print_reasons, print_table, print_warnings, shown_path
 from sdom_run.errors import ConfigError, Fault, InfeasibleError, some
+from sdom_run.inputs.assemble import check_hydro_budgets, read_case
 from sdom_run.inputs.case import Case
 from sdom_run.inputs.fields import FILES
-from sdom_run.inputs.folder import local_path
 from sdom_run.inputs.idle import warn_idle_overrides
-from sdom_run.inputs.read import check_hydro_budgets, read_case
 from sdom_run.inputs.source import FolderSource
-from sdom_run.units import figure, percent
+from sdom_run.paths import local_path
+from sdom_run.wording import figure, percent
 
 
 def init_command(arguments: list[str]) -> str:

@@ -12,7 +12,7 @@ from rich.live import Live
 from rich.spinner import Spinner
 from rich.text import Text
 
-from sdom_run.units import clock, figure, percent, quantity
+from sdom_run.wording import clock, figure, percent, quantity
 
 _PLAIN_SECONDS = 10  # between lines on the same stage
 _MOST_REASONS = 12

@@ -10,16 +10,16 @@ from hydra.core.utils import env_override
 
 from sdom_run.cli.arguments import add_overrides, config_parser, overrides_of, starting_point
 from sdom_run.cli.display import Status, print_reasons, print_run, print_warnings, shown_path
+from sdom_run.config.compose import Composed, Composer, config_errors
+from sdom_run.config.overrides import Override
+from sdom_run.config.unsupported import check_kind
 from sdom_run.errors import ConfigError, Fault, InfeasibleError, SdomRunError
-from sdom_run.inputs.folder import local_path
+from sdom_run.paths import local_path
 from sdom_run.results.files import CONFIG, RUN_LOG, SWEEP_RECORD
-from sdom_run.runs.compose import Composed, Composer, config_errors
+from sdom_run.runs.callbacks import around_run
 from sdom_run.runs.folders import claim_folder
-from sdom_run.runs.hooks import around_run
 from sdom_run.runs.origin import Lineage
-from sdom_run.runs.overrides import Override
-from sdom_run.runs.plan import Plan, plan_sweep
-from sdom_run.runs.unsupported import check_kind
+from sdom_run.sweeps.jobs import JobList, list_jobs
 
 _INFO = ["all", "config", "defaults", "defaults-tree", "plugins", "searchpath"]
 _COMPLETIONS = [
@@ -87,8 +87,8 @@ def rerun_command(arguments: list[str]) -> str:
     options = parser.parse_intermixed_args(arguments)
     folder, overrides = options.folder, overrides_of(options)
     if (folder / SWEEP_RECORD).is_file():
-        plan = Plan.load(folder).repeated(folder, overrides, options.config_dir, options.force)
-        return _sweep_again(plan, overrides, options.config_dir)
+        listing = JobList.load(folder).repeated(folder, overrides, options.config_dir, options.force)
+        return _sweep_again(listing, overrides, options.config_dir)
     if not (folder / CONFIG).is_file():
         raise ConfigError([Fault(f"it has no {CONFIG}", "Give a folder from sdom-run list.", str(folder))])
     lineage = Lineage.of_run(folder, overrides, options.force)
@@ -102,19 +102,19 @@ def resume_command(arguments: list[str]) -> str:
     add_overrides(parser, other_config=False)
     options = parser.parse_intermixed_args(arguments)
     folder, overrides = options.folder, overrides_of(options)
-    plan = Plan.load(folder)
-    plan.amend(folder, overrides, options.config_dir)
-    return _sweep_again(plan, overrides, options.config_dir, folder)
+    listing = JobList.load(folder)
+    listing.amend(folder, overrides, options.config_dir)
+    return _sweep_again(listing, overrides, options.config_dir, folder)
 
 
 def _sweep_again(
-    plan: Plan, overrides: list[Override], config_dir: str | None, folder: Path | None = None
+    listing: JobList, overrides: list[Override], config_dir: str | None, folder: Path | None = None
 ) -> str:
     """Of the saved sweep's Hydra settings, only its launcher's are used."""
     settled = ("hydra.sweep.subdir", *(["hydra.sweep.dir"] if folder else []))
     if keys := [each.key for each in overrides if each.key.startswith(settled)]:
         raise ConfigError([Fault("the saved sweep has settled this", "Leave it out.", keys[0])])
-    left = [each for each in map(Override.parse, plan.overrides) if each.key.startswith(_HOOKS)]
+    left = [each for each in map(Override.parse, listing.overrides) if each.key.startswith(_HOOKS)]
     print_warnings(
         [
             f'The saved "{each}" is not used. To use it, repeat it on the command line.'
@@ -127,23 +127,23 @@ def _sweep_again(
     files = [Override.parse(each) for each in composer.sort(overrides)[0] if not each.startswith("~")]
     typed = [*files, *(each for each in overrides if each.for_hydra and each not in files)]
     settings = composer.compose(
-        [*plan.launcher_overrides(), *(each for each in typed if not each.for_launcher)]
+        [*listing.launcher_overrides(), *(each for each in typed if not each.for_launcher)]
     )
     if settings.hydra_value("sweeper.params"):
         raise ConfigError(
             [Fault("the saved sweep has settled this", "Leave it out.", "hydra.sweeper.params")]
         )
-    return _sweep(plan, settings, folder)
+    return _sweep(listing, settings, folder)
 
 
-def _sweep(plan: Plan, settings: Composed, folder: Path | None = None) -> str:
+def _sweep(listing: JobList, settings: Composed, folder: Path | None = None) -> str:
     from sdom_run.cli.sweeping import run_sweep
-    from sdom_run.runs.launch import announce_end
+    from sdom_run.sweeps.launch import announce_end
 
     check_kind("sweep", settings.typed)
     _ = settings.callbacks  # a bad one fails before any work
     try:
-        return run_sweep(plan, settings, folder)
+        return run_sweep(listing, settings, folder)
     finally:
         announce_end(settings)
 
@@ -155,11 +155,11 @@ def _solve(composer: Composer, overrides: list[Override], sweeps: bool | None, l
     if not (first.asks_for_sweep if sweeps is None else sweeps):
         single = all(len(each.alternatives()) == 1 for each in overrides)
         return _run_one(first if single else composer.compose(overrides), overrides, lineage)
-    plan = plan_sweep(composer, overrides)
-    for job in plan.jobs:
+    listing = list_jobs(composer, overrides)
+    for job in listing.jobs:
         job.overrides = [*lineage.overrides, *job.overrides]
-    notes = lineage.notes([job.config for job in plan.jobs])
-    return _sweep(replace(plan, parent=lineage.parent, notes=notes), first)
+    notes = lineage.notes([job.config for job in listing.jobs])
+    return _sweep(replace(listing, parent=lineage.parent, notes=notes), first)
 
 
 def _run_one(composed: Composed, overrides: list[Override], lineage: Lineage) -> str:

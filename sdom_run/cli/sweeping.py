@@ -5,15 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from sdom_run.cli.display import Status, print_table, print_warnings, shown_path
+from sdom_run.config.compose import Composed
 from sdom_run.errors import SdomRunError
 from sdom_run.results.saved import reason
-from sdom_run.runs.compose import Composed
-from sdom_run.runs.launch import Launcher
-from sdom_run.runs.layout import check_earlier_sweep, check_job_folder, claim_sweep, plan_reports
-from sdom_run.runs.plan import Plan
-from sdom_run.runs.sweep import Sweep, exclusively, has_result
 from sdom_run.solve.solve import usable_cores
-from sdom_run.units import clock, figure, percent
+from sdom_run.sweeps.driver import Sweep, exclusively, has_result
+from sdom_run.sweeps.jobs import JobList
+from sdom_run.sweeps.launch import Launcher
+from sdom_run.sweeps.ownership import check_earlier_sweep, check_job_folder, claim_sweep, has_reports
+from sdom_run.wording import clock, figure, percent
 
 # A sweep takes the first of these that any job has.
 _WORST_FIRST = (
@@ -27,31 +27,31 @@ _WORST_FIRST = (
 )
 
 
-def run_sweep(plan: Plan, settings: Composed, folder: Path | None = None) -> str:
+def run_sweep(listing: JobList, settings: Composed, folder: Path | None = None) -> str:
     """``settings`` picks the launcher, and the folder unless an earlier one is given."""
-    launcher, total = Launcher(settings, usable_cores()), len(plan.jobs)
+    launcher, total = Launcher(settings, usable_cores()), len(listing.jobs)
     with Status() as status:
         if folder:
-            check_earlier_sweep(folder, plan)
-        resolved, warnings = plan.check(status)
-        folder = folder or claim_sweep(settings.folder("sweep"), plan)
+            check_earlier_sweep(folder, listing)
+        resolved, warnings = listing.check(status)
+        folder = folder or claim_sweep(settings.folder("sweep"), listing)
 
         def on_job(number: int, record: dict[str, Any], done: int, seconds: float) -> None:
-            status.say(f"Job {number} ({_values(plan, number)}): {record['status'].replace('_', ' ')}")
+            status.say(f"Job {number} ({_values(listing, number)}): {record['status'].replace('_', ' ')}")
             status(
                 f"{done} of {total} jobs done" + (f", about {clock(seconds)} left" if done < total else "")
             )
 
         with exclusively(folder):
-            to_run = [n for n, job in enumerate(plan.jobs) if not has_result(folder, job, resolved[n])]
+            to_run = [n for n, job in enumerate(listing.jobs) if not has_result(folder, job, resolved[n])]
             for number in to_run:
-                check_job_folder(folder, plan.jobs[number])
-            plan.save(folder)
+                check_job_folder(folder, listing.jobs[number])
+            listing.save(folder)
             status.say(f"Running {len(to_run)} of {total} jobs in {shown_path(folder)}")
             status(f"{total - len(to_run)} of {total} jobs done")
-            sweep = Sweep(folder, plan, to_run, on_job)
+            sweep = Sweep(folder, listing, to_run, on_job)
             sweep.run(launcher)
-            if plan_reports(plan):
+            if has_reports(listing):
                 from sdom_run.report.pages import write_report
 
                 status("writing the report")
@@ -69,22 +69,24 @@ def run_sweep(plan: Plan, settings: Composed, folder: Path | None = None) -> str
     return next(each for each in _WORST_FIRST if each in statuses)
 
 
-def _values(plan: Plan, number: int) -> str:
-    return " ".join(f"{key}={value}" for key, value in plan.jobs[number].values.items()) or "no swept value"
+def _values(listing: JobList, number: int) -> str:
+    return (
+        " ".join(f"{key}={value}" for key, value in listing.jobs[number].values.items()) or "no swept value"
+    )
 
 
 def _print_jobs(sweep: Sweep) -> None:
     rows = []
-    for number, (job, record) in enumerate(zip(sweep.plan.jobs, sweep.records, strict=True)):
+    for number, (job, record) in enumerate(zip(sweep.listing.jobs, sweep.records, strict=True)):
         figures = [""] * 3
         if record.get("total_cost") is not None:
             gap = "unknown" if record["gap"] is None else percent(record["gap"])
             figures = [figure(record["total_cost"]), gap, percent(record["clean_share"])]
         seconds = record.get("seconds", {}).get("total")
-        values = [job.values.get(key) for key in sweep.plan.swept]
+        values = [job.values.get(key) for key in sweep.listing.swept]
         rows.append([number, *values, record["status"], *figures, seconds and clock(seconds)])
-    print_table(rows, ["Job", *sweep.plan.swept, "Status", "Cost (USD)", "Gap", "Clean share", "Time"])
+    print_table(rows, ["Job", *sweep.listing.swept, "Status", "Cost (USD)", "Gap", "Clean share", "Time"])
     for number, record in enumerate(sweep.records):
         if why := reason(record):
-            print(f"Job {number} ({_values(sweep.plan, number)}): {why}")
+            print(f"Job {number} ({_values(sweep.listing, number)}): {why}")
     print(f"Folder: {shown_path(sweep.folder)}", flush=True)

@@ -11,11 +11,11 @@ from typing import Any
 from sdom_run.cli.display import print_table, shown_path
 from sdom_run.cli.main import EXIT_CODES
 from sdom_run.errors import ConfigError, Fault
-from sdom_run.inputs.folder import local_path
+from sdom_run.paths import local_path
 from sdom_run.results.formulas import guard
 from sdom_run.runs.folders import OUTPUTS
 from sdom_run.runs.history import COLUMNS, find_runs, moment
-from sdom_run.units import figure
+from sdom_run.wording import figure
 
 _STATUSES = (*EXIT_CODES, "unfinished")
 

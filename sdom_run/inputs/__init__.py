@@ -1,1 +1,1 @@
-"""A folder of tables becomes a checked, typed Case."""
+"""Tables become a checked Case. It knows nothing of encodings or separators."""

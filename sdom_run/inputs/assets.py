@@ -4,17 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from sdom_run.config import Config
+from sdom_run.arrays import Array
+from sdom_run.config.schema import Config
 from sdom_run.errors import nearest, some
-from sdom_run.inputs.case import Array, Plant, Resource, Site, Storage
+from sdom_run.inputs.case import Plant, Resource, Site, Storage
 from sdom_run.inputs.edits import apply_edits
-from sdom_run.inputs.entries import Cell, Entries, Entry, checked_values
 from sdom_run.inputs.fields import COST_CASES, FILES, GAS_SCALARS
-from sdom_run.inputs.findings import MOST_FAULTS_A_FILE, Findings, Place
-from sdom_run.inputs.hourly import Hourly
-from sdom_run.inputs.labels import squash
 from sdom_run.inputs.source import Source
 from sdom_run.inputs.zones import Zones, fit_horizon, match_ids
+from sdom_run.tables.by_hour import Hourly
+from sdom_run.tables.by_name import Cell, Entries, Entry, checked_values
+from sdom_run.tables.findings import MOST_FAULTS_A_FILE, Findings, Place
+from sdom_run.tables.labels import squash
 
 _LOWEST_FACTOR = -0.1  # of a site's highest factor; above it, a negative value is the plant's own use
 

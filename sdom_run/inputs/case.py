@@ -2,13 +2,10 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
-from sdom_run.config import ResilienceConfig
+from sdom_run.arrays import Array
+from sdom_run.config.schema import ResilienceConfig
 from sdom_run.inputs.fields import BUDGET_HOURS
 
-Array = NDArray[np.float64]
 HOURS_IN_YEAR = 8760
 
 

@@ -2,12 +2,13 @@
 
 from dataclasses import asdict, replace
 
-from sdom_run.config import Config
+from sdom_run.config.schema import Config
 from sdom_run.errors import nearest
-from sdom_run.inputs.entries import Cell, Entry, checked_values
-from sdom_run.inputs.fields import FILES, FORMULATIONS, squash
-from sdom_run.inputs.findings import Place
+from sdom_run.inputs.fields import FILES, FORMULATIONS
 from sdom_run.inputs.source import Source
+from sdom_run.tables.by_name import Cell, Entry, checked_values
+from sdom_run.tables.findings import Place
+from sdom_run.tables.labels import squash
 
 ALPHAS = {"AlphaNuclear": "nuclear", "AlphaLargHy": "hydro", "AlphaOtheRe": "other_renewables"}
 

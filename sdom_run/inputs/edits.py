@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from sdom_run.config import Config, EntriesConfig
+from sdom_run.config.schema import Config, EntriesConfig
 from sdom_run.errors import nearest
-from sdom_run.inputs.entries import Cell, Entry
 from sdom_run.inputs.fields import COST_CASES, FILES
-from sdom_run.inputs.findings import Findings, Place
+from sdom_run.tables.by_name import Cell, Entry
+from sdom_run.tables.findings import Findings, Place
 
 _NOUNS = {"storage": "technology", "thermal": "plant", "solar": "site", "wind": "site"}
 

@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from sdom_run.inputs.entries import Cell, Entries
-from sdom_run.inputs.fields import FILES, FileSpec
-from sdom_run.inputs.grid import Grid, as_text, make_grid
-from sdom_run.inputs.hourly import Hourly, split_tag
+from sdom_run.inputs.fields import FILES
+from sdom_run.tables.by_hour import Hourly, split_tag
+from sdom_run.tables.by_name import Cell, Entries
+from sdom_run.tables.sheet import Sheet, as_text, make_sheet
+from sdom_run.tables.spec import FileSpec
 
 
 def to_frame(key: str, table: Hourly | Entries) -> pd.DataFrame:
@@ -39,10 +40,10 @@ def _value(spec: FileSpec, name: str, cell: Cell) -> str | float:
     return cell.text if field and field.kind == "text" else cell.value
 
 
-def to_grid(key: str, frame: pd.DataFrame, name: str) -> Grid:
+def to_sheet(key: str, frame: pd.DataFrame, name: str) -> Sheet:
     """The frame as it would stand in a file, so that it meets the same checks. Line 1 is the header."""
     if FILES[key].layout in ("columns", "scalars"):
         frame = frame.rename_axis("Parameter").reset_index()
     rows = [list(map(as_text, row)) for row in frame.to_numpy(dtype=object).tolist()]
     header = [] if FILES[key].layout == "names" else [list(map(as_text, frame.columns))]
-    return make_grid(name, enumerate(header + rows, 1), None)
+    return make_sheet(name, enumerate(header + rows, 1), None)

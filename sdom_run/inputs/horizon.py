@@ -3,13 +3,14 @@
 import math
 from dataclasses import replace
 
-from sdom_run.config import Config
-from sdom_run.inputs.align import RESAMPLE, averaged, step_name
+from sdom_run.config.schema import Config
 from sdom_run.inputs.case import HOURS_IN_YEAR
-from sdom_run.inputs.fields import BUDGET_HOURS, MAX_HOURS
-from sdom_run.inputs.findings import Findings, Place
-from sdom_run.inputs.hourly import Hourly
+from sdom_run.inputs.fields import BUDGET_HOURS
 from sdom_run.inputs.source import Source
+from sdom_run.tables.align import RESAMPLE, averaged, step_name
+from sdom_run.tables.by_hour import Hourly
+from sdom_run.tables.findings import Findings, Place
+from sdom_run.tables.spec import MAX_HOURS
 
 _YEARS = (HOURS_IN_YEAR, HOURS_IN_YEAR + 24)
 _ROWS_AN_HOUR = (2, 4, 6, 12)

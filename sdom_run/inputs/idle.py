@@ -8,12 +8,13 @@ from dataclasses import asdict
 from operator import attrgetter
 from typing import Any
 
-from sdom_run.config import AreaConfig, Config, ResilienceConfig
+from sdom_run.config.schema import AreaConfig, Config, ResilienceConfig
 from sdom_run.inputs.case import Area, Case
 from sdom_run.inputs.choices import ALPHAS, formulations_of_files
-from sdom_run.inputs.fields import FILES, GAS_SCALARS, squash
+from sdom_run.inputs.fields import FILES, GAS_SCALARS
 from sdom_run.inputs.source import Source
 from sdom_run.inputs.zones import Zones
+from sdom_run.tables.labels import squash
 
 Idle = Iterator[tuple[str, str]]  # a config key, and why it has no effect
 

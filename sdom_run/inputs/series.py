@@ -4,12 +4,13 @@ from operator import attrgetter
 
 import numpy as np
 
-from sdom_run.config import Config
-from sdom_run.inputs.case import Array, Hydro, Trade
+from sdom_run.arrays import Array
+from sdom_run.config.schema import Config
+from sdom_run.inputs.case import Hydro, Trade
 from sdom_run.inputs.fields import BUDGET_HOURS, FILES
-from sdom_run.inputs.findings import MOST_FAULTS_A_FILE, Place
 from sdom_run.inputs.source import Source
 from sdom_run.inputs.zones import Zones, fit_horizon, refuse_negative
+from sdom_run.tables.findings import MOST_FAULTS_A_FILE, Place
 
 
 class Series:

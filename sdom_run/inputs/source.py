@@ -5,13 +5,14 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from sdom_run.inputs.align import line_up, to_hours
-from sdom_run.inputs.entries import Entries, fit_entries, read_entries
 from sdom_run.inputs.fields import FILES
-from sdom_run.inputs.findings import Findings, Place, UnreadableError
-from sdom_run.inputs.folder import Folder, sha256
-from sdom_run.inputs.grid import Grid, read_grid
-from sdom_run.inputs.hourly import Hourly, fit_hourly, read_hourly
+from sdom_run.inputs.file_names import Folder
+from sdom_run.paths import sha256
+from sdom_run.tables.align import line_up, to_hours
+from sdom_run.tables.by_hour import Hourly, fit_hourly, read_hourly
+from sdom_run.tables.by_name import Entries, fit_entries, read_entries
+from sdom_run.tables.findings import Findings, Place, UnreadableError
+from sdom_run.tables.sheet import Sheet, read_sheet
 
 ProfileCache = dict[str, tuple[str, Hourly]]  # input -> what it was read from, and its table
 _IDS_OF = {
@@ -35,7 +36,7 @@ class Source(ABC):
     def has(self, key: str) -> bool: ...
 
     @abstractmethod
-    def _grid(self, key: str, fit: Callable[[Grid], float]) -> Grid | None: ...
+    def _sheet(self, key: str, fit: Callable[[Sheet], float]) -> Sheet | None: ...
 
     def hourly(self, key: str) -> Hourly | None:
         table = self._table(key)
@@ -86,12 +87,12 @@ class Source(ABC):
     def _read(self, key: str) -> Hourly | Entries | None:
         spec = FILES[key]
         by_hour = spec.layout in ("series", "profiles")
-        grid = self._grid(key, partial(fit_hourly if by_hour else fit_entries, spec=spec))
-        if grid is None:
+        sheet = self._sheet(key, partial(fit_hourly if by_hour else fit_entries, spec=spec))
+        if sheet is None:
             return None
         if not by_hour:
-            return read_entries(grid, spec, self.findings)
-        return read_hourly(grid, spec, self._ids(key), self.findings)
+            return read_entries(sheet, spec, self.findings)
+        return read_hourly(sheet, spec, self._ids(key), self.findings)
 
 
 class FolderSource(Source):
@@ -119,20 +120,20 @@ class FolderSource(Source):
     def has(self, key: str) -> bool:
         return self.folder.has(key)
 
-    def _grid(self, key: str, fit: Callable[[Grid], float]) -> Grid | None:
+    def _sheet(self, key: str, fit: Callable[[Sheet], float]) -> Sheet | None:
         path = self.folder.choose(key)
-        return read_grid(path, fit, wide=FILES[key].layout == "profiles") if path else None
+        return read_sheet(path, fit, wide=FILES[key].layout == "profiles") if path else None
 
 
-class GridSource(Source):
+class SheetSource(Source):
     """Tables that are already in memory."""
 
-    def __init__(self, grids: dict[str, Grid]) -> None:
+    def __init__(self, sheets: dict[str, Sheet]) -> None:
         super().__init__()
-        self._grids = grids
+        self._sheets = sheets
 
     def has(self, key: str) -> bool:
-        return key in self._grids
+        return key in self._sheets
 
-    def _grid(self, key: str, fit: Callable[[Grid], float]) -> Grid | None:
-        return self._grids.get(key)
+    def _sheet(self, key: str, fit: Callable[[Sheet], float]) -> Sheet | None:
+        return self._sheets.get(key)

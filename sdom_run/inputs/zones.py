@@ -5,14 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from sdom_run.arrays import Array
 from sdom_run.errors import nearest, some
-from sdom_run.inputs.case import Array, Line
-from sdom_run.inputs.entries import Entries, Entry
+from sdom_run.inputs.case import Line
 from sdom_run.inputs.fields import FILES
-from sdom_run.inputs.findings import MOST_FAULTS_A_FILE, Findings, Place
-from sdom_run.inputs.hourly import Hourly, split_tag
-from sdom_run.inputs.labels import loose_id
 from sdom_run.inputs.source import Source
+from sdom_run.tables.by_hour import Hourly, split_tag
+from sdom_run.tables.by_name import Entries, Entry
+from sdom_run.tables.findings import MOST_FAULTS_A_FILE, Findings, Place
+from sdom_run.tables.labels import loose_id
 
 SINGLE_AREA = "default"
 

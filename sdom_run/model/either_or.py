@@ -5,7 +5,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from sdom_run.inputs.case import Array
+from sdom_run.arrays import Array
 from sdom_run.model.hours import Hourly
 
 

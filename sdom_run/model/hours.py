@@ -13,7 +13,7 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.core.expr import LinearExpression
 
-from sdom_run.inputs.case import Array
+from sdom_run.arrays import Array
 
 NOW, BEFORE = "now", "before"
 Hour = Any  # from 1, or one of those two

@@ -8,7 +8,8 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 
-from sdom_run.inputs.case import Array, Case
+from sdom_run.arrays import Array
+from sdom_run.inputs.case import Case
 from sdom_run.model.either_or import EitherOr
 from sdom_run.model.hours import Hour, Term, add_hours, at, constraint, total, weighted_sum
 from sdom_run.model.network import add_network

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import pyomo.core as pyo
 
-from sdom_run.inputs.case import Array
+from sdom_run.arrays import Array
 from sdom_run.model.either_or import EitherOr
 from sdom_run.model.hours import Hourly
 

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from sdom_run.inputs.case import Area, Array, Case, Trade
+from sdom_run.arrays import Array
+from sdom_run.inputs.case import Area, Case, Trade
 from sdom_run.model.either_or import Condition, EitherOr
 from sdom_run.model.hours import (
     Hour,

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from sdom_run.units import quantity, three_digits
+from sdom_run.wording import quantity, three_digits
 
 Trace = dict[str, Any]
 INK = "#1c2430"

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from sdom_run.inputs.case import Array
+from sdom_run.arrays import Array
 from sdom_run.report.charts import INK, Chart, Scale, Section, Trace, axis, series_style, store_label, text
 from sdom_run.report.portfolio import built_stores, flows
 from sdom_run.results.result import Result
-from sdom_run.units import three_digits
+from sdom_run.wording import three_digits
 
 PRICE = "marginal_price_USD_per_MWh"
 _WEEK = 168

@@ -10,7 +10,7 @@ from urllib.parse import quote
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from sdom_run import units
+from sdom_run import wording
 from sdom_run.errors import OutputError
 from sdom_run.report import hourly, portfolio, zones
 from sdom_run.report.charts import Section, colours, store_label
@@ -70,10 +70,12 @@ def write_run_report(folder: Path, record: dict[str, Any], sweep: Path | None = 
 
 def _built(record: dict[str, Any], palette: dict[str, str]) -> list[tuple[str, str, str]]:
     """The name, size and colour of each technology that is built."""
-    sizes = {name: units.quantity(size, "W") for name, size in record.get("capacity_mw", {}).items() if size}
+    sizes = {
+        name: wording.quantity(size, "W") for name, size in record.get("capacity_mw", {}).items() if size
+    }
     for name, power in record.get("storage_power_mw", {}).items():
         if (energy := record["storage_energy_mwh"][name]) or power:
-            sizes[store_label(name)] = f"{units.quantity(power, 'W')}, {units.quantity(energy, 'Wh')}"
+            sizes[store_label(name)] = f"{wording.quantity(power, 'W')}, {wording.quantity(energy, 'Wh')}"
     return [(name, size, palette[name]) for name, size in sizes.items()]
 
 
@@ -118,7 +120,7 @@ def _templates() -> Environment:
     loader = PackageLoader("sdom_run.report")
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters.update(
-        money=units.money, percent=units.percent, quantity=units.quantity, digits=units.three_digits
+        money=wording.money, percent=wording.percent, quantity=wording.quantity, digits=wording.three_digits
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from sdom_run.inputs.case import Array
+from sdom_run.arrays import Array
 from sdom_run.report.charts import (
     SOURCES,
     Chart,
@@ -20,7 +20,7 @@ from sdom_run.report.charts import (
 )
 from sdom_run.results.result import Result
 from sdom_run.results.sdom_layout import flow_of
-from sdom_run.units import figure, money
+from sdom_run.wording import figure, money
 
 # The kinds of cost in run.json -> their headings.
 _KINDS = {

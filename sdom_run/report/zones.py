@@ -7,7 +7,7 @@ from sdom_run.report.charts import INK, Chart, Scale, Section, axis, bars, stack
 from sdom_run.report.hourly import hour_line, prices_by_area
 from sdom_run.report.portfolio import metric
 from sdom_run.results.result import Result
-from sdom_run.units import figure, percent
+from sdom_run.wording import figure, percent
 
 _FULL = 1 - 1e-6  # of a line's limit
 

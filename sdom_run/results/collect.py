@@ -11,7 +11,7 @@ from sdom_run.results.result import Result
 from sdom_run.results.sdom_summary import capacities, summary
 from sdom_run.results.sdom_tables import sdom_tables, zonal_tables
 from sdom_run.solve.solve import Solution
-from sdom_run.units import figure
+from sdom_run.wording import figure
 
 
 def collect(system: System, solution: Solution | None, case_name: str) -> Result:

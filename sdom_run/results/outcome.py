@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from sdom_run.inputs.case import Array
+from sdom_run.arrays import Array
 from sdom_run.model.hours import solved
 from sdom_run.model.system import System
 from sdom_run.model.terms import SERVED, STORE_ROLES, Build, Flow, Measure, Role

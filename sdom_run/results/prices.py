@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sdom_run.inputs.case import Array
+from sdom_run.arrays import Array
 from sdom_run.model.system import System
 from sdom_run.solve.solve import Solution
 

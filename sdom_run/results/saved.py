@@ -9,7 +9,7 @@ import pandas as pd
 from omegaconf import OmegaConf
 
 from sdom_run.errors import Fault, InputError
-from sdom_run.inputs.folder import local_path
+from sdom_run.paths import local_path
 from sdom_run.results.csv_text import read_csv
 from sdom_run.results.files import CONFIG, RECORD, SWEEP_RECORD, inside, read_json, reading, saved_file
 from sdom_run.results.result import Result

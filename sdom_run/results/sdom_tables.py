@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sdom_run.inputs.case import Array, Case
+from sdom_run.arrays import Array
+from sdom_run.inputs.case import Case
 from sdom_run.model.terms import STORE_ROLES, SUPPLY
 from sdom_run.results.outcome import AreaOutcome, Outcome, ratio
 from sdom_run.results.sdom_layout import BY_PLANT, COLUMNS, NET_LOAD_COLUMN, STORAGE_COLUMN, column_of

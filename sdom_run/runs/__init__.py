@@ -1,1 +1,1 @@
-"""Configs, run folders, provenance and sweeps."""
+"""One run's folder: its job, its provenance, and finding it again."""

@@ -8,10 +8,11 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from sdom_run.config import Config
-from sdom_run.errors import InfeasibleError, InputError, OutputError, SdomRunError
+from sdom_run.config.compose import to_yaml
+from sdom_run.config.schema import Config
+from sdom_run.errors import InfeasibleError, InputError, SdomRunError
+from sdom_run.inputs.assemble import check_hydro_budgets
 from sdom_run.inputs.case import Case
-from sdom_run.inputs.read import check_hydro_budgets
 from sdom_run.inputs.source import ProfileCache
 from sdom_run.model.system import build_system
 from sdom_run.results.files import (
@@ -27,8 +28,8 @@ from sdom_run.results.files import (
 )
 from sdom_run.results.result import Result, write_tables
 from sdom_run.runs import provenance
-from sdom_run.runs.compose import to_yaml
 from sdom_run.runs.folders import refuse_names, taken
+from sdom_run.runs.logs import log_to, unwritable
 from sdom_run.runs.reading import case_name, read_inputs
 from sdom_run.solve.control import Progress, no_progress, transcript
 from sdom_run.solve.solve import OWN_ROUTES, check_solver, usable_cores
@@ -77,8 +78,8 @@ class _Run:
     def finish(self) -> tuple[Result, BaseException | None]:
         folder, record, error = self.job.folder, self.record, None
         with (
-            _log_to(log, folder / RUN_LOG, "%(asctime)s %(message)s"),
-            _log_to(transcript, folder / SOLVER_LOG, "%(message)s"),
+            log_to(log, folder / RUN_LOG),
+            log_to(transcript, folder / SOLVER_LOG, "%(message)s"),
         ):
             try:
                 self._run()
@@ -97,7 +98,7 @@ class _Run:
         try:
             write_json(self.job.folder / RECORD, self.record)
         except OSError as error:
-            raise _unwritable(self.job.folder, error) from None
+            raise unwritable(self.job.folder, error) from None
 
     def _run(self) -> None:
         job, settings = self.job, self.config.solver
@@ -149,7 +150,7 @@ class _Run:
     def _record_error(self, error: BaseException) -> BaseException:
         record = self.record
         if isinstance(error, OSError):
-            error = _unwritable(self.job.folder, error)
+            error = unwritable(self.job.folder, error)
         if isinstance(error, InputError):
             record |= {"status": "invalid_input", "faults": [asdict(fault) for fault in error.faults]}
         elif isinstance(error, InfeasibleError):
@@ -163,9 +164,8 @@ class _Run:
                 "error": str(error) if known else f"{type(error).__name__}: {error}",
             }
         log.info("%s", error, exc_info=not isinstance(error, SdomRunError | KeyboardInterrupt))
-        for name in (
-            self.writing if not record["files"] else ()
-        ):  # half a set of tables would pass for a result
+        # Half a set of tables would pass for a result.
+        for name in () if record["files"] else self.writing:
             with suppress(OSError):
                 (self.job.folder / name).unlink()
         return error
@@ -180,33 +180,3 @@ class _Run:
             yield
         finally:
             self.seconds[name] = round(time.perf_counter() - started, 3)
-
-
-def _unwritable(folder: Path, error: OSError) -> OutputError:
-    return OutputError(
-        f"{folder}: the results cannot be written ({error.strerror}). Free some space, and run again."
-    )
-
-
-class _QuietFileHandler(logging.FileHandler):
-    def handleError(self, record: logging.LogRecord) -> None:
-        """A full disk is reported once, by the write that matters."""
-
-
-@contextmanager
-def _log_to(logger: logging.Logger, path: Path, layout: str) -> Iterator[None]:
-    try:
-        handler = _QuietFileHandler(path, encoding="utf-8", errors="backslashreplace")
-    except OSError as error:
-        raise _unwritable(path.parent, error) from None
-    handler.setFormatter(logging.Formatter(layout))
-    level = logger.level
-    logger.setLevel(min(logger.getEffectiveLevel(), logging.INFO))
-    logger.addHandler(handler)
-    try:
-        yield
-    finally:
-        logger.removeHandler(handler)
-        logger.setLevel(level)
-        with suppress(OSError):
-            handler.close()

@@ -7,12 +7,12 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from sdom_run import bundled
-from sdom_run.config import Config
+from sdom_run.config.overrides import Override
+from sdom_run.config.schema import Config
 from sdom_run.errors import Fault, InputError, some
-from sdom_run.inputs.folder import local_path, sha256
 from sdom_run.inputs.source import ProfileCache
+from sdom_run.paths import local_path, sha256
 from sdom_run.results.files import RECORD, read_json
-from sdom_run.runs.overrides import Override
 from sdom_run.runs.reading import read_inputs
 from sdom_run.runs.received import Saved, is_inside, is_remote, refuse_links, whole_folder
 

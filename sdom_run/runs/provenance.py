@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from sdom_run import __version__, bundled
-from sdom_run.inputs.findings import Findings
-from sdom_run.inputs.folder import Folder
+from sdom_run.inputs.file_names import Folder
 from sdom_run.results.files import FORMAT_VERSION
+from sdom_run.tables.findings import Findings
 
 _PACKAGES = ("pyomo", "highspy", "numpy", "scipy", "numba", "pandas", "hydra-core")
 

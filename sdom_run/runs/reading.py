@@ -4,13 +4,13 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from sdom_run.config import Config, FormulationsConfig, ScalarsConfig
+from sdom_run.config.schema import Config, FormulationsConfig, ScalarsConfig
 from sdom_run.errors import InputError
+from sdom_run.inputs.assemble import read_case
 from sdom_run.inputs.case import Case
-from sdom_run.inputs.folder import sha256
 from sdom_run.inputs.idle import warn_idle_overrides
-from sdom_run.inputs.read import read_case
 from sdom_run.inputs.source import FolderSource, ProfileCache
+from sdom_run.paths import sha256
 
 
 @dataclass

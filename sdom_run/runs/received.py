@@ -9,12 +9,12 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from sdom_run import bundled
-from sdom_run.config import Config, SolverConfig
+from sdom_run.config.convert import to_config
+from sdom_run.config.overrides import Override
+from sdom_run.config.schema import Config, SolverConfig
 from sdom_run.errors import ConfigError, Fault
 from sdom_run.results.files import CONFIG, SWEEP_RECORD
 from sdom_run.results.saved import read_config
-from sdom_run.runs.overrides import Override
-from sdom_run.schema import to_config
 
 # Solver -> its programs. Pyomo takes a name that it does not know for the path of a program.
 _PROGRAMS = {name: name for name in ("highs", "cbc", "cplex", "scip", "mosek", "ipopt", "baron")}

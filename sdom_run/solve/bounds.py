@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from sdom_run.inputs.case import Array
+from sdom_run.arrays import Array
 from sdom_run.solve.program import Program
 
 _PASSES = 4  # power limits energy, which limits the state of charge, which limits the flows

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sdom_run.inputs.case import Array
+from sdom_run.arrays import Array
 from sdom_run.solve.program import SPANNING, Program
 
 _NOISE = 1e-10  # of a typical hourly quantity

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from sdom_run.inputs.case import Array
+from sdom_run.arrays import Array, Indices
 from sdom_run.model.either_or import EitherOr, binaries_are_intact, has_binaries
 from sdom_run.model.hours import generic_of
 from sdom_run.model.system import System
 from sdom_run.solve.bounds import implied_box
-from sdom_run.solve.program import Indices, Program
+from sdom_run.solve.program import Program
 from sdom_run.solve.repeat import Repeater
 from sdom_run.solve.rules import Rules
 from sdom_run.solve.walk import UnknownVariableError, Walker, unsupported

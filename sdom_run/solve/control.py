@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from sdom_run.config import SolverConfig
+from sdom_run.config.schema import SolverConfig
 
 log = logging.getLogger("sdom_run.solve")
 transcript = logging.getLogger("sdom_run.transcript")  # the solvers' own output, for solver.log

@@ -10,11 +10,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from sdom_run.inputs.case import Array
+from sdom_run.arrays import Array, Mask
 from sdom_run.solve import highs
 from sdom_run.solve.bounds import Box, lower_bound, row_value
 from sdom_run.solve.control import Control
-from sdom_run.solve.program import SPANNING, Mask, Program
+from sdom_run.solve.program import SPANNING, Program
 from sdom_run.solve.rules import Rules
 
 _DAY = 24

@@ -6,13 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from sdom_run.config import SolverConfig
+from sdom_run.arrays import Array, Indices
+from sdom_run.config.schema import SolverConfig
 from sdom_run.errors import SolverError
-from sdom_run.inputs.case import Array
 from sdom_run.solve.check import TOLERANCE, smallest_scale
 from sdom_run.solve.compile import Compiled
 from sdom_run.solve.control import Control
-from sdom_run.solve.program import Indices
 from sdom_run.solve.search import Search
 from sdom_run.solve.solve import usable_cores
 

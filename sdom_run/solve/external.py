@@ -16,10 +16,10 @@ import psutil
 import pyomo.opt as pyo
 from pyomo.common.log import LoggingIntercept
 
-from sdom_run.config import SolverConfig
+from sdom_run.config.convert import to_config
+from sdom_run.config.schema import SolverConfig
 from sdom_run.errors import ConfigError, Fault, nearest
 from sdom_run.model.either_or import EitherOr, write_binaries
-from sdom_run.schema import to_config
 from sdom_run.solve.compile import Compiled
 from sdom_run.solve.control import Control, transcript
 from sdom_run.solve.program import Answer

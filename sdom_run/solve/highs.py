@@ -6,8 +6,8 @@ from typing import Any
 import highspy
 import numpy as np
 
+from sdom_run.arrays import Array
 from sdom_run.errors import ConfigError, Fault, nearest
-from sdom_run.inputs.case import Array
 from sdom_run.solve.control import Control, log, transcript
 from sdom_run.solve.program import Answer, Program
 

@@ -4,13 +4,10 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
-from sdom_run.inputs.case import Array
+from sdom_run.arrays import Array, Indices, Mask
 
-Indices = NDArray[np.int64]
-Mask = NDArray[np.bool_]
 SPANNING = -1  # the hour of a column that belongs to no one hour
 
 

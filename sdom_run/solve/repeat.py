@@ -7,9 +7,9 @@ import pyomo.core as pyo
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from sdom_run.inputs.case import Array
+from sdom_run.arrays import Array, Indices
 from sdom_run.model.hours import NOW, Generic, Hourly
-from sdom_run.solve.program import SPANNING, Indices, Program, with_small_indices
+from sdom_run.solve.program import SPANNING, Program, with_small_indices
 
 
 class Repeater:

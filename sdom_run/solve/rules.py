@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from sdom_run.inputs.case import Array
-from sdom_run.solve.program import SPANNING, Indices, Mask, Program
+from sdom_run.arrays import Array, Indices, Mask
+from sdom_run.solve.program import SPANNING, Program
 
 
 @dataclass(frozen=True)

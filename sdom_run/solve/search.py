@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sdom_run.arrays import Array, Indices, Mask
 from sdom_run.errors import SolverError
-from sdom_run.inputs.case import Array
 from sdom_run.solve import highs
 from sdom_run.solve.bounds import Box, box_below, implied_box, lower_bound
 from sdom_run.solve.check import TOLERANCE, relative_gap, smallest_scale, worst_violation
 from sdom_run.solve.cleanup import dispatch_only, on_face, snapped
 from sdom_run.solve.control import Control, log
 from sdom_run.solve.days import Days
-from sdom_run.solve.program import Answer, Indices, Mask, Program
+from sdom_run.solve.program import Answer, Program
 from sdom_run.solve.routes import Router
 from sdom_run.solve.rules import Rules
 from sdom_run.solve.trim import trimmed

@@ -8,9 +8,9 @@ from typing import Any, Literal
 import numpy as np
 import psutil
 
-from sdom_run.config import SolverConfig
+from sdom_run.arrays import Array
+from sdom_run.config.schema import SolverConfig
 from sdom_run.errors import SolverError
-from sdom_run.inputs.case import Array
 from sdom_run.model.system import System
 from sdom_run.solve import external, highs
 from sdom_run.solve.compile import Compiled, compile_model

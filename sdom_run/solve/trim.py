@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from sdom_run.config import SolverConfig
-from sdom_run.inputs.case import Array
+from sdom_run.arrays import Array, Mask
+from sdom_run.config.schema import SolverConfig
 from sdom_run.solve import highs
 from sdom_run.solve.control import Control
-from sdom_run.solve.program import SPANNING, Mask, Program
+from sdom_run.solve.program import SPANNING, Program
 
 _SECONDS = 30.0
 

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from sdom_run.config import SolverConfig
+from sdom_run.arrays import Array, Indices, Mask
+from sdom_run.config.schema import SolverConfig
 from sdom_run.errors import some
-from sdom_run.inputs.case import Array
 from sdom_run.model.system import System
 from sdom_run.solve.bounds import split_signs
 from sdom_run.solve.compile import Compiled
 from sdom_run.solve.control import Progress
 from sdom_run.solve.elastic import Elastic
-from sdom_run.solve.program import Indices, Mask, Program
+from sdom_run.solve.program import Program
 
 Reason = dict[str, Any]
 _SHARE_STEPS = 6

@@ -2,9 +2,9 @@
 
 import time
 
-from sdom_run.config import SolverConfig
+from sdom_run.config.schema import SolverConfig
 from sdom_run.errors import InfeasibleError
-from sdom_run.inputs.read import check_hydro_budgets
+from sdom_run.inputs.assemble import check_hydro_budgets
 from sdom_run.model.system import System
 from sdom_run.results.collect import collect
 from sdom_run.results.result import Result

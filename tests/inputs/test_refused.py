@@ -5,7 +5,7 @@ import pytest
 from sdom_run import InputError
 from sdom_run.cli.main import run_arguments
 from tests.helpers import LOAD, SMALL, cli, hourly, record, run, table, write_files
-from tests.inputs.forms import edited, with_cell, without_column
+from tests.tables.forms import edited, with_cell, without_column
 
 HALF_HOURS = table(["Hour", "Nuclear"], *([f"2050-01-01 {h // 2}:{h % 2 * 30:02}", 5] for h in range(48)))
 ZERO_COSTS = "sc_gid,capacity,trans_cap_cost,CAPEX_M,FOM_M,CAPEX_A,FOM_A\nw1,700,800,4.5,0.09,0,0\n"

@@ -4,7 +4,7 @@ import pytest
 
 from sdom_run import InputError
 from tests.helpers import SMALL, SUN, bare_case, hourly, read, record, run, write_files
-from tests.inputs.forms import edited, with_cell
+from tests.tables.forms import edited, with_cell
 
 RELAXED = "scalars.GenMix_Target=0.2", "annualize=true"
 NO_TARGET = "scalars.GenMix_Target has no effect"  # true of a case without thermal plants

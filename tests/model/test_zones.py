@@ -6,7 +6,7 @@ import pytest
 from sdom_run import InfeasibleError, InputError
 from tests.audit import audit
 from tests.helpers import PLANT_HEADER, ROOT, bare_case, hourly, run, table, write_files
-from tests.inputs.forms import edited
+from tests.tables.forms import edited
 
 THREE = ROOT / "inputs" / "three_areas"
 AREAS = "north", "centre", "south"

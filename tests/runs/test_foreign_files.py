@@ -12,9 +12,9 @@ from omegaconf import OmegaConf
 
 from sdom_run import ConfigError, InputError, load_run, load_sweep
 from sdom_run.cli.main import run_arguments
+from sdom_run.config.overrides import escape
 from sdom_run.results.files import run_files
 from sdom_run.results.saved import read_config
-from sdom_run.runs.overrides import escape
 from tests.helpers import posix_only, record, run, write_files
 
 SWEEP = "-m", "data.dir=small", "load.scale=1,1.1", "hydra.sweep.dir=w"

@@ -10,7 +10,7 @@ import pytest
 
 from sdom_run import InputError, load_run
 from tests.helpers import SMALL, cli, hourly, record, run, write_files
-from tests.inputs.forms import edited
+from tests.tables.forms import edited
 
 
 def test_rerun_after_the_project_was_moved_from_another_folder(tmp_path):

@@ -9,7 +9,7 @@ import pytest
 
 from inputs.make_sample import write_case
 from sdom_run import bundled, initialize_model, load_data, run_solver
-from sdom_run.config import SolverConfig
+from sdom_run.config.schema import SolverConfig
 from sdom_run.model.system import build_system
 from sdom_run.solve.banded import sifting, solver
 from sdom_run.solve.banded.newton import Newton

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sdom_run.inputs.case import Array
+from sdom_run.arrays import Array
 from sdom_run.solve.banded.kernels import longest_step, recentre
 from sdom_run.solve.banded.newton import Newton
 from sdom_run.solve.banded.structure import Shape

@@ -10,8 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numba import njit
 
-from sdom_run.inputs.case import Array
-from sdom_run.solve.program import Indices
+from sdom_run.arrays import Array, Indices
 
 Csr = tuple[Any, Any, Array]
 F = TypeVar("F", bound=Callable[..., Any])

@@ -8,10 +8,9 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.csgraph import connected_components
 
-from sdom_run.inputs.case import Array
+from sdom_run.arrays import Array, Indices
 from sdom_run.solve.banded import kernels
 from sdom_run.solve.banded.structure import Shape
-from sdom_run.solve.program import Indices
 
 # They keep the factors accurate as the weights spread, and shorten the steps without moving the optimum.
 _PRIMAL_SHIFT, _DUAL_SHIFT = 2e-8, 1e-10

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from sdom_run.inputs.case import Array
+from sdom_run.arrays import Array, Indices, Mask
 from sdom_run.solve.bounds import split_signs
-from sdom_run.solve.program import Indices, Mask, Program, row_reduce
+from sdom_run.solve.program import Program, row_reduce
 
 _TIGHT = 1e-11  # relative: a row this close to its limit is at it
 _BROKEN = 1e-8  # relative: a row this far past its limit is infeasible

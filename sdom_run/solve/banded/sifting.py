@@ -11,9 +11,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from sdom_run.inputs.case import Array
+from sdom_run.arrays import Array, Indices, Mask
 from sdom_run.solve.control import transcript
-from sdom_run.solve.program import SPANNING, Answer, Indices, Mask, Program
+from sdom_run.solve.program import SPANNING, Answer, Program
 
 _FROM_SITES = 600
 _FIRST_BUNDLES = 40

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from sdom_run.inputs.case import Array
+from sdom_run.arrays import Array, Indices
 from sdom_run.solve.bounds import implied_box
-from sdom_run.solve.program import SPANNING, Indices, Program, row_reduce, with_small_indices
+from sdom_run.solve.program import SPANNING, Program, row_reduce, with_small_indices
 
 _BAND_HOURS = 24  # a row that spans more goes to the border; daily budgets stay in the band
 _MOST_BORDER = 6000

@@ -1,0 +1,1 @@
+"""The schema, composing and overrides."""

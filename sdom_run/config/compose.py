@@ -1,0 +1,329 @@
+"""conf/ and overrides become a Config. Hydra composes the files; values are set here."""
+
+import copy
+import re
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import asdict, dataclass, fields
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any, Protocol
+
+import yaml
+from hydra import version
+from hydra._internal.callbacks import Callbacks
+from hydra._internal.config_loader_impl import ConfigLoaderImpl
+from hydra._internal.hydra import Hydra
+from hydra._internal.utils import create_config_search_path
+from hydra.core.config_store import ConfigStore
+from hydra.core.hydra_config import HydraConfig
+from hydra.errors import HydraException
+from hydra.types import RunMode
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from sdom_run import bundled
+from sdom_run.config.convert import to_config
+from sdom_run.config.overrides import PATH_KEYS, Override, escape
+from sdom_run.config.schema import Config, SolverConfig
+from sdom_run.config.unsupported import check_kind, check_settings
+from sdom_run.errors import ConfigError, Fault, nearest
+from sdom_run.paths import local_path
+
+_SAVED = "_saved_"  # its name in Hydra's store
+_SECTIONS = {each.name for each in fields(Config)}
+_HYDRA_DEFAULT_FOLDERS = {
+    "run": "outputs/${now:%Y-%m-%d}/${now:%H-%M-%S}",
+    "sweep": "multirun/${now:%Y-%m-%d}/${now:%H-%M-%S}",
+}
+
+
+@contextmanager
+def config_errors() -> Iterator[None]:
+    try:
+        with warnings.catch_warnings():
+            # The presets have the names that users know, which are also those of the plugins' schemas.
+            warnings.filterwarnings("ignore", r"\s*'hydra/launcher/\w+' is validated against")
+            warnings.filterwarnings("error", "provider=hydra.searchpath")
+            yield
+    except (HydraException, UserWarning, OmegaConfBaseException, yaml.YAMLError, UnicodeDecodeError) as error:
+        reason = " ".join(str(error).split("Config search path")[0].split("full_key")[0].split()).rstrip(".")
+        raise ConfigError([Fault(reason or repr(error.__cause__), "See sdom-run --help.")]) from None
+
+
+@contextmanager
+def _as_current(tree: DictConfig) -> Iterator[None]:
+    """For ``${hydra:...}`` and ``HydraConfig.get()``."""
+    current: Any = HydraConfig.instance()
+    current.cfg, outer = tree, current.cfg
+    try:
+        yield
+    finally:
+        current.cfg = outer
+
+
+def _resolved(node: Any) -> Any:
+    return OmegaConf.to_container(node, resolve=True) if OmegaConf.is_config(node) else node
+
+
+@dataclass
+class Composed:
+    config: Config
+    tree: DictConfig  # with Hydra's own settings
+    typed: Sequence[Override] = ()
+
+    def current(self) -> AbstractContextManager[None]:
+        return _as_current(self.tree)
+
+    def hydra_value(self, key: str) -> Any:
+        with config_errors(), self.current():
+            return _resolved(OmegaConf.select(self.tree, f"hydra.{key}"))
+
+    @cached_property
+    def callbacks(self) -> Callbacks:
+        for name, settings in self.hydra_value("callbacks").items():
+            if not (isinstance(settings, dict) and "_target_" in settings):
+                raise ConfigError(
+                    [Fault("it names no class", "Give its _target_.", f"hydra.callbacks.{name}")]
+                )
+        with config_errors(), self.current():
+            return Callbacks(self.tree)
+
+    @property
+    def asks_for_sweep(self) -> bool:
+        return bool(self.tree.hydra.mode == RunMode.MULTIRUN)
+
+    def as_yaml(self, part: str, package: str | None, resolve: bool) -> str:
+        """What ``--cfg`` prints."""
+        tree = copy.deepcopy(self.tree)
+        with config_errors(), _as_current(tree):
+            tree.hydra.runtime.output_dir = "${hydra.run.dir}"
+            node: Any = OmegaConf.to_container(tree, resolve=resolve)
+        if package in (None, "_global_"):
+            node = {key: node[key] for key in node if part == "all" or (key == "hydra") == (part == "hydra")}
+        else:
+            for name in str(package).split("."):
+                children = {str(key): item for key, item in node.items()} if isinstance(node, dict) else {}
+                if name not in children:
+                    raise ConfigError([Fault("there is no such key", nearest(name, children), package)])
+                node = children[name]
+        return OmegaConf.to_yaml(node) if isinstance(node, dict | list) else f"{node}\n"
+
+    def folder(self, kind: str) -> Path | None:
+        """``hydra.run.dir`` or ``hydra.sweep.dir``, if the user has set it."""
+        check_kind(kind, self.typed)
+        _ = self.callbacks, self.hydra_value("job.env_set")  # bad ones fail before a folder is made
+        unresolved: Any = OmegaConf.to_container(self.tree.hydra[kind])
+        if unresolved["dir"] == _HYDRA_DEFAULT_FOLDERS[kind]:
+            return None
+        return local_path(str(self.hydra_value(f"{kind}.dir")))
+
+
+class SavedConfig(Protocol):
+    config: Config
+
+    def check_solver(self, solver: SolverConfig, typed: Iterable[str] = ()) -> None: ...
+
+
+class Composer:
+    def __init__(
+        self,
+        config_path: str | Path | None = None,
+        config_name: str = "config",
+        config_dir: str | Path | None = None,
+        saved: SavedConfig | None = None,
+    ) -> None:
+        """A ``saved`` config stands in for the primary one. Hydra gets its values, and never its folder."""
+        version.setbase("1.3")
+        OmegaConf.register_new_resolver("sample", lambda name: str(bundled.INPUTS / name), replace=True)
+        self.config_name, self.saved = _SAVED if saved else config_name, saved
+        search_path = create_config_search_path(None)
+        folders = [local_path(config_path) if config_path else bundled.CONF]
+        folders += [*([local_path(config_dir)] if config_dir else []), bundled.CONF]
+        self._has_own_files = set(folders) != {bundled.CONF}
+        for position, folder in enumerate(dict.fromkeys(folders), 1):
+            if not folder.is_dir():
+                raise ConfigError(
+                    [Fault("there is no such folder of configs", "Check the path.", str(folder))]
+                )
+            search_path.append(f"conf{position}", f"file://{folder}")
+            search_path.get_path().insert(position, search_path.get_path().pop())
+        self.loader = ConfigLoaderImpl(search_path)
+        self.hydra = Hydra("sdom-run", self.loader)
+        self._trees: dict[tuple[str, ...], DictConfig] = {}
+
+    def _load(self, for_hydra: tuple[str, ...]) -> DictConfig:
+        """Hydra picks the files, once for each choice of them."""
+        if for_hydra not in self._trees:
+            self._store_saved()
+            try:
+                with config_errors():
+                    self._trees[for_hydra] = self.loader.load_configuration(
+                        self.config_name, list(for_hydra), RunMode.RUN, from_shell=False
+                    )
+            except KeyError as error:
+                fault = Fault(
+                    f"the variable {error} is not set", "Set it, or leave it out.", "hydra.job.env_copy"
+                )
+                raise ConfigError([fault]) from None
+        return self._trees[for_hydra]
+
+    def _store_saved(self) -> None:
+        if self.saved:
+            ConfigStore.instance().store(_SAVED, escaped(asdict(self.saved.config)))
+
+    @cached_property
+    def _usual_settings(self) -> Any:
+        return OmegaConf.to_container(self.loader.load_configuration(None, [], RunMode.RUN).hydra)
+
+    def compose(self, overrides: Sequence[Override], job_number: int = 0) -> Composed:
+        for_hydra, values = self.sort(overrides)
+        tree = copy.deepcopy(self._load(for_hydra))
+        with config_errors(), _as_current(tree):
+            if self._has_own_files or any(each.for_hydra and not each.names_folder for each in overrides):
+                check_settings(OmegaConf.to_container(tree.hydra), self._usual_settings, overrides)
+            OmegaConf.set_struct(tree, False)
+            for override in values:
+                _assign(tree, override.path, override.value())
+            _describe_job(tree.hydra, overrides, job_number)
+            config = to_config({str(key): _resolved(tree[key]) for key in tree if key != "hydra"})
+        if self.saved:
+            self.saved.check_solver(config.solver, (key for each in values for key in _keys_set(each)))
+        for section, name in (key.split(".") for key in PATH_KEYS):
+            if (path := getattr(getattr(config, section), name)) is not None:
+                setattr(getattr(config, section), name, str(local_path(path)))
+        if re.search(r"[/\\]", config.solver.executable or ""):  # a bare name is looked up on PATH
+            config.solver.executable = str(local_path(str(config.solver.executable)))
+        return Composed(config, tree, overrides)
+
+    def without_globs(self, overrides: Sequence[Override]) -> list[Override]:
+        return [each.without_glob(partial(self._options, each.key, overrides)) for each in overrides]
+
+    def _options(self, key: str, overrides: Sequence[Override]) -> list[str]:
+        """Those of the config group that the key names, if it names one."""
+        if "." in (group := key.partition("@")[0]):
+            return []
+        self._store_saved()
+        with config_errors():
+            name = self.config_name if self._has_own_files else None  # only they can add to the search path
+            return self.loader.get_group_options(group, config_name=name, overrides=list(_search(overrides)))
+
+    def sort(self, overrides: Sequence[Override]) -> tuple[tuple[str, ...], list[Override]]:
+        """Those that Hydra must see, and those that only set a value."""
+        for_hydra: list[str] = []
+        chosen: list[Override] = []
+        values: list[Override] = []
+        for override in overrides:
+            if override.prefix == "~":
+                kept = [each for each in values if not f"{each.key}.".startswith(f"{override.key}.")]
+                for_hydra += [str(override)] if kept == values else []
+                values = values if kept == values else [*kept, _Value("", override.key, None, None)]
+            elif override.names_folder:
+                values.append(override)
+            elif override.for_hydra:
+                for_hydra.append(str(override))
+            elif not (options := self._options(override.key, overrides)):
+                values.append(override)
+            elif override.key in _SECTIONS and not isinstance(override.value(), dict):
+                chosen += self._group_values(override, options, _search(overrides))
+            elif override.key in _SECTIONS:
+                values.append(override)
+            else:
+                for name in _listed(override.value()):
+                    _require_option(override.key, name, options)
+                for_hydra.append(
+                    f"+experiment={override.text}" if override.key == "experiment" else str(override)
+                )
+        return tuple(for_hydra), chosen + values
+
+    def _group_values(
+        self, override: Override, options: list[str], search: tuple[str, ...]
+    ) -> list[Override]:
+        """A group's file as values. They win over an experiment, and work on a saved config too."""
+        group, name = override.key, str(override.value())
+        choice = _Value("", f"hydra.runtime.choices.{group}", None, name)
+        if group == "solver" and name not in options:
+            return [choice, Override("", "solver.name", override.text)]
+        _require_option(group, name, options)
+        if self._has_own_files:
+            search = (f"hydra.searchpath={list(self._load(search).hydra.searchpath)}",)
+        with config_errors():
+            tree = self.loader.load_configuration(None, [*search, f"+{group}={name}"], RunMode.RUN)
+        content: Any = OmegaConf.to_container(tree)
+        if set(content) - {"hydra", group} or not isinstance(content.get(group, {}), dict):
+            remedy = "Move it to the folder experiment."
+            raise ConfigError([Fault(f"{name!r} sets keys outside its group", remedy, group)])
+        return [
+            choice,
+            *(_Value("", f"{group}.{key}", None, value) for key, value in content.get(group, {}).items()),
+        ]
+
+
+def _search(overrides: Sequence[Override]) -> tuple[str, ...]:
+    return tuple(str(each) for each in overrides if each.key == "hydra.searchpath")
+
+
+def _require_option(group: str, name: str, options: list[str]) -> None:
+    if name not in options:
+        own = f" For a folder of your own, use {group}.dir=." if f"{group}.dir" in PATH_KEYS else ""
+        raise ConfigError([Fault(f"there is no {group} {name!r}", nearest(name, options) + own, group)])
+
+
+def _describe_job(hydra: DictConfig, overrides: Sequence[Override], number: int) -> None:
+    own, style = [each for each in overrides if not each.for_hydra], hydra.job.config.override_dirname
+    named = sorted(str(each) for each in own if each.key not in style.exclude_keys)
+    hydra.job.override_dirname = escape(style.item_sep.join(named).replace("=", style.kv_sep))
+    hydra.job.num = hydra.job.id = number
+    hydra.overrides.task = [escape(str(each)) for each in own]
+    hydra.overrides.hydra = [escape(str(each)) for each in overrides if each.for_hydra]
+
+
+def _keys_set(override: Override) -> list[str]:
+    def keys(key: str, value: Any) -> list[str]:
+        if not isinstance(value, dict):
+            return [key]
+        return [inner for name, item in value.items() for inner in keys(f"{key}.{name}", item)]
+
+    return keys(override.key, override.value())
+
+
+@dataclass(frozen=True)
+class _Value(Override):
+    given: Any
+
+    def value(self) -> Any:
+        return self.given
+
+
+def _listed(value: Any) -> list[str]:
+    return [str(each) for each in value] if isinstance(value, list) else [str(value)]
+
+
+def _assign(node: DictConfig, path: list[str], value: Any) -> None:
+    name = next(
+        (key for key in node if str(key) == path[0]), path[0]
+    )  # YAML reads an id such as 83 as a number
+    if len(path) > 1 or (isinstance(value, dict) and value):
+        if not isinstance(node.get(name), DictConfig):
+            node[name] = {}
+        inner = [(path[1:], value)] if len(path) > 1 else [([str(key)], item) for key, item in value.items()]
+        for rest, item in inner:
+            _assign(node[name], rest, item)
+    else:
+        node[name] = value
+
+
+def escaped(value: Any) -> Any:
+    """Without the keys that have no value, and with text that OmegaConf does not interpolate."""
+    if isinstance(value, dict):
+        return {key: escaped(item) for key, item in value.items() if item is not None}
+    if isinstance(value, list):
+        return [escaped(item) for item in value]
+    return escape(value) if isinstance(value, str) else value
+
+
+def to_yaml(config: Config) -> str:
+    data = escaped(asdict(config))
+    first = ("case_name", "data", "n_hours", "annualize", "formulations", "scalars")
+    return OmegaConf.to_yaml({key: data[key] for key in (*first, *data) if key in data})

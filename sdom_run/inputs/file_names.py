@@ -1,0 +1,137 @@
+"""Decides which file of a folder is which input."""
+
+import re
+from collections import Counter
+from difflib import SequenceMatcher
+from pathlib import Path
+
+from sdom_run.errors import Fault, InputError, nearest, some
+from sdom_run.inputs.fields import FILES
+from sdom_run.tables.findings import Findings, Place, UnreadableError
+from sdom_run.tables.labels import squash
+from sdom_run.tables.spec import FileSpec
+
+_TABLE_SUFFIXES = (".csv", ".xlsx")
+_UNSUPPORTED_SUFFIXES = (".xls", ".xlsm", ".xlsb", ".ods", ".tsv", ".txt", ".numbers")
+_CLOSE_NAME = 0.8
+
+
+def _matches(spec: FileSpec, path: Path) -> bool:
+    patterns = (".*".join(map(squash, root.split("*"))) for root in (spec.root, *spec.other_roots))
+    return any(re.match(pattern, squash(path.stem)) for pattern in patterns)
+
+
+def _years(path: Path) -> set[int]:
+    return {int(year) for year in re.findall(r"(?<!\d)(?:19|20|21)\d\d(?!\d)", path.stem)}
+
+
+class Folder:
+    """The candidates for each input. A file is chosen only when its input is asked for."""
+
+    def __init__(self, path: Path, year: int | None, findings: Findings) -> None:
+        self.year = year
+        self.chosen: dict[str, Path] = {}
+        self._wanted_year = year
+        self._findings = findings
+        self._rivals: dict[str, list[str]] = {}  # a file chosen by the others' year -> those passed over
+        self._other_years: set[int] = set()
+        self._said = ""
+        files = _list(path)
+        self._candidates = {
+            key: [
+                file
+                for file in files
+                if _matches(spec, file)
+                and file.suffix.lower() in _TABLE_SUFFIXES + ((".txt",) if spec.layout == "names" else ())
+            ]
+            for key, spec in FILES.items()
+        }
+        known = {file for group in self._candidates.values() for file in group}
+        self.files = sorted(known)
+        self._strays = [file for file in files if file not in known]
+        self._shared_years = {
+            year for group in self._candidates.values() if len(group) == 1 for year in _years(group[0])
+        }
+        if year is not None and not any(year in _years(file) for file in known):
+            present = sorted({year for file in known for year in _years(file)})
+            remedy = f"The file names carry: {some(present)}." if present else "Leave data.year out."
+            findings.fault(Place("data.year"), f"no input file carries the year {year}", remedy)
+
+    def has(self, key: str) -> bool:
+        return bool(self._candidates[key])
+
+    def choose(self, key: str) -> Path | None:
+        candidates = self._candidates[key]
+        if not candidates:
+            self._refuse_lookalike(FILES[key])
+            return None
+        self.chosen[key] = candidates[0] if len(candidates) == 1 else self._choose_by_year(key, candidates)
+        return self.chosen[key]
+
+    def _choose_by_year(self, key: str, candidates: list[Path]) -> Path:
+        years = {self._wanted_year} if self._wanted_year else self._shared_years
+        dated = [file for file in candidates if _years(file) & years]
+        carried = Counter(year for file in candidates for year in _years(file))
+        telling = sorted(year for year, files in carried.items() if files == 1)
+        if len(dated) != 1:
+            rivals, remedy = candidates, "Keep one in the folder."
+            if self._wanted_year and dated:
+                rivals = dated
+            elif telling:
+                remedy = f"Keep one in the folder, or pick with data.year=YEAR, from: {some(telling)}."
+            message = f"several files could be this input: {some(file.name for file in rivals)}"
+            raise UnreadableError(Place(FILES[key].root), message, remedy)
+        self.year = min(_years(dated[0]) & years)
+        if not self._wanted_year:
+            self._rivals[dated[0].name] = [file.name for file in candidates if file != dated[0]]
+            self._other_years |= set(telling) - _years(dated[0])
+            self._warn_of_choices()
+        return dated[0]
+
+    def _warn_of_choices(self) -> None:
+        """One warning for all the files, which takes the place of the last."""
+        warnings = self._findings.warnings
+        others = some(name for names in self._rivals.values() for name in names)
+        text = f"Using {some(self._rivals)} and not {others}, because the other files carry {self.year}."
+        text += " data.year picks another." if self._other_years else ""
+        warnings[:] = [text if each == self._said else each for each in warnings]
+        self._findings.warn(text)
+        self._said = text
+
+    def _refuse_lookalike(self, spec: FileSpec) -> None:
+        for file in self._strays:
+            if _matches(spec, file) and file.suffix.lower() in _UNSUPPORTED_SUFFIXES:
+                raise UnreadableError(Place(file.name), "this kind of file is not read", "Save it as .csv.")
+            if file.suffix.lower() in _TABLE_SUFFIXES and _most_like(file) is spec:
+                raise UnreadableError(
+                    Place(file.name),
+                    f"this name is unknown, and {spec.root}.csv is missing",
+                    f"Did you mean {spec.root}.csv? Rename the file, or move it out of the folder.",
+                )
+
+
+def _most_like(file: Path) -> FileSpec | None:
+    stem = re.sub(r"\d", "", squash(file.stem))
+
+    def likeness(spec: FileSpec) -> float:
+        root = squash(spec.root)
+        if stem and stem in (root.removesuffix("hourly"), root.removesuffix("data")):
+            return 1.0
+        return max(SequenceMatcher(None, root, name).ratio() for name in (stem, stem[: len(root) + 1]))
+
+    best = max((spec for spec in FILES.values() if spec.layout != "names"), key=likeness)
+    return best if likeness(best) >= _CLOSE_NAME else None
+
+
+def _list(folder: Path) -> list[Path]:
+    try:
+        return sorted(
+            path for path in folder.iterdir() if not path.is_dir() and not path.name.startswith(("~$", "."))
+        )
+    except (OSError, ValueError) as error:
+        remedy = "Point data.dir at the folder that holds the CSV files."
+        if isinstance(error, FileNotFoundError) and folder.parent.is_dir():
+            hint = nearest(folder.name, (path.name for path in folder.parent.iterdir() if path.is_dir()))
+            remedy += f" {hint}" if hint.endswith("?") else ""
+        reason = getattr(error, "strerror", None) or error
+        raise InputError([Fault(f"the folder cannot be read ({reason})", remedy, str(folder))]) from None

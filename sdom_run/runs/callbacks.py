@@ -1,0 +1,51 @@
+"""Hydra's callbacks and hydra.job.env_set, around a run, a sweep and each of its jobs."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from hydra._internal.callbacks import Callbacks
+from hydra.core.utils import JobReturn, JobStatus, env_override
+from omegaconf import DictConfig, OmegaConf
+
+from sdom_run.config.compose import Composed, escaped
+from sdom_run.errors import SdomRunError
+from sdom_run.results.saved import job_record, reason
+
+
+def around_run(composed: Composed, folder: Path, work: Callable[[], Any]) -> Any:
+    """Returns what ``work`` returns."""
+    tree, callbacks = composed.tree, composed.callbacks
+    tree.hydra.run.dir = escaped(str(folder))
+    with env_override(composed.hydra_value("job.env_set")), composed.current():
+        tree.hydra.runtime.output_dir = tree.hydra.run.dir
+        callbacks.on_run_start(config=tree, config_name=tree.hydra.job.config_name)
+        outcome, returned = around_job(callbacks, tree, folder, work)
+        callbacks.on_run_end(config=tree, config_name=tree.hydra.job.config_name, job_return=returned)
+    return outcome
+
+
+def around_job(
+    callbacks: Callbacks, tree: DictConfig, folder: Path, work: Callable[[], Any]
+) -> tuple[Any, JobReturn | None]:
+    """A callback gets the job's run.json as its return value."""
+    if not callbacks.callbacks:
+        return work(), None
+    with suppress(OSError):  # the job reports that
+        folder.mkdir(parents=True, exist_ok=True)
+    tree.hydra.runtime.output_dir = escaped(str(folder))
+    callbacks.on_job_start(config=tree, task_function=lambda config: work())
+    outcome, record = work(), job_record(folder)
+    failed = record["status"] in ("failed", "invalid_input", "unfinished")
+    returned = JobReturn(
+        overrides=list(tree.hydra.overrides.task),
+        cfg=OmegaConf.masked_copy(tree, [str(key) for key in tree if key != "hydra"]),
+        hydra_cfg=OmegaConf.masked_copy(tree, ["hydra"]),
+        working_dir=str(Path.cwd()),
+        task_name=tree.hydra.job.name,
+        status=JobStatus.FAILED if failed else JobStatus.COMPLETED,
+    )
+    returned.return_value = SdomRunError(reason(record)) if failed else record
+    callbacks.on_job_end(config=tree, job_return=returned)
+    return outcome, returned

@@ -1,0 +1,1 @@
+"""Many runs: their jobs, launchers and workers."""

@@ -1,0 +1,188 @@
+"""Runs the jobs of a sweep that have no finished result, and keeps its table current."""
+
+import json
+import logging
+import platform
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from sdom_run.config.convert import to_config
+from sdom_run.config.schema import Config
+from sdom_run.errors import ConfigError, Fault, InputError, OutputError, SdomRunError
+from sdom_run.results.csv_text import to_csv
+from sdom_run.results.files import RECORD, RUN_LOG, SWEEP_TABLE, saved_file, write_atomically
+from sdom_run.results.saved import job_record, read_config, read_record, sweep_table
+from sdom_run.runs.folders import SWEEP_LOG
+from sdom_run.runs.logs import log_to
+from sdom_run.sweeps.jobs import JobList, SweepJob
+from sdom_run.sweeps.launch import Launcher
+from sdom_run.sweeps.ownership import RUNNING, clear_job_folder
+from sdom_run.sweeps.worker import STOP
+
+log = logging.getLogger("sdom_run.sweep")
+Record = dict[str, Any]
+# The job that has ended and its run.json, the jobs done, and the seconds that the rest may take.
+OnJob = Callable[[int, Record, int, float], None]
+_FINISHED = ("optimal", "time_limit", "solver_limit", "infeasible")
+_LAUNCHES = 3
+_POLL_SECONDS = 0.1
+
+
+def has_result(sweep: Path, job: SweepJob, resolved: Config) -> bool:
+    """Whether the job's folder holds a whole, finished run of this config and these inputs."""
+
+    def essence(config: Config) -> Config:
+        data, solver = replace(config.data, dir="", snapshot=False), replace(config.solver, threads=None)
+        return replace(config, data=data, solver=solver, report=resolved.report)
+
+    folder = sweep / job.folder
+    with suppress(InputError):
+        record = read_record(folder)
+        if record["status"] in _FINISHED and record["inputs"] == job.inputs:
+            whole = all(saved_file(folder, name) for name in record["files"].values())
+            return whole and essence(to_config(read_config(folder))) == essence(resolved)
+    return False
+
+
+def _running_process(sweep: Path) -> int | None:
+    with suppress(OSError, ValueError, TypeError, psutil.Error):
+        host, pid, created = json.loads((sweep / RUNNING).read_text(encoding="utf-8"))
+        other = psutil.Process(pid)
+        same = host == platform.node() and abs(other.create_time() - created) < 2
+        return pid if same and other.status() != psutil.STATUS_ZOMBIE else None
+    return None
+
+
+@contextmanager
+def exclusively(sweep: Path) -> Iterator[None]:
+    """Refuses a sweep that a live process of this machine is running, and logs to its folder."""
+    if pid := _running_process(sweep):
+        raise ConfigError(
+            [Fault(f"process {pid} is running this sweep", "Wait for it, or stop it.", str(sweep))]
+        )
+    marker, own = sweep / RUNNING, psutil.Process()
+    try:
+        marker.write_text(json.dumps([platform.node(), own.pid, own.create_time()]), encoding="utf-8")
+        (sweep / STOP).unlink(missing_ok=True)
+        try:
+            with log_to(logging.getLogger(), sweep / SWEEP_LOG):
+                yield
+        finally:
+            marker.unlink(missing_ok=True)
+    except OSError as error:
+        raise OutputError(f"{error.filename or sweep}: it cannot be written ({error.strerror}).") from None
+
+
+class Sweep:
+    def __init__(self, folder: Path, listing: JobList, to_run: list[int], on_job: OnJob) -> None:
+        self.folder, self.listing, self._on_job = folder, listing, on_job
+        self.warnings: list[str] = []
+        self._waiting = set(filter(self._clear, to_run))
+        self._count, self._started = len(self._waiting), time.monotonic()
+        self._table_is_stale = True
+        self.records = [job_record(folder / job.folder) for job in listing.jobs]
+
+    def _clear(self, number: int) -> bool:
+        try:
+            clear_job_folder(self.folder, self.listing.jobs[number])
+        except OSError as error:
+            if (self._folder_of(number) / RECORD).exists():
+                raise  # the earlier result would pass for this job's
+            self._warn(error, f"job {number} was not run")
+            return False
+        return True
+
+    def _warn(self, error: OSError, cost: str) -> None:
+        self.warnings.append(
+            f"{error.filename} cannot be replaced ({error.strerror}), so {cost}. "
+            "Close it if it is open, and run sdom-run resume."
+        )
+
+    @property
+    def stopped(self) -> bool:
+        return (self.folder / STOP).exists()
+
+    def run(self, launcher: Launcher) -> None:
+        """Ctrl-C stops the jobs, which keep their plans; a second one does not wait for that."""
+        ended = threading.Event()
+        watcher = threading.Thread(target=self._watch, args=[ended], daemon=True)
+        self._refresh()
+        watcher.start()
+        handler = signal.signal(signal.SIGINT, self._stop)
+        try:
+            self._launch(launcher)
+        finally:
+            signal.signal(signal.SIGINT, handler)
+            ended.set()
+            watcher.join()
+            self._refresh()
+        self.records = [job_record(self.folder / job.folder) for job in self.listing.jobs]
+        try:
+            self._write_table()
+        except OSError as error:
+            self._warn(error, "it is out of date")
+
+    def _stop(self, number: int, frame: object) -> None:
+        if self.stopped:
+            raise KeyboardInterrupt
+        (self.folder / STOP).touch()
+
+    def _launch(self, launcher: Launcher) -> None:
+        """A launcher gives up when one of its own processes is killed, so it is started again."""
+        for _ in range(_LAUNCHES):
+            left = [n for n in sorted(self._waiting) if not (self._folder_of(n) / RECORD).exists()]
+            if not left or self.stopped:
+                return
+            for number in left:
+                clear_job_folder(self.folder, self.listing.jobs[number])
+            try:
+                launcher.run(self.folder, left)
+                return
+            except Exception as error:
+                log.info("The launcher failed", exc_info=True)
+                if isinstance(error, SdomRunError):
+                    raise
+                if not any((self._folder_of(number) / RUN_LOG).exists() for number in left):
+                    lines = [line for line in str(error).splitlines() if "Error: " in line] or [str(error)]
+                    reason = " ".join(lines[-1].split()).rstrip(".")
+                    remedy = f"See {SWEEP_LOG}, mend that, and run: sdom-run resume {self.folder}"
+                    raise ConfigError(
+                        [Fault(f"no job could be started ({reason})", remedy, "hydra/launcher")]
+                    ) from None
+                if not launcher.ends_its_jobs:
+                    return  # a scheduler may still be running the rest, whose folders must not be touched
+
+    def _folder_of(self, number: int) -> Path:
+        return self.folder / self.listing.jobs[number].folder
+
+    def _watch(self, ended: threading.Event) -> None:
+        while not ended.wait(_POLL_SECONDS):
+            self._refresh()
+
+    def _refresh(self) -> None:
+        ended = [n for n in sorted(self._waiting) if (self._folder_of(n) / RECORD).exists()]
+        for number in ended:
+            self.records[number] = job_record(self._folder_of(number))
+        if ended or self._table_is_stale:
+            with suppress(OSError):  # open in Excel, perhaps: the next look tries again
+                self._write_table()
+        for number in ended:
+            self._waiting = self._waiting - {number}
+            left = len(self._waiting)
+            seconds = (time.monotonic() - self._started) * left / (self._count - left)
+            log.info("Job %d: %s", number, self.records[number]["status"])
+            self._on_job(number, self.records[number], len(self.records) - left, seconds)
+
+    def _write_table(self) -> None:
+        self._table_is_stale = True
+        table = sweep_table(self.listing.swept, [vars(job) for job in self.listing.jobs], self.records)
+        write_atomically(self.folder / SWEEP_TABLE, to_csv(table))
+        self._table_is_stale = False

@@ -1,0 +1,185 @@
+"""The jobs of a sweep: composed and checked before any is run, and kept in sweep.json."""
+
+import copy
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from sdom_run.config.compose import Composer
+from sdom_run.config.convert import to_config
+from sdom_run.config.overrides import Override, expand
+from sdom_run.config.schema import Config
+from sdom_run.errors import ConfigError, Fault, InputError
+from sdom_run.inputs.source import ProfileCache
+from sdom_run.results.files import FORMAT_VERSION, SWEEP_RECORD, read_json, safe_name, write_json
+from sdom_run.runs import provenance
+from sdom_run.runs.origin import Origin, moved
+from sdom_run.runs.reading import case_name, read_inputs
+from sdom_run.runs.received import Saved, check_launcher
+
+
+@dataclass
+class SweepJob:
+    folder: str  # inside the sweep's
+    values: dict[str, Any]  # of the swept keys
+    overrides: list[str]
+    config: Config
+    inputs: dict[str, str] = field(default_factory=dict)  # hashes
+    data: dict[str, Any] = field(default_factory=dict)
+
+    def origin(self, sweep: Path) -> Origin:
+        return Origin(sweep, self.data, self.inputs)
+
+    def snapshot(self, sweep: Path) -> Path | None:
+        return sweep / self.data["snapshot"] if self.data.get("snapshot") else None
+
+
+@dataclass
+class JobList:
+    overrides: list[str]
+    swept: list[str]
+    jobs: list[SweepJob]
+    parent: str | None = None
+    notes: list[str] = field(default_factory=list)  # a warning in every job
+    started: str = field(default_factory=provenance.now)
+
+    @classmethod
+    def load(cls, sweep: Path) -> "JobList":
+        saved = read_json(sweep / SWEEP_RECORD)
+        try:
+            jobs = [SweepJob(**job | {"config": to_config(job["config"])}) for job in saved["jobs"]]
+            listing = cls(
+                saved["overrides"], saved["swept"], jobs, saved["parent"], saved["notes"], saved["started"]
+            )
+            # Resuming clears a job's folder, so it must lie inside the sweep's.
+            if all(job.folder == _inside(job.folder) for job in jobs):
+                return listing
+        except (KeyError, TypeError, AttributeError):
+            pass
+        raise InputError([Fault("the file is damaged", "Restore it.", str(sweep / SWEEP_RECORD))])
+
+    def save(self, sweep: Path) -> None:
+        """Also takes one snapshot of each case that asks for one."""
+        snapshots: dict[Path, Path] = {}
+        for job in self.jobs:
+            place, snapshot = Path(job.config.data.dir), None
+            if job.config.data.snapshot:
+                if place not in snapshots:
+                    own = place.parent == sweep
+                    snapshots[place] = place if own else provenance.take_snapshot(place, sweep)
+                snapshot = snapshots[place]
+            job.data = provenance.locate_data(place, snapshot, sweep)
+        write_json(sweep / SWEEP_RECORD, {"format_version": FORMAT_VERSION, **asdict(self)})
+
+    def check(self, progress: Callable[[str], None]) -> tuple[list[Config], list[str]]:
+        """Reads every job's inputs. Returns the resolved configs and warnings, or raises every fault."""
+        from sdom_run.solve.solve import check_solver  # slow to import, and a launcher's processes need none
+
+        cache: ProfileCache = {}
+        faults: dict[Fault, None] = {}
+        warnings: dict[str, None] = {}
+        resolved = []
+        for number, job in enumerate(self.jobs):
+            progress(f"checking {len(self.jobs):,} jobs")
+            reading = read_inputs(job.config, cache=cache)
+            job.inputs = reading.hashes
+            resolved.append(reading.config)
+            warnings |= dict.fromkeys(reading.warnings)
+            try:
+                reading.checked_case()
+                if number == 0 or job.config.solver != self.jobs[number - 1].config.solver:
+                    check_solver(job.config.solver)
+            except InputError as error:
+                faults |= dict.fromkeys(error.faults)
+        if faults:
+            raise InputError(faults, warnings)
+        return resolved, list(warnings)
+
+    def amend(self, sweep: Path, overrides: list[Override], config_dir: str | None) -> None:
+        """Points each job at where its inputs are now, and applies further overrides to it."""
+        own = [each for each in overrides if not each.for_hydra]
+        found: dict[str, str] = {}
+        for job in self.jobs:
+            job.config.case_name = case_name(job.config)  # or it would follow the folder's name
+            if not any(each.moves_data for each in own):
+                if job.config.data.dir not in found:
+                    found[job.config.data.dir] = job.origin(sweep).place(job.config.data.dir)
+                job.config.data.dir = found[job.config.data.dir]
+            saved = Saved(job.config, sweep / SWEEP_RECORD)
+            if own:
+                searched = [each for each in overrides if each.key == "hydra.searchpath"]
+                job.config = Composer(config_dir=config_dir, saved=saved).compose([*searched, *own]).config
+                job.overrides += map(str, own)
+                job.values |= {each.key: each.shown() for each in own if each.key in self.swept}
+            else:
+                saved.check_solver(job.config.solver)
+        typed = {each.key for each in overrides}
+        kept = [
+            each for each in map(Override.parse, self.overrides) if not (each.for_hydra and each.key in typed)
+        ]
+        kept = [each for each in kept if not (each.for_launcher and "hydra/launcher" in typed)]
+        check_launcher((each for each in kept if each.for_launcher), sweep / SWEEP_RECORD)
+        self.overrides = [str(each) for each in (*kept, *overrides)]
+
+    def repeated(
+        self, sweep: Path, overrides: list[Override], config_dir: str | None, force: bool
+    ) -> "JobList":
+        """The same jobs for a new folder. Inputs that have changed are refused, unless forced."""
+        listing = replace(copy.deepcopy(self), parent=str(sweep), started=provenance.now())
+        listing.amend(sweep, overrides, config_dir)
+        cache: ProfileCache = {}
+        notes = (
+            note
+            for old, new in zip(self.jobs, listing.jobs, strict=True)
+            for note in old.origin(sweep).check(moved(old.config, new.config.data.dir), force, cache)
+        )
+        return replace(listing, notes=list(dict.fromkeys(notes)))
+
+    def launcher_overrides(self) -> list[Override]:
+        return [override for each in self.overrides if (override := Override.parse(each)).for_launcher]
+
+
+def list_jobs(composer: Composer, overrides: list[Override]) -> JobList:
+    """A job for each combination of the overrides and of the config's ``hydra.sweeper.params``."""
+    jobs: list[SweepJob] = []
+    combinations: list[list[Override]] = []
+    for typed in expand(overrides):
+        composed = composer.compose(typed, len(jobs))
+        params = composed.hydra_value("sweeper.params") or {}
+        listed = [Override.parse(f"{key}={text}") for key, text in params.items()]
+        _refuse_swept([each.key for each in listed if each.for_hydra and each.key != "hydra.sweep.subdir"])
+        for combination in expand(composer.without_globs([*listed, *typed])):
+            if listed:
+                composed = composer.compose(combination, len(jobs))
+            own = [str(each) for each in combination if not each.for_hydra]
+            jobs.append(
+                SweepJob(_inside(str(composed.hydra_value("sweep.subdir"))), {}, own, composed.config)
+            )
+            combinations.append(combination)
+    texts: dict[str, set[str | None]] = {}
+    for override in (override for combination in combinations for override in combination):
+        texts.setdefault(override.key, set()).add(override.text)
+    swept = [key for key, values in texts.items() if len(values) > 1]
+    _refuse_swept([key for key in swept if key.startswith(("hydra.", "hydra/"))])
+    for job, combination in zip(jobs, combinations, strict=True):
+        job.values = {each.key: each.shown() for each in combination if each.key in swept}
+    name, count = Counter(job.folder.casefold() for job in jobs).most_common(1)[0]
+    if count > 1:
+        remedy = "Leave it out, or put ${hydra.job.num} in it."
+        raise ConfigError(
+            [Fault(f"{count} jobs would share the folder {name}", remedy, "hydra.sweep.subdir")]
+        )
+    return JobList([str(each) for each in overrides], swept, jobs)
+
+
+def _refuse_swept(keys: list[str]) -> None:
+    if keys:
+        remedy = "Give it one value, outside hydra.sweeper.params."
+        raise ConfigError([Fault("this holds for a whole sweep", remedy, keys[0])])
+
+
+def _inside(folder: str) -> str:
+    """A relative path that any system allows."""
+    return "/".join(safe_name(part, 200) for part in folder.split("/") if part) or "job"

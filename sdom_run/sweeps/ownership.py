@@ -1,0 +1,135 @@
+"""Which names in a sweep's folder are the sweep's. It touches no others."""
+
+import os
+import re
+import shutil
+from collections import Counter
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path, PurePosixPath
+
+from sdom_run.errors import ConfigError, Fault, InputError
+from sdom_run.results.files import (
+    CONFIG,
+    RECORD,
+    REPORT,
+    RUN_LOG,
+    SCRIPT,
+    SOLVER_LOG,
+    SWEEP_RECORD,
+    SWEEP_TABLE,
+    first_bytes,
+    inside,
+    is_our_report,
+    read_json,
+    run_files,
+)
+from sdom_run.results.saved import read_config
+from sdom_run.runs.folders import SWEEP_LOG, claim_folder, refuse_names, taken, was_claimed
+from sdom_run.runs.job import needed_names
+from sdom_run.runs.reading import case_name
+from sdom_run.sweeps.jobs import JobList, SweepJob
+from sdom_run.sweeps.worker import STOP
+
+RUNNING = ".running"
+_REPLACED = "replaced"
+_SUBMITIT = ".submitit"
+_OF_REPORTS = (REPORT, SCRIPT)
+_SWEEP_NAMES = (SWEEP_RECORD, SWEEP_TABLE, SWEEP_LOG, STOP, RUNNING, _REPLACED, _SUBMITIT, *_OF_REPORTS)
+_WINDOWS_DEVICE = re.compile(
+    r"(?i)(?<![^/])(CON|PRN|AUX|NUL|CONIN\$|CONOUT\$|(?:COM|LPT)[\d¹²³])(?= *(?:[./]|$))"
+)
+_ANEW = "repeat the sweep with sdom-run rerun"
+
+
+def claim_sweep(wanted: Path | None, listing: JobList) -> Path:
+    """The folder of a new sweep. A job's folder that Windows would take for a device is renamed."""
+    for job in listing.jobs:
+        job.folder = _WINDOWS_DEVICE.sub(r"\1_", job.folder)
+    folders = [job.folder for job in listing.jobs]
+    _check_apart(listing, folders)
+    needed = [name for name in _SWEEP_NAMES if has_reports(listing) or name not in _OF_REPORTS]
+    if wanted:
+        above = {str(parent) for folder in folders for parent in PurePosixPath(folder).parents[:-1]}
+        needed += [name for name in sorted(above) if not _is_plain_folder(wanted / name)]
+        if _is_plain_folder(wanted / SWEEP_TABLE):  # no file can replace it: as good as a locked table
+            needed.remove(SWEEP_TABLE)
+    return claim_folder(wanted, SWEEP_LOG, [*needed, *folders])
+
+
+def has_reports(listing: JobList) -> bool:
+    return any(job.config.report.enabled for job in listing.jobs)
+
+
+def check_earlier_sweep(sweep: Path, listing: JobList) -> None:
+    """It may have come from anyone, and anything may have been put in it since."""
+    places = (inside(sweep, job.folder).resolve().relative_to(sweep.resolve()) for job in listing.jobs)
+    _check_apart(listing, [place.as_posix() for place in places])
+    marker = first_bytes(sweep / RUNNING)
+    ours = {
+        SWEEP_LOG: first_bytes(sweep / SWEEP_LOG) is not None,
+        STOP: first_bytes(sweep / STOP) == b"",
+        RUNNING: marker is not None and marker[:2] in (b"", b'["'),
+        **{name: _is_plain_folder(sweep / name) for name in (_REPLACED, _SUBMITIT)},
+    }
+    refuse_names(sweep, [name for name in taken(sweep, ours) if not ours[name]], _ANEW)
+
+
+def _is_plain_folder(path: Path) -> bool:
+    return not os.path.islink(path) and os.path.isdir(path)  # noqa: PTH112, PTH114 (these never raise)
+
+
+def _check_apart(listing: JobList, folders: list[str]) -> None:
+    snapshots = any(job.config.data.snapshot for job in listing.jobs)
+    paths = Counter(PurePosixPath(folder.casefold()) for folder in folders)
+    for path, count in paths.items():
+        if path.parts[0] in _SWEEP_NAMES or (snapshots and re.fullmatch(r"inputs(-\d+)?", path.parts[0])):
+            message = f"the sweep itself needs the name {path.parts[0]}, so no job's folder can have it"
+        elif count > 1 or any(parent in paths for parent in path.parents):
+            message = f"the folder {path} of one job would be that of another, or lie inside it"
+        else:
+            continue
+        raise ConfigError([Fault(message, "Leave it out, or name them otherwise.", "hydra.sweep.subdir")])
+
+
+def _earlier_files(folder: Path, job: SweepJob) -> list[str]:
+    """What an earlier attempt wrote in a job's folder, run.json first and the claim last."""
+    name, ours = None, was_claimed(folder)
+    with suppress(InputError):
+        name, ours = read_json(folder / RECORD).get("case_name"), True
+    if not ours:
+        return []
+    with suppress(InputError):
+        name = name or read_config(folder).get("case_name")
+    files = run_files(str(name or case_name(job.config)))
+    return [
+        file
+        for file in files
+        if (is_our_report(folder / file) if file == REPORT else first_bytes(folder / file) is not None)
+    ]
+
+
+def check_job_folder(sweep: Path, job: SweepJob) -> None:
+    folder = sweep / job.folder
+    if os.path.lexists(folder):
+        refuse_names(sweep, [] if folder.is_dir() else [job.folder], _ANEW)
+        earlier = _earlier_files(folder, job)
+        names = taken(folder, [*needed_names(job.config), SWEEP_RECORD, SWEEP_LOG])
+        refuse_names(folder, [name for name in names if name not in earlier], _ANEW)
+
+
+def clear_job_folder(sweep: Path, job: SweepJob) -> None:
+    """An earlier attempt is kept in replaced/, unless it is only logs. Other files stay where they are."""
+    folder = sweep / job.folder
+    files = _earlier_files(folder, job)
+    if set(files) - {RUN_LOG, SOLVER_LOG, CONFIG}:
+        # Copied, not moved: it is then kept whole although one of its files is open, and cannot go.
+        kept = sweep / _REPLACED / f"{folder.name}-{datetime.now():%Y-%m-%d-%H-%M-%S-%f}"
+        kept.mkdir(parents=True)
+        for name in files:
+            shutil.copy2(folder / name, kept)
+    for name in files:
+        (folder / name).unlink()
+    if files:
+        with suppress(OSError):
+            folder.rmdir()

@@ -1,0 +1,129 @@
+"""Runs the jobs of a sweep in a process of their own, so that one that is killed takes no other with it.
+
+The process stays for the next job, which saves importing Pyomo and reading the profiles again.
+"""
+
+import _thread
+import gc
+import json
+import logging
+import os
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TextIO
+
+STOP = ".stop"  # a file in the sweep's folder, which reaches the jobs on other machines too
+_READY = "ready\n"
+_START = "import sys; sys.path.append(sys.argv[1]); from sdom_run.sweeps.worker import serve; serve()"
+_process: subprocess.Popen[str] | None = None
+
+
+def submit(sweep: Path, number: int, threads: int | None) -> int | None:
+    """Waits for the job. Returns the exit code of the process if that has ended."""
+    global _process
+    if _process is None or _process.poll() is not None:
+        close()
+        command = [sys.executable, "-P", "-c", _START, str(Path(__file__).resolve().parents[2])]
+        _process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, encoding="utf-8")
+    assert _process.stdin and _process.stdout
+    with suppress(OSError):
+        print(json.dumps([str(sweep), number, threads]), file=_process.stdin, flush=True)
+    return None if _process.stdout.readline() == _READY else close()
+
+
+def close() -> int | None:
+    global _process
+    process, _process = _process, None
+    if process is None:
+        return None
+    with suppress(OSError), process:  # closing its input ends it
+        pass
+    return process.wait()
+
+
+class _Server:
+    def __init__(self) -> None:
+        self.requests: queue.SimpleQueue[list[Any]] = queue.SimpleQueue()
+        self.stop_file: Path | None = None  # set while a job can be interrupted
+
+    def listen(self, stream: TextIO) -> None:
+        for line in stream:
+            self.requests.put(json.loads(line))
+        os._exit(0)  # the sweep has ended or was killed; no job may outlive it
+
+    def watch(self) -> None:
+        while True:
+            time.sleep(0.3)
+            if (stop_file := self.stop_file) and stop_file.exists():
+                _thread.interrupt_main()
+
+    def interrupt(self, number: int, frame: object) -> None:
+        """Once a job: Ctrl-C arrives both as a signal and as the stop file."""
+        if self.stop_file:
+            self.stop_file = None
+            raise KeyboardInterrupt
+
+
+def serve() -> None:
+    # The pipes move off the standard streams, where a library could read from them or print into them.
+    requests, replies = open(os.dup(0), encoding="utf-8"), open(os.dup(1), "w", encoding="utf-8")  # noqa: PTH123, SIM115
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    server = _Server()
+    signal.signal(signal.SIGINT, server.interrupt)
+    threading.Thread(target=server.listen, args=[requests], daemon=True).start()
+    threading.Thread(target=server.watch, daemon=True).start()
+    logging.getLogger("sdom_run").addHandler(logging.NullHandler())
+    gc.disable()  # a job's objects live to its end, so it is enough to collect between jobs
+
+    from sdom_run.errors import SdomRunError
+    from sdom_run.inputs.source import ProfileCache
+    from sdom_run.runs.folders import claim_folder
+    from sdom_run.runs.job import Job, run_job
+    from sdom_run.solve.control import SOLVER_THREAD
+    from sdom_run.sweeps.jobs import JobList
+
+    gc.freeze()
+    cache: ProfileCache = {}
+    listings: dict[Path, JobList] = {}
+    while True:
+        name, number, threads = server.requests.get()
+        sweep = Path(name)
+        try:
+            listing = listings[sweep] = listings.get(sweep) or JobList.load(sweep)
+            job = listing.jobs[number]
+            folder, snapshot = claim_folder(sweep / job.folder), job.snapshot(sweep)
+            server.stop_file = sweep / STOP
+            run_job(
+                Job(
+                    job.config,
+                    job.overrides,
+                    folder,
+                    listing.parent,
+                    listing.notes,
+                    snapshot,
+                    threads,
+                    cache,
+                    sweep,
+                )
+            )
+            server.stop_file = None
+        except (SdomRunError, KeyboardInterrupt) as error:
+            print(f"Job {number}: {str(error) or 'interrupted'}", file=sys.stderr, flush=True)
+            os._exit(1)
+        if any(thread.name == SOLVER_THREAD and not _ends(thread) for thread in threading.enumerate()):
+            os._exit(0)  # a solver that ignored the stop would take a core from the next job
+        replies.write(_READY)
+        replies.flush()
+        gc.collect()
+
+
+def _ends(thread: threading.Thread) -> bool:
+    thread.join(0.5)
+    return not thread.is_alive()

@@ -1,0 +1,1 @@
+"""A file becomes a header, cells, numbers and times. It knows nothing of energy."""

@@ -1,0 +1,116 @@
+"""Brings a table to one row an hour, and lines its stamps up with another's."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sdom_run.tables.by_hour import Hourly
+from sdom_run.tables.findings import Findings, Place, UnreadableError
+from sdom_run.tables.timeline import WIDEST_ZONE, Timeline, in_year
+
+RESAMPLE = "set data.resample=true to average it to hours"
+
+
+def step_name(minutes: float) -> str:
+    return f"{'half-hourly, ' if minutes == 30 else ''}in steps of {minutes:g} minutes"
+
+
+def averaged(table: Hourly, rows: int) -> Hourly:
+    """Every so many rows become an hour. Their energies add up."""
+    values = table.values if table.energy is None else np.where(table.energy, rows, 1) * table.values
+    means = values.reshape(-1, rows, values.shape[1]).mean(axis=1) if values.size else values[::rows]
+    return replace(table.take(slice(None, None, rows)), values=means, energy=None)
+
+
+def to_hours(table: Hourly, resample: bool, load_file: str) -> Hourly:
+    if (line := table.timeline) is None:
+        return table
+    minutes = line.minutes
+    if line.step < 60:
+        place, (rows, rest) = Place(table.file, int(table.lines[1])), divmod(60, line.step)
+        message = f"the file is {step_name(line.step)}"
+        if not resample or rest:
+            message += f", and cannot be used beside {load_file}" if load_file != table.file else ""
+            raise UnreadableError(
+                place, message, "Give it one row an hour" + ("." if rest else f", or {RESAMPLE}.")
+            )
+        if minutes[0] % 60 == line.step:  # 00:15 to 01:00 are the ends of an hour's quarters
+            minutes = minutes - line.step
+        if minutes[0] % 60 >= line.step or len(minutes) % rows:
+            message += ", and its first or last hour is not whole"
+            raise UnreadableError(place, message, "Add the missing rows, or delete that hour.")
+        table, minutes = averaged(table, int(rows)), minutes[:: int(rows)]
+    # An hour stamped at its middle is that hour.
+    return replace(table, timeline=replace(line, minutes=minutes // 60 * 60, step=60))
+
+
+def _start(line: Timeline) -> str:
+    return (
+        f"{line.start:%Y-%m-%d %H:%M %Z}".strip() if line.calendar == "dated" else f"{line.start:%d %b %H:%M}"
+    )
+
+
+def line_up(table: Hourly, model: Hourly, hours: int, findings: Findings) -> Hourly:
+    """The table from the model's first hour on, where it has that hour; else a word on how they differ.
+
+    ``hours`` is how many rows it should keep. Nothing here depends on the horizon.
+    """
+    own, other = table.timeline, model.timeline
+    assert own and other
+    zoned = own.offset is not None and other.offset is not None
+    shift = (other.offset or 0) - (own.offset or 0) if zoned else 0
+    minutes, first = (own.minutes + shift) // 60 * 60, other.minutes[0] // 60 * 60
+    dated = own.calendar == other.calendar == "dated"
+    starts = f"{table.file} starts at {_start(own)} and {model.file} at {_start(other)}"
+
+    days, day = in_year(minutes), in_year(np.array([first]))[0]
+    lead = first - minutes[0] if dated else day - days[0]
+    if lead and lead not in (own.twin, -other.twin, own.twin - other.twin):
+        overlap = dated and minutes[0] <= other.minutes[-1] and first <= minutes[-1]
+        # Without zones, a few hours may be the same moment on two clocks, and one may be an hour's end.
+        same_moment = abs(lead) <= WIDEST_ZONE if not zoned else abs(lead) == 60 and not shift
+        binding = overlap and not same_moment and days[0] != day
+        [found] = np.nonzero(minutes == first if overlap else days == day)
+        row = int(found[0]) if len(found) and not (own.twin or other.twin) else 0
+        if row and (binding or len(minutes) - row >= hours):
+            findings.warn(f"{starts}; its first {row:,} hours are left out, to line them up.")
+            table = table.take(slice(row, None))
+        elif binding and not (own.twin or other.twin):
+            remedy = "Make them start together. To pair them row by row, number the hours of one."
+            findings.fault(
+                Place(table.file, int(table.lines[0])), starts.replace(table.file, "it", 1), remedy
+            )
+        else:
+            findings.warn(f"{starts}; both are read as hour 1.")
+    return _match_leap_days(table, model, hours, findings)
+
+
+def _match_leap_days(table: Hourly, model: Hourly, hours: int, findings: Findings) -> Hourly:
+    assert table.timeline and model.timeline
+    own, other = table.timeline.leap_rows, model.timeline.leap_rows
+    shared = min(len(own), hours)
+    # Files on two clocks meet the day some hours apart.
+    near = WIDEST_ZONE // 60 + 1
+    spare, lacking = np.flatnonzero(own[:shared]), np.flatnonzero(other[:shared])
+    spare = spare if len(spare) and not other[max(spare[0] - near, 0) : spare[0] + near].any() else spare[:0]
+    lacking = (
+        lacking
+        if len(lacking) and not own[max(lacking[0] - near, 0) : lacking[0] + near].any()
+        else lacking[:0]
+    )
+    if (
+        len(spare)
+        and len(spare) != shared
+        and not len(lacking)
+        and (~own).sum() >= hours
+        and spare[0] < len(other)
+    ):
+        findings.warn(f"{table.file}: 29 February is left out, as it is not in {model.file}.")
+        return table.take(~own)
+    if len(spare) or len(lacking):
+        has, lacks, rows = (model, table, lacking) if len(lacking) else (table, model, spare)
+        findings.warn(
+            f"{has.file} has 29 February where {lacks.file} does not, so they are a day apart from hour "
+            f"{rows[0] + 1:,}. To line them up, delete that day."
+        )
+    return table

@@ -1,0 +1,324 @@
+"""Tables with a row an hour: series, and profiles with a column an id."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from datetime import datetime
+from itertools import chain
+
+import numpy as np
+
+from sdom_run.arrays import Array, Mask
+from sdom_run.errors import some
+from sdom_run.tables.findings import MOST_FAULTS_A_FILE, Findings, Place, UnreadableError
+from sdom_run.tables.header import find_end, find_header, is_data
+from sdom_run.tables.labels import is_hour_label, loose_id, squash
+from sdom_run.tables.numbers import is_percentage, looks_numeric, read_numbers
+from sdom_run.tables.sheet import HEADER_SEARCH_ROWS, Sheet
+from sdom_run.tables.spec import LARGEST_NUMBER, MAX_HOURS, FileSpec
+from sdom_run.tables.stated import PERCENT, refuse_doubtful_percent, stated_factor, unit_factor
+from sdom_run.tables.time_columns import TimeColumns, Times, counts_up, hour_numbers
+from sdom_run.tables.timeline import Rows, Timeline, arrange, is_sub_hourly, report_disorder
+from sdom_run.tables.units import conversion, is_unit, is_unit_label, is_unstated, split_unit
+
+
+@dataclass
+class Hourly:
+    file: str
+    labels: list[str]
+    values: Array  # rows x labels, in the order of their times
+    lines: Rows
+    header_line: int | None
+    timeline: Timeline | None = None  # None: the rows are bare, or numbered without saying in what
+    energy: Mask | None = None  # the values that are a row's MWh and not its MW
+    doubtful: bool = False  # its length suggests steps of less than an hour
+
+    @property
+    def start(self) -> datetime | None:
+        """The start of the first hour, with its zone if one is stated. A typical year has none."""
+        return self.timeline.start if self.timeline and self.timeline.calendar == "dated" else None
+
+    @property
+    def has_leap_day(self) -> bool | None:
+        """None without dates."""
+        return bool(self.timeline.leap_rows.any()) if self.timeline and self.timeline.calendar else None
+
+    def header(self, label: str | None = None) -> Place:
+        return Place(self.file, self.header_line, label)
+
+    def cell(self, hour: int, column: int) -> Place:
+        return Place(self.file, int(self.lines[hour]), self.labels[column])
+
+    def take(self, rows: Rows | Mask | slice) -> "Hourly":
+        timeline = self.timeline and replace(self.timeline, minutes=self.timeline.minutes[rows])
+        energy = None if self.energy is None else self.energy[rows]
+        return replace(
+            self, values=self.values[rows], lines=self.lines[rows], timeline=timeline, energy=energy
+        )
+
+
+def split_tag(label: str) -> tuple[str, str | None]:
+    """``Load@A1@`` is the load of area ``A1``."""
+    match = re.fullmatch(r"(.*?)\s*@\s*([^@]+?)\s*@", label)
+    return (match[1], match[2]) if match else (label, None)
+
+
+def _names_field(spec: FileSpec, label: str) -> bool:
+    return spec.layout == "series" and spec.field(split_tag(split_unit(label)[0])[0]) is not None
+
+
+def _find_header(sheet: Sheet, spec: FileSpec) -> tuple[int, int]:
+    return find_header(
+        sheet,
+        lambda cell: cell[:1] not in "0123456789" and _names_field(spec, cell),
+        spec.layout == "profiles",
+    )
+
+
+def fit_hourly(sheet: Sheet, spec: FileSpec) -> float:
+    """The share of cells that are numbers, with a point more for hours beside values under a header."""
+    header, first = _find_header(sheet, spec)
+    body = sheet.cells[first : first + HEADER_SEARCH_ROWS, :20]
+    if not body.size:
+        return 0
+    numeric = sum(is_data(cell) for cell in body.flat) / body.size
+    if body.shape[1] == 1:
+        return numeric
+    labels = sheet.row(header) if header >= 0 else []
+    if sum(map(bool, labels)) > 1 or (labels and not labels[0]):
+        return numeric + 1
+    # "70,5" is one number with a decimal comma, unless the first column counts the hours.
+    hours = [cell.strip() for cell in sheet.cells[first:, 0]]
+    named_alone = bool(labels) and _names_field(spec, labels[0])
+    if not named_alone and counts_up(hours) and ({"0", "1"} & set(hours) or not looks_numeric(hours[0])):
+        return numeric + 1
+    return numeric / 2
+
+
+def read_hourly(sheet: Sheet, spec: FileSpec, ids: Collection[str], findings: Findings) -> Hourly | None:
+    """None for a table without rows. Of profiles, only the columns of ``ids`` have to be sound."""
+    if not sheet.cells.size:
+        return None
+    header, first = _find_header(sheet, spec)
+    if first >= len(sheet.cells):
+        if header > 0 and not any(is_hour_label(label) or spec.field(label) for label in sheet.row(header)):
+            remedy = f"Give it an hour column and a column of numbers, as in {spec.root}.csv of the sample."
+            raise UnreadableError(Place(sheet.file, int(sheet.lines[0])), "no numbers were found", remedy)
+        return None
+    if len(sheet.cells) - first > MAX_HOURS:
+        raise UnreadableError(Place(sheet.file), f"it is past the limit of {MAX_HOURS:,} hours", "Use fewer.")
+    return _Reader(sheet, spec, header, first, ids, findings).read()
+
+
+class _Reader:
+    def __init__(
+        self, sheet: Sheet, spec: FileSpec, header: int, first: int, ids: Collection[str], findings: Findings
+    ) -> None:
+        self.sheet, self.spec, self.field, self.findings = sheet, spec, spec.fields[0], findings
+        blank = [""] * sheet.cells.shape[1]
+        self.labels = sheet.row(header) if header >= 0 else blank
+        self.unit_row = sheet.row(header + 1) if first > header + 1 else blank
+        self.titles = [sheet.row(index) for index in range(header)]
+        self.header_line = int(sheet.lines[header]) if header >= 0 else None
+        self.place = Place(sheet.file, int(sheet.lines[max(header, 0)]))
+        end = find_end(sheet, first)
+        self.body = replace(sheet, cells=sheet.cells[first:end], lines=sheet.lines[first:end])
+
+        # An id is kept as typed, even if it ends like a unit.
+        known = set(map(loose_id, ids))
+        split = [(label, "") if loose_id(label) in known else split_unit(label) for label in self.labels]
+        self.names, self.units = [name for name, _ in split], [unit for _, unit in split]
+        self.wanted = [
+            at
+            for at, label in enumerate(self.labels)
+            if _names_field(spec, label) or (label and loose_id(self.names[at]) in known)
+        ]
+        if spec.layout == "series":  # Load goes before Load_kW
+            plain = [at for at in self.wanted if spec.field(split_tag(self.labels[at])[0])]
+            areas = {split_tag(self.names[at])[1] for at in plain}
+            self.wanted = [
+                at for at in self.wanted if at in plain or split_tag(self.names[at])[1] not in areas
+            ]
+        self.filled = [
+            at for at, label in enumerate(self.labels) if label or any(map(str.strip, self._cells(at)))
+        ]
+        self.numeric = [
+            at for at in self.filled if sheet.numbers is not None or any(map(looks_numeric, self._cells(at)))
+        ]
+
+    def _cells(self, column: int) -> list[str]:
+        return self.body.cells[:, column].tolist()
+
+    def read(self) -> Hourly:
+        taken = set(self.wanted or [at for at in self.numeric[-1:] if not is_hour_label(self.labels[at])])
+        free = [at for at in (self.filled if self.sheet.numbers is None else [0]) if at not in taken]
+        clock = TimeColumns(self.labels, self.body.cells, free)
+        counter = self._unnamed_counter(free, clock.columns()) if clock.counter is None else clock.counter
+        readings = list(clock.readings())
+        timed = clock.columns() | ({counter} if counter is not None else set())
+        timed |= set(readings[0].columns if readings else ())
+        columns = self._value_columns(timed)
+        order, timeline = self._order(readings, counter, counter == clock.counter, columns)
+
+        if self.sheet.numbers is None:
+            cells = self.body.cells[:, columns]
+            values = read_numbers(self.sheet, cells, self.field.kind == "share", self.findings)
+        else:
+            values = self.sheet.numbers[:, columns]
+        used = np.isin(columns, self.wanted) | (self.spec.layout == "series")
+        names = [
+            (self.names[at] if use else self.labels[at]) or self.field.name
+            for at, use in zip(columns, used, strict=True)
+        ]
+        if not np.array_equal(order, np.arange(len(values))):
+            values = values[order]
+        table = Hourly(self.sheet.file, names, values, self.body.lines[order], self.header_line, timeline)
+        if self.sheet.numbers is None:  # else they are known to be finite
+            invalid = ~(np.abs(values) < LARGEST_NUMBER)
+            for row, column in np.argwhere(invalid & used)[: 40 * MOST_FAULTS_A_FILE]:
+                text = self.body.cells[order[row], columns[column]].strip()
+                problem = f"{text!r} is not a finite number" if text else "the cell is blank"
+                self.findings.fault(table.cell(row, column), problem, "Enter a number.")
+            values[invalid] = np.nan
+        unit_columns = self._unit_columns(timed)
+        for column in np.flatnonzero(used):
+            self._convert(table, int(column), columns[column], unit_columns, order)
+        return table
+
+    def _unnamed_counter(self, free: list[int], timed: set[int]) -> int | None:
+        """The first column, but for those that repeat one word."""
+        at = next((at for at in self.filled if at in self.numeric or len(set(self._cells(at))) > 1), None)
+        if at is None or at not in free or at in timed:
+            return None
+        if not timed and (self.spec.layout == "series" or not self.labels[at]):
+            return at
+        texts = [cell.strip() for cell in self._cells(at)]
+        return at if not self.labels[at] or (len(texts) > 2 and counts_up(texts)) else None
+
+    def _order(
+        self, readings: list[Times], counter: int | None, named: bool, columns: list[int]
+    ) -> tuple[Rows, Timeline | None]:
+        file, rows = self.sheet.file, np.arange(len(self.body.cells))
+        blank = np.zeros(len(rows), bool)
+        if readings and columns:
+            blank = np.array([is_unstated(cell) for cell in self._cells(columns[0])])
+        for times in readings:
+            if found := arrange(times, blank):
+                if found[1].changes_clock:
+                    self.findings.warn(
+                        f"{file} changes its clock for daylight saving; its rows are read in turn."
+                    )
+                return found
+
+        if counter is not None and (not readings or (named and not is_sub_hourly(readings[0]))):
+            times = Times([counter], np.round(60 * hour_numbers([c.strip() for c in self._cells(counter)])))
+            if found := arrange(times, blank):
+                if readings and np.any(readings[0].minutes % 1440):
+                    stamps = " and ".join(self.labels[at] for at in readings[0].columns)
+                    self.findings.warn(
+                        f"{file}: the times in {stamps} are not hour by hour; using {self.labels[counter]}."
+                    )
+                return found[0], found[1] if named or found[1].step < 60 else None
+            readings.append(times)
+        if readings:
+            others = [
+                at for at in self.filled if at not in (*columns, *readings[0].columns) and self.labels[at]
+            ]
+            return rows, report_disorder(readings[0], self.body, self.labels, others, self.findings)
+
+        lines = self.body.lines
+        if len(gaps := np.flatnonzero(np.diff(lines) > 1)) and len(gaps) < len(lines) - 1:
+            place = Place(file, int(lines[gaps[0]]) + 1, self.labels[columns[0]] or "1" if columns else "1")
+            remedy = "Fill it in or delete it: without an hour column, it could be a missing hour."
+            self.findings.fault(place, "this row is blank", remedy)
+        return rows, None
+
+    def _value_columns(self, timed: set[int]) -> list[int]:
+        labels, field, file, series = self.labels, self.field, self.sheet.file, self.spec.layout == "series"
+        rest = [at for at in self.filled if at not in timed]
+        start = min((at for at in timed if is_hour_label(labels[at])), default=min(timed, default=-1))
+        rest = [at for at in rest if at > start or at in self.wanted] or rest
+        if series and not self.wanted and len(rest) == 1 and not labels[rest[0]]:
+            return rest
+        for at in (at for at in rest if not labels[at] and not is_unit(self._cells(at)[0])):
+            row = next(row for row, cell in enumerate(self._cells(at)) if cell.strip())
+            raise UnreadableError(
+                Place(file, int(self.body.lines[row]), str(at + 1)),
+                f"{self.body.cells[row, at].strip()!r} stands in a column whose header is blank",
+                "Name the column or delete it. Numbers with a comma in them need quotes.",
+            )
+        chosen = sorted({*self.wanted, *(set(rest) & set(self.numeric))})
+        if series and self.wanted:
+            chosen = self.wanted
+            if unused := [labels[at] for at in rest if at not in chosen and "@" in labels[at]]:
+                remedy = f"Write it as {field.name}@AREA@."
+                self.findings.fault(
+                    replace(self.place, column=unused[0]), "this header cannot be read", remedy
+                )
+        elif series and len(chosen) == 1:
+            self.findings.warn(f"{file} has no column {field.name}; using its only one, {labels[chosen[0]]}.")
+        elif series:
+            message = f"the column {field.name} is missing; there are: {some(filter(None, labels), 20)}"
+            raise UnreadableError(self.place, message, f"Name the one to use {field.name}, in {field.unit}.")
+
+        seen: set[str] = set()
+        for at in chosen:
+            name = self.names[at] if at in self.wanted else labels[at]
+            if (identity := split_tag(name)[1] or "" if series else name) in seen:
+                self.findings.fault(
+                    replace(self.place, column=labels[at]), "this column is repeated", "Keep one."
+                )
+            seen.add(identity)
+        return chosen
+
+    def _unit_columns(self, timed: set[int]) -> list[int]:
+        found = []
+        for at in sorted(set(self.filled) - {*self.numeric, *self.wanted, *timed}):
+            label, texts = self.labels[at], [text for text in set(self._cells(at)) if not is_unstated(text)]
+            if any(map(is_unit, texts)) if is_unit_label(label) else self._all_fit(texts):
+                found.append(at)
+            elif texts and is_unit_label(label):
+                self.findings.warn(
+                    f"{self.sheet.file}: {min(texts)!r} under {label} is no unit; using {self.field.unit}."
+                )
+        return found
+
+    def _all_fit(self, texts: list[str]) -> bool:
+        return bool(texts) and all(len(text) > 1 and unit_factor(self.field, text, True) for text in texts)
+
+    def _convert(self, table: Hourly, column: int, at: int, unit_columns: list[int], order: Rows) -> None:
+        name, place = table.labels[column], replace(self.place, column=self.labels[at] or str(at + 1))
+        others = [squash(self.names[each]) for each in self.numeric if each != at] if unit_columns else []
+        beside = [
+            self.body.cells[order, each]
+            for each in unit_columns
+            if not any(other and squash(self.labels[each]).startswith(other + "unit") for other in others)
+        ]
+        stated = [unit for unit in (self.units[at], self.unit_row[at]) if not is_unstated(unit)]
+        if not stated and not beside:
+            if self.spec.layout == "series":
+                self._warn_of_title()
+            return
+        for units in dict.fromkeys(zip(*beside, strict=True)) if beside else [()]:
+            rows = np.ones(len(order), bool)
+            for cells, unit in zip(beside, units, strict=True):
+                rows &= cells == unit
+            factor = stated_factor(self.field, name, [*stated, *units], place, self.findings, hourly=True)
+            if factor == PERCENT and self.field.kind == "share":
+                rows &= [not is_percentage(cell) for cell in self.body.cells[order, at]]
+                highest = np.nan_to_num(table.values[rows, column]).max(initial=0)
+                refuse_doubtful_percent(name, highest, place, self.findings)
+            table.values[rows, column] *= factor.numerator
+            table.values[rows, column] /= factor.denominator
+            if any(conversion(unit, "MWh") for unit in (*stated, *units)):
+                table.energy = np.zeros(table.values.shape, bool) if table.energy is None else table.energy
+                table.energy[rows, column] = True
+
+    def _warn_of_title(self) -> None:
+        """A title may speak of something else, so its unit is not applied."""
+        for cell in chain(*self.titles):
+            if (unit := split_unit(cell)[1]) and unit_factor(self.field, unit, True) not in (None, 1):
+                self.findings.warn(
+                    f"{self.sheet.file} is read in {self.field.unit}, though {unit} stands above its header. "
+                    f"To convert it, name the column {self.field.name} ({unit})."
+                )

@@ -1,0 +1,357 @@
+"""Tables of named entries: sites, plants, technologies, scalars, formulations, areas and lines."""
+
+import math
+import re
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+
+import numpy as np
+
+from sdom_run.errors import some
+from sdom_run.tables.by_hour import split_tag
+from sdom_run.tables.findings import Findings, Place, UnreadableError
+from sdom_run.tables.labels import squash
+from sdom_run.tables.numbers import is_percentage, looks_numeric, read_numbers
+from sdom_run.tables.sheet import HEADER_SEARCH_ROWS, Sheet
+from sdom_run.tables.spec import LARGEST_NUMBER, MAX_SITES, Field, FileSpec
+from sdom_run.tables.stated import PERCENT, refuse_doubtful_percent, stated_factor, unit_factor
+from sdom_run.tables.units import is_unit, is_unit_label, is_unstated, split_remark, split_unit
+
+_MISSING = {"", "nan", "na", "n/a", "#n/a", "<na>", "null", "none"}
+_REMARK_LABELS = {"description", "note", "notes", "remarks", "comment", "comments", "source"}
+_CORNER_LABELS = {"", "parameter", "parameters", "scalarinputs", "field", "name"}
+_MONEY = Field("currency", "USD", "What all costs are in")
+
+
+@dataclass
+class Cell:
+    text: str
+    place: Place
+    value: float = math.nan
+    units: tuple[str, ...] = ()  # as stated for the text; the value is in the unit of its field
+
+    @property
+    def missing(self) -> bool:
+        return self.text.casefold() in _MISSING
+
+
+@dataclass
+class Entry:
+    """Cells are checked only after overrides, which may replace them or leave the entry out."""
+
+    id: str
+    place: Place
+    area: str | None = None
+    cells: dict[str, Cell] = field(default_factory=dict)
+
+
+@dataclass
+class Entries:
+    file: str
+    entries: list[Entry]
+    header: Place
+    labels: list[str]  # every column or row name, the unknown ones too
+
+
+def _named(spec: FileSpec, label: str) -> tuple[Field | None, str]:
+    """The field that a label names, and the unit that it states."""
+    if label[:1].isdigit():
+        return None, ""
+    for name, unit in (split_unit(label), split_remark(label)):
+        if unit and (found := spec.field(name)):
+            return found, unit
+    return spec.field(label) or spec.field(split_unit(label)[0]), ""
+
+
+def _known(spec: FileSpec, labels: list[str]) -> int:
+    return len({found.name for label in labels if (found := _named(spec, label)[0])})
+
+
+def _holds_units(cells: list[str]) -> bool:
+    """Whether a row or a column, with its label, is one of units."""
+    stated = [cell.strip() for cell in cells if not is_unstated(cell)]
+    if any(looks_numeric(cell) and cell != "1" for cell in stated):
+        return False
+    if 2 * sum(bool(re.match(r"[\d.,]+ ?[^\d.,/-]", cell)) for cell in stated) > len(stated):
+        return False  # quantities such as 100 kW
+    return (
+        any(squash(cell) in ("unit", "units") for cell in stated)
+        or 2 * sum(map(is_unit, stated)) >= len(stated) > 0
+    )
+
+
+def _top(sheet: Sheet) -> list[list[str]]:
+    return [sheet.row(index) for index in range(min(len(sheet.cells), HEADER_SEARCH_ROWS))]
+
+
+def fit_entries(sheet: Sheet, spec: FileSpec) -> float:
+    """How many of the file's field names stand where they belong."""
+    if spec.layout == "names":
+        return sheet.cells.shape[1]
+    if spec.layout == "rows":
+        return max(_known(spec, row[:50]) for row in _top(sheet))
+    return max(_known_by_column(sheet, spec))
+
+
+def _known_by_column(sheet: Sheet, spec: FileSpec) -> list[int]:
+    return [_known(spec, list(column)) for column in sheet.cells[:HEADER_SEARCH_ROWS, :50].T]
+
+
+def _names_first(sheet: Sheet, spec: FileSpec) -> tuple[Sheet, list[list[str]]]:
+    """With the column of names in front and without remarks; and the columns of units apart."""
+    names = int(np.argmax(_known_by_column(sheet, spec)))
+    fields = [bool(_named(spec, label)[0]) for label in sheet.cells[:, names]]
+    values, units = [], []
+    for at, column in enumerate(sheet.cells.T):
+        if at == names:
+            continue
+        labelled = any(map(is_unit_label, column[: int(np.argmax(fields))])) and set(column[fields]) != {"1"}
+        if _holds_units(list(column[fields])) or (labelled and _holds_units(["unit", *column[fields]])):
+            units.append([cell.strip() for cell in column])
+        elif any(map(looks_numeric, column)) or not _REMARK_LABELS & set(map(squash, column)):
+            values.append(at)
+    return replace(sheet, cells=sheet.cells[:, [names, *values]]), units
+
+
+def read_entries(sheet: Sheet, spec: FileSpec, findings: Findings) -> Entries:
+    if not sheet.cells.size:
+        return Entries(sheet.file, [], Place(sheet.file), [])
+    if spec.layout == "names":
+        entries = [
+            Entry(name, Place(sheet.file, int(line)))
+            for index, line in enumerate(sheet.lines)
+            for name in filter(None, sheet.row(index))
+        ]
+        return Entries(sheet.file, entries, Place(sheet.file), [])
+    table = (_by_row if spec.layout == "rows" else _by_column)(sheet, spec, findings)
+    if len(table.entries) > MAX_SITES:
+        raise UnreadableError(Place(sheet.file), f"it is past the limit of {MAX_SITES:,} sites", "Use fewer.")
+    _parse_numbers(sheet, spec, table, findings)
+    _check_ids(spec, table, findings)
+    return table
+
+
+def _map_labels(spec: FileSpec, labels: list[str], places: list[Place], findings: Findings) -> dict[str, int]:
+    """Field name -> position. A mistyped optional field is refused: its default would be used unseen."""
+    positions: dict[str, int] = {}
+    for position, label in enumerate(labels):
+        if found := _named(spec, label)[0]:
+            if not spec.field(label) and found in map(spec.field, labels):
+                continue  # capacity goes before capacity_kW
+            if found.name in positions:
+                findings.fault(places[position], f"{found.name} is repeated", "Keep one.")
+            positions.setdefault(found.name, position)
+    absent = {
+        squash(name): each.name
+        for each in spec.fields
+        for name in (each.name, *each.aliases)
+        if each.name not in positions
+    }
+    ignored = []
+    for label, place in zip(labels, places, strict=True):
+        if not label or _named(spec, label)[0]:
+            continue
+        if close := get_close_matches(squash(split_unit(label)[0]), absent, n=1, cutoff=0.85):
+            findings.fault(place, f"{label} is unknown", f"Did you mean {absent[close[0]]}?")
+        elif spec.layout != "rows":  # site tables carry many columns that the model never used
+            ignored.append((place, label))
+    if ignored:
+        verb = "is unknown and is" if len(ignored) == 1 else "are unknown and are"
+        first, names = ignored[0][0], some((label for _, label in ignored), 20)
+        findings.warn(f"{first.file}, line {first.line}: {names} {verb} ignored.")
+    return positions
+
+
+def _by_row(sheet: Sheet, spec: FileSpec, findings: Findings) -> Entries:
+    scores = [_known(spec, row) for row in _top(sheet)]
+    header = scores.index(max(scores))
+    labels, place = sheet.row(header), Place(sheet.file, int(sheet.lines[header]))
+    positions = _map_labels(spec, labels, [Place(place.file, place.line, name) for name in labels], findings)
+    id_field = spec.fields[0].name
+    if id_field not in positions:
+        names = ", ".join(each.name for each in spec.fields if each.required)
+        raise UnreadableError(place, f"the column {id_field} is missing", f"The header needs: {names}.")
+
+    has_numbers = any(each.kind != "text" for each in spec.fields)
+    last_named = max(index for index, label in enumerate(labels) if label)
+    unit_rows = [
+        index
+        for index in (header - 1, header + 1)
+        if has_numbers
+        and 0 <= index < len(sheet.cells)
+        and _is_unit_row(sheet.row(index), positions, id_field)
+    ]
+    units = {
+        name: (_named(spec, labels[at])[1], *(sheet.row(index)[at] for index in unit_rows))
+        for name, at in positions.items()
+    }
+    unit_columns = [at for at, label in enumerate(labels) if is_unit_label(label)]
+    entries = []
+    for index in (index for index in range(header + 1, len(sheet.cells)) if index not in unit_rows):
+        row, line = sheet.row(index), int(sheet.lines[index])
+        if has_numbers and any(row[last_named + 1 :]):
+            findings.fault(
+                Place(sheet.file, line, str(last_named + 2)),
+                "this row has more cells than the header",
+                "Delete the extra ones. Numbers with a comma in them need quotes.",
+            )
+        cells = {
+            name: Cell(row[at], Place(sheet.file, line, labels[at]), units=units[name])
+            for name, at in positions.items()
+        }
+        for at in unit_columns:
+            _take_unit(spec, cells, Cell(row[at], Place(sheet.file, line, labels[at])), findings)
+        area = cells["area_id"].text if id_field != "area_id" and "area_id" in cells else None
+        entries.append(Entry(cells[id_field].text, cells[id_field].place, area, cells))
+    return Entries(sheet.file, entries, place, labels)
+
+
+def _is_unit_row(row: list[str], positions: dict[str, int], id_field: str) -> bool:
+    return _holds_units([row[at] for name, at in positions.items() if name not in (id_field, "area_id")])
+
+
+def _take_unit(spec: FileSpec, cells: dict[str, Cell], unit: Cell, findings: Findings) -> None:
+    """A column ``Capex unit`` is that field's. One called ``Unit`` may only confirm a field's own."""
+    owner = spec.field(squash(unit.place.column or "").removesuffix("s").removesuffix("unit"))
+    if owner and owner.name in cells:
+        cells[owner.name].units += (unit.text,)
+    elif is_unit(unit.text):
+        fields = [each for each in spec.fields if each.name in cells and each.kind != "text"]
+        if {unit_factor(each, unit.text) for each in fields} - {None} != {1} and unit_factor(
+            _MONEY, unit.text
+        ) != 1:
+            remedy = "Put each unit in the header of its column, as in Capex (USD/kW), and delete this one."
+            findings.fault(unit.place, f"it is not clear which numbers are in {unit.text!r}", remedy)
+
+
+def _by_column(sheet: Sheet, spec: FileSpec, findings: Findings) -> Entries:
+    """StorageData, and scalars as a table of one entry."""
+    sheet, unit_columns = _names_first(sheet, spec)
+    top = _top(sheet)
+    first = next((index for index, row in enumerate(top) if _named(spec, row[0])[0]), len(top))
+    wide = [index for index in range(first) if any(top[index][1:])]
+    cornered = [index for index in wide if squash(top[index][0]) in _CORNER_LABELS]
+    header = (cornered or wide or [-1])[-1]
+    place = Place(sheet.file, int(sheet.lines[max(header, 0)]))
+    if spec.layout == "scalars" and header >= 0 and looks_numeric(top[header][1]):
+        header = -1
+    if sheet.cells.shape[1] == 1 and spec.layout == "columns" and first < len(top):
+        return Entries(sheet.file, [], place, [])
+    if sheet.cells.shape[1] == 1 or (header < 0 and spec.layout == "columns"):
+        remedy = f"Put names in the first column and values beside them, as in {spec.root}.csv of the sample."
+        raise UnreadableError(place, "no table was found", remedy)
+
+    names = top[header] if header >= 0 else [""] * sheet.cells.shape[1]
+    rows = [(int(sheet.lines[index]), sheet.row(index)) for index in range(header + 1, len(sheet.cells))]
+    labels = [row[0] for _, row in rows]
+    positions = _map_labels(spec, labels, [Place(sheet.file, line, "1") for line, _ in rows], findings)
+    columns = [at for at in range(1, len(names)) if names[at] or any(row[at] for _, row in rows)]
+    if spec.layout == "scalars":
+        columns = [next((at for at, name in enumerate(names) if squash(split_unit(name)[0]) == "value"), 1)]
+        after = columns[0] + 1
+        for line, row in rows:
+            if after < len(names) and not names[after] and looks_numeric(row[after]):
+                message = f"{row[0]} has two values, {row[after - 1]} and {row[after]}"
+                findings.fault(Place(sheet.file, line, str(after + 1)), message, "Use a decimal point.")
+
+    shared = split_unit(names[columns[0]])[1] if spec.layout == "scalars" else ""
+    units = {
+        name: (shared, _named(spec, labels[row])[1], *(each[header + 1 + row] for each in unit_columns))
+        for name, row in positions.items()
+    }
+    entries = []
+    for at in columns:
+        column = names[at] or str(at + 1)
+        cells = {
+            name: Cell(rows[row][1][at], Place(sheet.file, rows[row][0], column), units=units[name])
+            for name, row in positions.items()
+        }
+        name, area = split_tag(names[at]) if spec.layout == "columns" else (spec.key, None)
+        entries.append(Entry(name, Place(sheet.file, place.line, column), area, cells))
+    return Entries(sheet.file, entries, place, labels)
+
+
+def _parse_numbers(sheet: Sheet, spec: FileSpec, table: Entries, findings: Findings) -> None:
+    numeric = [
+        (each, entry.cells[each.name])
+        for entry in table.entries
+        for each in spec.fields
+        if each.kind != "text" and each.name in entry.cells
+    ]
+    texts = np.array([cell.text for _, cell in numeric], dtype=object)
+    # Rows keep their padding in the sheet, where a fault is looked up by its stripped text.
+    sheet.cells = np.vectorize(str.strip, otypes=[object])(sheet.cells)
+    for (each, cell), value in zip(numeric, read_numbers(sheet, texts, True, findings), strict=True):
+        if each.kind == "flag" and cell.text.casefold() in ("true", "false"):
+            value = cell.text.casefold() == "true"
+        if each.kind == "share" or not is_percentage(cell.text):
+            cell.value = float(value)
+        if any(cell.units) and not cell.missing:
+            _convert(each, cell, findings)
+
+
+def _convert(spec: Field, cell: Cell, findings: Findings) -> None:
+    factor = stated_factor(spec, spec.name, cell.units, cell.place, findings)
+    if factor == 1 or is_percentage(cell.text):
+        return
+    if factor == PERCENT and spec.kind == "share":
+        refuse_doubtful_percent(spec.name, cell.value, cell.place, findings)
+        if cell.value == 1:
+            findings.warn(f"{cell.place.file}, line {cell.place.line}: {spec.name} is read as 1%, not 100%.")
+    cell.value = float(f"{cell.value * factor:.15g}")
+
+
+def _check_ids(spec: FileSpec, table: Entries, findings: Findings) -> None:
+    seen: dict[tuple[str, str | None], Entry] = {}
+    for entry in table.entries:
+        earlier = seen.setdefault((entry.id, entry.area if spec.layout == "columns" else None), entry)
+        if not entry.id:
+            findings.fault(entry.place, "the id is blank", "Give it an id, or delete it.")
+        elif earlier is not entry and spec.key != "formulations":
+            where = f" from line {earlier.place.line}" if spec.layout == "rows" else ""
+            remedy = "Give each its own id" + (", over all areas." if entry.area and where else ".")
+            findings.fault(entry.place, f"the id {entry.id} is repeated{where}", remedy)
+
+
+def checked_values(
+    entry: Entry, spec: FileSpec, header: Place, findings: Findings
+) -> dict[str, float] | None:
+    """The entry's numbers by field, with defaults; None if any is at fault."""
+    values: dict[str, float] = {}
+    sound = True
+    for each in (each for each in spec.fields if each.kind != "text"):
+        cell = entry.cells.get(each.name)
+        if not each.required and (cell is None or (cell.missing and spec.layout != "scalars")):
+            if each.default is not None:
+                values[each.name] = each.default
+        elif cell is None:
+            noun = {"rows": "column", "columns": "row"}.get(spec.layout, "scalar")
+            remedy = f"Add it: {each.meaning[0].lower()}{each.meaning[1:]}, {_hint(each)}."
+            findings.fault(header, f"the {noun} {each.name} is missing", remedy)
+            sound = False
+        elif problem := _problem(each, cell):
+            findings.fault(cell.place, f"{each.name} {problem}", f"Enter a number, {_hint(each)}.")
+            sound = False
+        else:
+            values[each.name] = cell.value
+    for each in spec.fields:
+        if each.name in values and each.at_most in values and values[each.name] > values[each.at_most]:
+            message = (
+                f"{each.name} of {entry.id} ({values[each.name]:g}) is above "
+                f"its {each.at_most} ({values[each.at_most]:g})"
+            )
+            findings.fault(entry.cells[each.name].place, message, "Lower the minimum or raise the maximum.")
+            sound = False
+    return values if sound else None
+
+
+def _hint(spec: Field) -> str:
+    return spec.allowed + (f" ({spec.unit})" if spec.unit else "")
+
+
+def _problem(spec: Field, cell: Cell) -> str | None:
+    if not abs(cell.value) < LARGEST_NUMBER:
+        return f"is {cell.text!r}, which is not a finite number" if cell.text else "is blank"
+    if spec.allows(cell.value):
+        return None
+    return f"is {cell.value:g}, which is {'negative' if cell.value < 0 else 'out of range'}"

@@ -1,0 +1,109 @@
+"""Text cells become numbers. A file has one decimal mark, and its own cells decide which."""
+
+import math
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+
+import numpy as np
+
+from sdom_run.arrays import Array
+from sdom_run.tables.findings import Findings, Place, UnreadableError
+from sdom_run.tables.sheet import Cells, Sheet
+
+
+def _number_pattern(decimal: str, grouping: str) -> re.Pattern[str]:
+    group = f"[{grouping} '\u2019\u00a0\u202f\u2009]"
+    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}})"
+    return re.compile(rf"[+-]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+
+
+_PATTERNS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
+_MARK_NAMES = {".": "point", ",": "comma"}
+
+
+def _bare(text: str) -> str:
+    """A number without the signs that spreadsheets put around it."""
+    text = text.strip().replace("\u2212", "-").removesuffix("%").strip()
+    if text.startswith("(") and text.endswith(")"):
+        text = "-" + text[1:-1]
+    return re.sub(r"^([+-]?)\$ ?", r"\1", text)
+
+
+def parse_number(text: str, decimal: str) -> float:
+    """NaN for anything that is not a number."""
+    bare = _bare(text)
+    if not _PATTERNS[decimal].fullmatch(bare):
+        return math.nan
+    value = float(re.sub(rf"[^\d{decimal}eE+-]", "", bare).replace(",", "."))
+    return float(f"{value / 100:.15g}") if is_percentage(text) else value
+
+
+def is_percentage(text: str) -> bool:
+    return text.rstrip().endswith("%")
+
+
+def looks_numeric(text: str) -> bool:
+    return any(pattern.fullmatch(_bare(text)) for pattern in _PATTERNS.values())
+
+
+def read_numbers(sheet: Sheet, cells: Cells, percent: bool, findings: Findings) -> Array:
+    """All the numeric cells of a file, read together. ``percent`` allows 95% for 0.95."""
+    if sheet.separator in (",", None):
+        with suppress(ValueError):
+            values = cells.astype(float)
+            if not any("_" in "".join(each) for each in np.atleast_2d(cells).T):  # Python reads 1_0
+                return values
+    texts = dict.fromkeys(cells.flat)
+    decimal = _decimal_mark(sheet, texts, findings)
+    known = {
+        text: parse_number(text, decimal) if percent or not is_percentage(text) else math.nan
+        for text in texts
+    }
+    return np.fromiter(map(known.__getitem__, cells.flat), float, cells.size).reshape(cells.shape)
+
+
+def _decimal_mark(sheet: Sheet, texts: Iterable[str], findings: Findings) -> str:
+    proof: dict[str, str] = {}
+    either: dict[str, str] = {}
+    for text in texts:
+        if "." in text or "," in text:
+            fits = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(_bare(text))]
+            if len(fits) == 1:
+                proof.setdefault(fits[0], text)
+            elif fits:
+                either.setdefault("." if "." in text else ",", text)
+
+    if len(proof) == 2:
+        point, comma = proof["."], proof[","]
+        first, later = sorted((point, comma), key=lambda text: _find(sheet, text).line or 0)
+        message = (
+            f"{later.strip()!r} and {first.strip()!r} on line {_find(sheet, first).line} "
+            "use different decimal marks"
+        )
+        raise UnreadableError(_find(sheet, later), message, "Use the point or the comma throughout the file.")
+    if proof:
+        return next(iter(proof))
+    if not either or (sheet.separator in (",", None) and "," not in either):
+        return "."
+
+    # Every number with a mark is like 1,234. Only the separator is left to tell by.
+    text = either.get(",") or either["."]
+    usual = {",": ".", ";": ","}.get(sheet.separator or "")
+    if usual is None or "," not in either:
+        raise UnreadableError(
+            _find(sheet, text),
+            f"{text.strip()!r} is ambiguous: no other number in the file shows whether its mark "
+            "is a decimal mark or separates thousands",
+            "Save the numbers without thousands separators, or with another count of decimals than three.",
+        )
+    findings.warn(
+        f"{sheet.file}: read {text.strip()!r} as {parse_number(text, usual):g}, because files with "
+        f"{sheet.separator!r} between cells use the decimal {_MARK_NAMES[usual]}."
+    )
+    return usual
+
+
+def _find(sheet: Sheet, text: str) -> Place:
+    row, column = np.argwhere(sheet.cells == text)[0]
+    return Place(sheet.file, int(sheet.lines[row]), str(column + 1))

@@ -1,0 +1,242 @@
+"""A file becomes rows of cells, whatever its encoding, separator or format."""
+
+import codecs
+import csv
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date, datetime
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sdom_run.tables.findings import Place, UnreadableError
+from sdom_run.tables.labels import is_hour_label, time_part
+from sdom_run.tables.spec import LARGEST_NUMBER, MAX_CELLS, MAX_FILE_BYTES, MAX_HOURS, MAX_SITES
+
+HEADER_SEARCH_ROWS = 40
+_SMALL_BYTES = 10_000_000  # harmless in memory, whatever it holds
+_SEPARATORS = (",", ";", "\t", "|")
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+Cells = NDArray[Any]  # of text
+Row = tuple[int, list[str]]  # line number, cells
+
+
+@dataclass
+class Sheet:
+    """A rectangle of text cells without blank rows or columns."""
+
+    file: str
+    cells: Cells
+    lines: NDArray[np.int_]
+    separator: str | None  # None: cells that came typed, so their numbers have decimal points
+    # A wide, plain file skips the text stage: ``cells`` is then only its header and first column.
+    numbers: NDArray[np.float64] | None = None
+
+    def row(self, index: int) -> list[str]:
+        return [cell.strip() for cell in self.cells[index]]
+
+
+def make_sheet(file: str, rows: Iterable[Row], separator: str | None) -> Sheet:
+    kept: list[Row] = []
+    width = 0
+    for line, cells in rows:
+        while cells and not cells[-1].strip():
+            cells.pop()
+        if cells:
+            kept.append((line, cells))
+            if len(cells) > width or len(kept) % 256 == 0:
+                width = max(width, len(cells))
+                _check_limits(file, len(kept), width)
+    padded = [cells + [""] * (width - len(cells)) if len(cells) < width else cells for _, cells in kept]
+    table = np.array(padded, dtype=object).reshape(len(kept), width)
+    filled = [any(cell.strip() for cell in column) for column in table.T]
+    lines = np.array([line for line, _ in kept], dtype=int)
+    return Sheet(file, table if all(filled) else table[:, filled], lines, separator)
+
+
+def read_sheet(path: Path, fit: Callable[[Sheet], float], wide: bool = False) -> Sheet:
+    """``fit`` scores how well the top of a sheet looks like the expected table; it picks the separator."""
+    try:
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise _too_large(path.name, f"{MAX_FILE_BYTES // 10**6} MB")
+        with path.open("rb") as stream:
+            start = stream.read(4096)
+        if start.startswith(b"PK\x03\x04"):
+            return _read_workbook(path, fit)
+        _refuse_oversized_text(path)
+        text = _decode(path.name, path.read_bytes()).rstrip("\x1a")
+        lines = (text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text).split("\n")
+    except OSError as error:
+        remedy = "Close it in other programs, and check its permissions."
+        raise UnreadableError(Place(path.name), f"it cannot be read ({error.strerror})", remedy) from None
+
+    if wide and (plain := _read_plain(path.name, lines)):
+        return plain
+    if declared := re.fullmatch(r'"?sep=(.)"?', lines[0]):
+        separator, lines[0] = declared[1], ""
+    else:
+        separator = _find_separator(path.name, lines, fit)
+    return make_sheet(path.name, _split(path.name, lines, separator), separator)
+
+
+def _read_plain(file: str, lines: list[str]) -> Sheet | None:
+    """An hour header over nothing but finite numbers and commas; None for anything else."""
+    header, body = lines[0].split(","), lines[1 : -1 if lines[-1] == "" else None]
+    if not (
+        body
+        and all(body)
+        and is_hour_label(header[0])
+        and not any(is_hour_label(label) or time_part(label) for label in header[1:])
+        and '"' not in lines[0]
+        and all(map(str.strip, header))
+    ):
+        return None
+    _check_limits(file, len(body), len(header))
+    try:
+        numbers = np.loadtxt(body, delimiter=",", comments=None, ndmin=2)
+    except ValueError:
+        return None
+    if numbers.shape != (len(body), len(header)) or not (np.abs(numbers) < LARGEST_NUMBER).all():
+        return None
+    cells = np.full((len(body) + 1, len(header)), "", dtype=object)
+    cells[0], cells[1:, 0] = header, [line[: line.find(",")] for line in body]
+    return Sheet(file, cells, np.arange(1, len(cells) + 1), ",", numbers) if len(header) > 1 else None
+
+
+def _find_separator(file: str, lines: list[str], fit: Callable[[Sheet], float]) -> str:
+    """The best fit; the empty string, for a single column, wins a tie."""
+    top = list(islice((line for line in lines if line.strip()), 5 * HEADER_SEARCH_ROWS))
+    refusals: list[UnreadableError] = []
+
+    def score(separator: str) -> float:
+        try:
+            sheet = make_sheet(file, _split(file, top, separator, strict=False), separator)
+        except UnreadableError as error:
+            refusals.append(error)
+            return -1
+        return fit(sheet) if sheet.cells.size else 0
+
+    scores = {mark: score(mark) for mark in ("", *_SEPARATORS) if any(mark in line for line in top)}
+    if refusals and max(scores.values()) <= 0:
+        raise refusals[-1]
+    return max(scores, key=scores.__getitem__, default="")
+
+
+def _split(file: str, lines: list[str], separator: str, strict: bool = True) -> Iterable[Row]:
+    reader = csv.reader((line + "\n" for line in lines), delimiter=separator or "\x1f", skipinitialspace=True)
+    first_line = 1
+    try:
+        for cells in reader:
+            # An open quote swallows the rows below it, which must not vanish without a word.
+            swallowed = reader.line_num > first_line and any(
+                cell.count("\n") and cell.count(separator or "\n") >= max(len(cells) - 1, 1) for cell in cells
+            )
+            if strict and swallowed and "".join(lines[first_line - 1 : reader.line_num]).count('"') % 2:
+                raise csv.Error("a quote is never closed")
+            yield first_line, cells
+            first_line = reader.line_num + 1
+    except csv.Error as error:
+        remedy = "Look for a stray quote, or save the table again as CSV."
+        raise UnreadableError(Place(file, first_line), f"this is not valid CSV ({error})", remedy) from None
+
+
+def _decode(file: str, raw: bytes) -> str:
+    encodings = [name for mark, name in _BYTE_ORDER_MARKS if raw.startswith(mark)][:1]
+    if not encodings and raw[:200].count(0) > len(raw[:200]) // 3:
+        encodings = ["utf-16-be" if raw[0] == 0 else "utf-16-le"]
+    for encoding in encodings or ["utf-8", "cp1252"]:
+        try:
+            text = raw.decode(encoding).lstrip("\ufeff")
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text
+    message = "this is not text in UTF-8, UTF-16 or Windows-1252"
+    raise UnreadableError(Place(file), message, "Save it as CSV UTF-8.")
+
+
+def _refuse_oversized_text(path: Path) -> None:
+    """Counts lines and separators in a stream, before the file is held in memory."""
+    if path.stat().st_size < _SMALL_BYTES:
+        return
+    counts = dict.fromkeys((b"\n", b"\r", *(mark.encode() for mark in _SEPARATORS)), 0)
+    with path.open("rb") as stream:
+        while block := stream.read(1 << 22):
+            for mark in counts:
+                counts[mark] += block.count(mark)
+            # Blank lines do not count towards the limit of hours, so leave them room here.
+            lines = max(counts[b"\n"], counts[b"\r"])
+            if lines > 5 * MAX_HOURS:
+                _check_limits(path.name, lines, 1)
+            if max(counts.values()) > MAX_CELLS:
+                raise _too_large(path.name, f"{MAX_CELLS:,} cells")
+            if stream.tell() == len(block):
+                width = max(count for mark, count in counts.items() if mark not in b"\r\n") // (lines + 1)
+                _check_limits(path.name, 1, width // 2)  # decimal commas double the count
+    if _lines_with_cells(path, counts) > MAX_HOURS + HEADER_SEARCH_ROWS:
+        raise _too_large(path.name, f"{MAX_HOURS:,} hours")
+
+
+def _lines_with_cells(path: Path, counts: dict[bytes, int]) -> int:
+    if max(counts[b"\n"], counts[b"\r"]) <= MAX_HOURS:
+        return 0
+    with path.open(encoding="latin-1") as stream:
+        return sum(1 for line in stream if line.strip(' \n\0,;\t|"'))
+
+
+def _check_limits(file: str, rows: int, columns: int) -> None:
+    if rows > MAX_HOURS + HEADER_SEARCH_ROWS:
+        raise _too_large(file, f"{MAX_HOURS:,} hours")
+    if columns > MAX_SITES + 1:
+        raise _too_large(file, f"{MAX_SITES:,} sites")
+    if rows * columns > MAX_CELLS:
+        raise _too_large(file, f"{MAX_CELLS:,} cells")
+
+
+def _too_large(file: str, limit: str) -> UnreadableError:
+    return UnreadableError(Place(file), f"it is past the limit of {limit}", "Use fewer hours or sites.")
+
+
+def _read_workbook(path: Path, fit: Callable[[Sheet], float]) -> Sheet:
+    import openpyxl
+
+    try:
+        with path.open("rb") as stream, warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+            if sum(item.file_size for item in zipfile.ZipFile(stream).infolist()) > MAX_FILE_BYTES:
+                raise _too_large(path.name, f"{MAX_FILE_BYTES // 10**6} MB once unpacked")
+            sheets = {}
+            for sheet in openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets:
+                sheet.reset_dimensions()  # some programs record a wrong size
+                rows = enumerate(([as_text(value) for value in row] for row in sheet.values), 1)
+                sheets[sheet.title] = make_sheet(path.name, rows, None)
+    except UnreadableError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
+        message = f"this is not a readable workbook ({error})"
+        raise UnreadableError(Place(path.name), message, "Save it again, or as CSV.") from None
+    filled = {title: sheet for title, sheet in sheets.items() if sheet.cells.size}
+    tables = {title: sheet for title, sheet in filled.items() if fit(sheet) > 0} or filled
+    if len(tables) > 1:
+        message = f"several sheets could be the table: {', '.join(tables)}"
+        raise UnreadableError(Place(path.name), message, "Keep one sheet, or save it as CSV.")
+    return next(iter(tables.values()), make_sheet(path.name, [], None))
+
+
+def as_text(value: object) -> str:
+    """A typed cell as the text that reads back as the same value."""
+    if isinstance(value, datetime | date):
+        return value.isoformat()
+    return "" if value is None else str(value)

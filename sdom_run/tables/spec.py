@@ -1,0 +1,69 @@
+"""What a reader must be told of a file: its layout, its fields and their limits."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from sdom_run.tables.labels import squash
+
+MAX_HOURS = 263_520  # thirty leap years
+MAX_SITES = 10_000  # in one file
+MAX_FILE_BYTES = 500_000_000
+MAX_CELLS = 100_000_000  # in one file
+LARGEST_NUMBER = 1e15
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    unit: str
+    meaning: str
+    low: float = 0.0
+    high: float = math.inf
+    above_low: bool = False  # the low bound itself is refused
+    required: bool = True
+    default: float | None = None
+    kind: Literal["number", "share", "flag", "text"] = "number"  # a share may be written 95%
+    at_most: str | None = None  # another field of the same entry
+    aliases: tuple[str, ...] = ()
+
+    def allows(self, value: float) -> bool:
+        if self.kind == "flag":
+            return value in (0, 1)
+        return self.low <= value <= self.high and not (self.above_low and value == self.low)
+
+    @property
+    def allowed(self) -> str:
+        if self.kind in ("flag", "text"):
+            return "0 or 1" if self.kind == "flag" else "text"
+        if self.high < math.inf:
+            start = "above {:g}, up to" if self.above_low else "from {:g} to"
+            return f"{start.format(self.low)} {self.high:g}"
+        if self.low == -math.inf:
+            return "any number"
+        return f"above {self.low:g}" if self.above_low else f"{self.low:g} or more"
+
+
+@dataclass(frozen=True)
+class FileSpec:
+    """One input file.
+
+    Layouts: ``series`` has an hour column and one value column (one an area); ``profiles`` an hour
+    column and a column an id; ``rows`` a row an entry, with its id in the first field; ``columns`` a
+    column an entry; ``scalars`` a row a name; ``names`` a name a line.
+    """
+
+    key: str
+    root: str
+    layout: Literal["series", "profiles", "rows", "columns", "scalars", "names"]
+    needed: str
+    fields: tuple[Field, ...]
+    other_roots: tuple[str, ...] = ()
+
+    def field(self, label: str) -> Field | None:
+        return self._by_label.get(squash(label))
+
+    @cached_property
+    def _by_label(self) -> dict[str, Field]:
+        return {squash(name): field for field in self.fields for name in (field.name, *field.aliases)}

@@ -1,0 +1,239 @@
+"""Finds the columns of a table that tell the time, by their content and then by their names."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from sdom_run.arrays import Array
+from sdom_run.tables.labels import is_hour_label, time_part
+from sdom_run.tables.numbers import looks_numeric, parse_number
+from sdom_run.tables.sheet import Cells
+from sdom_run.tables.stamps import (
+    DAY,
+    TYPICAL_YEAR,
+    day_minutes,
+    is_clock,
+    is_stamp,
+    label_offset,
+    month_number,
+    read_clock,
+    read_stamp,
+)
+
+Calendar = Literal["dated", "typical"] | None  # a typical year has months and days, but no year of its own
+_TIME_WORD = re.compile(r"dat[aeu]|time|stamp|period|fecha|zeit|utc|epoch|hour|day", re.IGNORECASE)
+_END_WORD = re.compile(r"(?<![a-z])(end|ending|he)(?![a-z])|(hour|time|interval|period)end", re.IGNORECASE)
+_EXCEL_1970 = 25569
+_PART_RANGES = {"year": (1900, 2200), "month": (1, 12), "day": (1, 31), "hour": (0, 24), "minute": (0, 60)}
+
+
+@dataclass
+class Times:
+    """One way to read the time of each row."""
+
+    columns: list[int]
+    minutes: Array  # as written, from 1970 if there is a calendar; NaN where unreadable
+    calendar: Calendar = None
+    offsets: Array | float = np.nan  # from UTC
+    ending: bool = False  # a row is stamped with its end
+    twin: float = 0  # what reading day and month the other way round would add, if that fits as well
+
+
+def _whole_number(text: str) -> float:
+    """Hours are whole, so 1,000 and 1.000 can only be a thousand."""
+    if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
+        return float(re.sub(r"\D", "", text))
+    return parse_number(text, "," if "," in text else ".")
+
+
+def hour_numbers(texts: list[str]) -> Array:
+    with suppress(ValueError, OverflowError):
+        return np.fromiter(map(int, texts), float, len(texts))
+    if all(re.fullmatch(r"\d+[.,]0+", text) for text in texts):  # every hour is formatted with decimals
+        texts = [re.split(r"[.,]", text)[0] for text in texts]
+    return np.array([_whole_number(text) for text in texts])
+
+
+def counts_up(texts: list[str]) -> bool:
+    """Whether a column without a name holds hours."""
+    if any(is_stamp(text) for text in texts[:3]):
+        return True
+    numbers = hour_numbers(texts)
+    whole = numbers[(numbers >= 0) & (numbers % 1 == 0)] if np.isfinite(numbers).all() else numbers[:0]
+    return len(set(whole)) > 0.9 * len(texts)
+
+
+def _within(numbers: Array, low: float, high: float) -> bool:
+    """Cells that are no numbers are named later."""
+    known = numbers[np.isfinite(numbers)]
+    return 2 * len(known) > len(numbers) and low <= known.min() and known.max() <= high
+
+
+class TimeColumns:
+    """``free`` are the columns that may tell the time: all but those known to hold values."""
+
+    def __init__(self, labels: list[str], body: Cells, free: list[int]) -> None:
+        self._labels, self._body, self._free = labels, body, free
+        self._clocks = [at for at in free if any(map(is_clock, self._texts(at, 3)))]
+        self._stamps = [at for at in free if at not in self._clocks and self._holds_stamps(at)]
+        self._parts = self._find_parts()
+
+    def _texts(self, at: int, rows: int | None = None) -> list[str]:
+        return [cell.strip() for cell in self._body[:rows, at]]
+
+    def _numbers(self, at: int) -> Array:
+        return hour_numbers([text.removeprefix("HE") for text in self._texts(at)])
+
+    def _holds_stamps(self, at: int) -> bool:
+        top = self._texts(at, 3)
+        # Stamps in an unknown form must not be passed over as remarks.
+        if any(map(is_stamp, top)) or (len(set(top)) > 1 and all(re.search(r"\d:\d\d", t) for t in top)):
+            return True
+        if not (at == 0 or _TIME_WORD.search(self._labels[at])) or not _within(hour_numbers(top), 2e4, 3e13):
+            return False
+        return _within(numbers := self._numbers(at), 2e4, 8e4) or _within(numbers, 19e6, 3e13)
+
+    def _find_parts(self) -> dict[str, int]:
+        plain = [at for at in self._free if at not in self._stamps and at not in self._clocks]
+        parts = {part: at for at in reversed(plain) if (part := time_part(self._labels[at]))}
+        if {"month", "day"} <= parts.keys() or self._stamps:
+            return parts
+        years = [at for at in plain[:3] if _within(hour_numbers(self._texts(at, 3)), *_PART_RANGES["year"])]
+        for first in years:  # under other names, they stand side by side
+            found = {}
+            for at, (part, (low, high)) in enumerate(_PART_RANGES.items(), first):
+                if (
+                    at not in plain
+                    or not _within(self._numbers(at), low, high)
+                    or np.any(self._numbers(at) % 1)
+                ):
+                    break
+                found[part] = at
+            if "day" in found:
+                return found
+        return parts
+
+    @cached_property
+    def counter(self) -> int | None:
+        """The column that numbers the rows, if any is named so."""
+        named = [at for at in self._free if is_hour_label(self._labels[at])]
+        named = [at for at in named if at not in self._stamps and at not in self._clocks]
+        return max(named, key=lambda at: len(set(self._body[:, at])) if len(named) > 1 else 0, default=None)
+
+    def columns(self) -> set[int]:
+        named = (at for at in self._free if is_hour_label(self._labels[at]) or time_part(self._labels[at]))
+        return {*self._stamps, *self._clocks, *self._parts.values(), *named}
+
+    def readings(self) -> Iterator[Times]:
+        """The best first: whole stamps, those in UTC before the others, then dates with their hours."""
+        dates = []
+        for at in sorted(self._stamps, key=lambda at: np.isnan(label_offset(self._labels[at]))):
+            times = self._read_stamps(at)
+            if not np.any(times.minutes % DAY > 0) and np.isfinite(times.minutes).any():
+                dates.append(times)
+            elif len(set(self._body[:, at])) > 1 or len(self._body) == 1:
+                yield times
+        if {"month", "day"} <= self._parts.keys():
+            dates.insert(0, self._read_parts())
+        if dates:
+            yield from [times for days in dates for times in self._with_time_of_day(days)] or [
+                _spread(dates[0])
+            ]
+        elif "day" in self._parts and _within(numbers := self._numbers(self._parts["day"]), 0, np.inf):
+            days = Times([self._parts["day"]], (numbers - min(np.nanmin(numbers), 1)) * DAY)
+            yield from self._with_time_of_day(days)
+        elif self._clocks or "minute" in self._parts:
+            for times in self._with_time_of_day(Times([], np.zeros(len(self._body)))):
+                if len(set(times.minutes)) < len(times.minutes):  # the days follow each other
+                    times.minutes += DAY * np.cumsum(np.diff(times.minutes, prepend=0) < -DAY / 2)
+                yield times
+
+    def _read_stamps(self, at: int) -> Times:
+        texts, label = self._texts(at), self._labels[at]
+        ending, offset = bool(_END_WORD.search(label)), label_offset(label)
+        if looks_numeric(texts[0]) and not all(read_stamp(text)[0] > -np.inf for text in texts[:3]):
+            numbers = self._numbers(at)
+            if _within(numbers, 2e4, 8e4):
+                return Times([at], np.round((numbers - _EXCEL_1970) * DAY), "dated", offset, ending)
+            seconds = numbers / (1000 if numbers[0] > 1e11 else 1)
+            return Times([at], np.round(seconds / 60), "dated", 0, ending)
+        day_first, month_first, has_year, clock, offsets = np.array(list(map(read_stamp, texts)), float).T
+
+        def disorder(days: Array) -> tuple[int, float]:
+            valid = days[np.isfinite(days)]
+            return len(days) - len(valid), float(np.ptp(valid)) if len(valid) else 0.0
+
+        # Day and month go in the order that packs the rows closest.
+        orders = [month_first, day_first] if re.search("mm.dd", label.lower()) else [day_first, month_first]
+        days, other = sorted(orders, key=disorder)
+        told = re.search("mm.dd|dd.mm", label.lower()) or re.match(r"\d+\.\d+\.", texts[0])
+        twin = (
+            float(np.nan_to_num(other[0] - days[0])) if disorder(days) == disorder(other) and not told else 0
+        )
+        offsets = np.where(np.isnan(offsets), offset, offsets)
+        ending |= DAY in clock and 0 not in clock
+        return Times([at], days + clock, "dated" if has_year.all() else "typical", offsets, ending, twin)
+
+    def _read_parts(self) -> Times:
+        columns = [self._parts[part] for part in ("year", "month", "day") if part in self._parts]
+        months, days = self._numbers(columns[-2]), self._numbers(columns[-1])
+        months = np.where(np.isnan(months), list(map(month_number, self._texts(columns[-2]))), months)
+        dated = len(columns) == 3 and _within(self._numbers(columns[0]), *_PART_RANGES["year"])
+        years = self._numbers(columns[0]) if dated else np.full(len(days), TYPICAL_YEAR)
+        minutes = np.array(list(map(day_minutes, years, months, days)), float)
+        return Times(columns, minutes, "dated" if dated else "typical")
+
+    def _with_time_of_day(self, days: Times) -> Iterator[Times]:
+        def joined(columns: list[int], clock: Array, ending: bool, offsets: Array | float = np.nan) -> Times:
+            offsets = np.where(np.isnan(offsets), label_offset(self._labels[columns[0]]), offsets)
+            offsets = np.where(np.isnan(offsets), days.offsets, offsets)
+            return Times(
+                days.columns + columns, days.minutes + clock, days.calendar, offsets, ending, days.twin
+            )
+
+        for at in (at for at in self._clocks if len(set(self._body[:, at])) > 1 or len(self._body) == 1):
+            clock, offsets = np.array(list(map(read_clock, self._texts(at))), float).T
+            ending = bool(_END_WORD.search(self._labels[at])) or (DAY in clock and 0 not in clock)
+            yield joined([at], clock, ending, offsets)
+
+        minute = self._parts.get("minute")
+        beside = max(days.columns) + 1 if days.calendar else None
+        named = [at for at in self._free if time_part(self._labels[at]) == "hour"]
+        for at in dict.fromkeys(each for each in (*named, self.counter, beside) if each is not None):
+            if at not in self._free or at in (*self._stamps, *self._clocks, minute):
+                continue
+            if not _within(numbers := self._numbers(at), 0, np.inf):
+                continue
+            low, high, step = np.nanmin(numbers), np.nanmax(numbers), 60.0
+            if high > 25 and len(set(numbers)) == len(numbers) and len(set(days.minutes)) > 1:
+                continue  # it counts on through the days
+            if high - low + 1 in (48, 96, 144, 288) and minute is None and at not in named:
+                step = DAY / (high - low + 1)  # periods of the day
+            elif high in (2300, 2330, 2345, 2400):
+                yield joined([at], numbers // 100 * 60 + numbers % 100, high == 2400)
+                continue
+            elif high > 25 and days.columns:
+                continue
+            from_one = low == 1 or (low > 1 and (high == 24 or bool(_END_WORD.search(self._labels[at]))))
+            clock = np.round((numbers - from_one) * step)
+            if minute is None:
+                yield joined([at], clock, False)
+            else:
+                past = self._numbers(minute)
+                yield joined([at, minute], clock + past, 60 in past and 0 not in past)
+        if minute is not None and not days.columns and self.counter is None:
+            yield joined([minute], self._numbers(minute), False)
+
+
+def _spread(days: Times) -> Times:
+    """Dates without hours: the rows of each fill its day, if the dates run forward."""
+    most = int(np.unique(days.minutes, return_counts=True)[1].max())
+    if (np.diff(days.minutes) >= 0).all():
+        rank = np.arange(len(days.minutes)) - np.searchsorted(days.minutes, days.minutes)
+        days.minutes = days.minutes + rank * (DAY / most if most in (48, 96, 144, 288) else 60)
+    return days

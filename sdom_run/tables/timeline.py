@@ -1,0 +1,190 @@
+"""Puts the rows of a table in the order of their times, and names gaps and repeats."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta, timezone
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sdom_run.arrays import Array, Mask
+from sdom_run.tables.findings import MOST_FAULTS_A_FILE, Findings, Place, UnreadableError
+from sdom_run.tables.sheet import Sheet
+from sdom_run.tables.stamps import DAY, TYPICAL_YEAR
+from sdom_run.tables.time_columns import Calendar, Times
+
+Rows = NDArray[np.int_]
+WIDEST_ZONE = 14 * 60  # minutes from UTC
+
+
+@dataclass(frozen=True)
+class Timeline:
+    minutes: Array  # the start of each row, on the clock of the first
+    step: float
+    calendar: Calendar = None
+    offset: float | None = None  # of that clock from UTC, if it is stated
+    twin: float = 0  # as in Times
+    changes_clock: bool = False  # for daylight saving, without offsets that say so
+
+    @property
+    def start(self) -> datetime:
+        zone = None if self.offset is None else timezone(timedelta(minutes=self.offset))
+        return datetime(1970, 1, 1, tzinfo=zone) + timedelta(minutes=float(self.minutes[0]))
+
+    @property
+    def leap_rows(self) -> Mask:
+        return _is_leap_day(self.minutes) & (self.calendar is not None)
+
+
+def _months(minutes: Array) -> tuple[Rows, Array]:
+    """Months from 1970, and the minutes into each."""
+    months = minutes.astype(np.int64).astype("M8[m]").astype("M8[M]")
+    return months.astype(np.int64), minutes - months.astype("M8[m]").astype(np.int64)
+
+
+def in_year(minutes: Array, year: int | Rows = TYPICAL_YEAR) -> Array:
+    """The same days and times in another year."""
+    months, rest = _months(minutes)
+    return ((year - 1970) * 12 + months % 12).astype("M8[M]").astype("M8[m]").astype(np.int64) + rest
+
+
+def _is_leap_day(minutes: Array) -> Mask:
+    months, rest = _months(minutes)
+    return (months % 12 == 1) & (rest >= 28 * DAY)
+
+
+def _step(minutes: Array) -> float:
+    steps = np.sort(np.diff(np.unique(minutes)))
+    return float(steps[(len(steps) - 1) // 2]) if len(steps) else 60.0
+
+
+def _jumps(minutes: Array, step: float, calendar: Calendar) -> Array:
+    """By how much each row but the first comes late. 29 February may be left out."""
+    jumps = np.diff(minutes) - step
+    if calendar:
+        jumps[(jumps == DAY) & _is_leap_day(minutes[:-1] + step + DAY / 2)] = 0
+    return jumps
+
+
+def _on_one_clock(times: Times) -> tuple[Array, float | None]:
+    minutes, offsets = times.minutes, np.broadcast_to(times.offsets, times.minutes.shape)
+    # Some files close a day with 00:00 of the same date.
+    closed = minutes + DAY * ((minutes % DAY == 0) & (np.diff(minutes, prepend=minutes[0]) <= 60 - DAY))
+    if times.calendar and (closed != minutes).any() and (np.diff(closed) > 0).all():
+        minutes = closed - (0 if times.ending else _step(closed))
+    if np.isnan(offsets).any():
+        return minutes, None
+    offset = float(offsets[np.argmin(minutes - offsets)])
+    return minutes - offsets + offset, offset
+
+
+def _is_sunday_night(minutes: Array, months: tuple[int, ...]) -> Mask:
+    into_week = (minutes + 4 * DAY + 60) % (7 * DAY)  # from Saturday at 23:00; 1970 began on a Thursday
+    return (into_week <= 5 * 60) & np.isin(_months(minutes)[0] % 12 + 1, months)
+
+
+def _without_clock_changes(minutes: Array, step: float) -> Array | None:
+    """None unless every jump is the skipped or the repeated hour of daylight saving."""
+    jumps = _jumps(minutes, step, "dated")
+    at = np.flatnonzero(jumps)
+    if not len(at) or (np.abs(jumps[at]) != 60).any() or (np.diff(jumps[at]) == 0).any():
+        return None
+    if (np.diff(minutes[at]) < 90 * DAY).any():
+        return None
+    # One jump alone could be a lost row, so it must fall where most clocks change.
+    months = (2, 3, 4, 9, 10, 11) if len(at) > 1 else (3,) if jumps[at[0]] > 0 else (10, 11)
+    if not _is_sunday_night(minutes[at] + step, months).all():
+        return None
+    return minutes - np.cumsum(np.r_[0, jumps])
+
+
+def arrange(times: Times, blank: Mask) -> tuple[Rows, Timeline] | None:
+    """The rows in order, if they follow each other in one step of an hour or less."""
+    if not np.isfinite(times.minutes).all():
+        return None
+    minutes, offset = _on_one_clock(times)
+    step, calendar = min(_step(minutes), 60), times.calendar
+    rows = np.arange(len(minutes))
+    rows = rows[::-1] if np.sign(np.diff(minutes)).sum() < 0 else rows
+    line = Timeline(minutes, step, calendar, offset, times.twin)
+    starts = minutes - step * times.ending
+
+    if calendar == "dated" and offset is None:
+        kept = rows[
+            ~(blank & _is_sunday_night(minutes, (3,)))[rows]
+        ]  # the skipped hour may have an empty row
+        if len(kept) and (steady := _without_clock_changes(starts[kept], step)) is not None:
+            return kept, replace(line, minutes=steady, changes_clock=True)
+    if calendar == "typical" and len(drop := np.flatnonzero(np.diff(starts[rows]) < -300 * DAY)) == 1:
+        starts[rows] = in_year(starts[rows], TYPICAL_YEAR - (np.arange(len(rows)) <= drop[0]))  # New Year
+    order = np.argsort(starts, kind="stable")
+    if not _jumps(starts[order], step, calendar).any():
+        return (order, replace(line, minutes=starts[order])) if calendar or 0 <= minutes.min() <= 60 else None
+    if calendar == "dated" and not _jumps(typical := in_year(starts[rows]), step, calendar).any():
+        return rows, replace(line, minutes=typical, calendar="typical")
+    return None
+
+
+def is_sub_hourly(times: Times) -> bool:
+    return _step(times.minutes[np.isfinite(times.minutes)]) < 60
+
+
+def report_disorder(
+    times: Times, body: Sheet, labels: list[str], others: Iterable[int], findings: Findings
+) -> Timeline:
+    """Names what kept ``arrange`` from an order. ``others`` are columns that may tell repeats apart."""
+    column = labels[times.columns[-1]] or str(times.columns[-1] + 1)
+
+    def at(row: int) -> Place:
+        return Place(body.file, int(body.lines[row]), column)
+
+    def text(row: int) -> str:
+        return " ".join(cell.strip() for cell in body.cells[row, times.columns])
+
+    unknown = Timeline(np.arange(0, 60 * len(body.cells), 60, dtype=np.float64), 60)
+    unreadable = np.flatnonzero(~np.isfinite(times.minutes) | ((times.minutes < 0) & (not times.calendar)))
+    remedy = "Give every row an hour number or a stamp like 2030-01-31 23:00, and delete notes and totals."
+    if len(unreadable) == len(body.cells):
+        raise UnreadableError(at(0), f"{text(0)!r} is not an hour", remedy)
+    for row in unreadable[:MOST_FAULTS_A_FILE]:
+        findings.fault(at(row), f"{text(row)!r} is not an hour", remedy)
+    if len(unreadable):
+        return unknown
+
+    minutes = _on_one_clock(times)[0]
+    order, step = np.argsort(minutes, kind="stable"), _step(minutes)
+    counts = np.unique(minutes, return_counts=True)[1]
+    if len(counts) > 1 and np.median(counts) >= 2:
+        same = np.flatnonzero(minutes == minutes[order[len(order) // 2]])
+        telling = [labels[each] for each in others if len(set(body.cells[same, each])) == len(same) > 1]
+        remedy = f"Keep the rows of one {telling[0]}" if telling else "Keep one row an hour"
+        message = f"hour {text(same[0])} is repeated, as are most: it has {len(same)} rows"
+        raise UnreadableError(at(same[-1]), message, f"{remedy}, or give each row a full time stamp.")
+    if step > 60 and len(counts) > 2 and times.calendar:
+        message = f"the file is in steps of {step / 60:g} hours"
+        raise UnreadableError(at(order[1]), message, "Give every file one row an hour.")
+    step = min(step, 60)
+    if len(stray := np.flatnonzero((minutes - (minutes.min() if times.calendar else 0)) % step)):
+        message = f"{text(stray[0])!r} is not a whole hour" + (
+            f", nor on the step of {step:g} minutes" * (step < 60)
+        )
+        raise UnreadableError(at(stray[0]), message, "Give every file one row an hour.")
+
+    before = minutes.min() if times.calendar else min(minutes.min(), 60)
+    jumps = _jumps(np.r_[before - step, minutes[order]], step, times.calendar)
+    each = "an hour" if step == 60 else f"every {step:g} minutes"
+    for position in np.flatnonzero(jumps)[:MOST_FAULTS_A_FILE]:
+        row, gap = order[position], int(jumps[position] // step)
+        hint = " If the clock changed for daylight saving, use UTC." * (
+            abs(gap) == 1 and bool(times.calendar)
+        )
+        if gap < 0:
+            message = f"hour {text(row)} is repeated from line {body.lines[order[position - 1]]}"
+            findings.fault(at(row), message, f"Keep one row {each}.{hint}")
+            continue
+        last = int(minutes[row] // 60) - 1
+        missing = f"hour {last} is" if gap == 1 else f"hours {last - gap + 1} to {last} are"
+        if times.calendar or step < 60:
+            missing = "a row is" if gap == 1 else f"{gap:,} rows are"
+        findings.fault(at(row), f"{missing} missing before {text(row)}", f"Add a row {each}.{hint}")
+    return unknown

@@ -1,0 +1,51 @@
+"""Files past the stated limits are refused before the memory is taken."""
+
+import os
+import sys
+
+import pytest
+
+from sdom_run.tables.spec import MAX_FILE_BYTES, MAX_HOURS, MAX_SITES
+from tests.helpers import SITE_HEADER, SMALL, cli, table, write_files
+
+
+def cap_memory():
+    import resource
+
+    resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9, 2 * 10**9))
+
+
+def too_large(path):
+    with path.open("wb") as stream:
+        stream.truncate(MAX_FILE_BYTES + 1)
+
+
+def lines(first, rest, count):
+    return lambda path: path.write_bytes(first + rest * count)
+
+
+def too_many_sites(path):
+    rows = ([number, 1, 1, 1, 1] for number in range(MAX_SITES + 1))
+    path.write_text(table(SITE_HEADER, *rows), encoding="utf-8")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a cap on memory")
+@pytest.mark.parametrize(
+    ("name", "write", "limit"),
+    [
+        ("CFSolar.csv", too_large, "500 MB"),
+        ("Load_hourly.csv", lines(b"Load\n", b"1\n", MAX_HOURS + 1), "263,520 hours"),
+        ("Load_hourly.csv", lines(b"Load\n", b"1\n", 60_000_000), "263,520 hours"),
+        ("CFWind.csv", lines(b"Hour", b",a", MAX_SITES + 1), "10,000 sites"),
+        ("CFWind.csv", lines(b"Hour", b",a", 60_000_000), "10,000 sites"),
+        ("CFWind.csv", lines(b"", b"0," * 5000 + b"0\n", 21_000), "100,000,000 cells"),
+        ("CapWind.csv", too_many_sites, "10,000 sites"),
+    ],
+)
+def test_refused_under_a_cap_of_2_gb(tmp_path, name, write, limit):
+    folder = write_files(tmp_path / "case", SMALL)
+    write(folder / name)
+    one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1"}  # each thread reserves address space
+    output = cli("check", f"data.dir={folder}", code=2, preexec_fn=cap_memory, env=one_thread).output
+    (folder / name).unlink()
+    assert f"{name}: it is past the limit of {limit}" in output

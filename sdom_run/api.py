@@ -18,6 +18,7 @@ from sdom_run.config.schema import Config, ResilienceConfig, SolverConfig
 from sdom_run.errors import ConfigError, Fault, InputError, SdomRunError, nearest
 from sdom_run.inputs.assemble import read_case
 from sdom_run.inputs.case import Case
+from sdom_run.inputs.fields import FRAMES
 from sdom_run.inputs.frames import to_frame, to_sheet
 from sdom_run.inputs.source import FolderSource, SheetSource
 from sdom_run.model.either_or import write_binaries
@@ -37,31 +38,6 @@ from sdom_run.studies.plan import plan
 log = logging.getLogger("sdom_run")
 PathLike = str | os.PathLike[str]
 
-# Key of ``data`` -> input.
-_DATA_KEYS = {
-    "formulations": "formulations",
-    "scalars": "scalars",
-    "load_data": "load",
-    "nuclear_data": "nuclear",
-    "other_renewables_data": "other_renewables",
-    "large_hydro_data": "hydro",
-    "large_hydro_min": "hydro_min",
-    "large_hydro_max": "hydro_max",
-    "cap_solar": "solar",
-    "cap_wind": "wind",
-    "cf_solar": "solar_profiles",
-    "cf_wind": "wind_profiles",
-    "thermal_data": "thermal",
-    "storage_data": "storage",
-    "cap_imports": "imports_capacity",
-    "price_imports": "imports_price",
-    "cap_exports": "exports_capacity",
-    "price_exports": "exports_price",
-    "areas": "areas",
-    "lines": "lines",
-    "line_cap_ft": "line_forward",
-    "line_cap_tf": "line_backward",
-}
 _LISTS = {"solar_plants": "solar", "wind_plants": "wind", "STORAGE_SET_J_TECHS": "storage"}
 _COUPLED = "STORAGE_SET_B_TECHS"
 
@@ -99,7 +75,7 @@ def load_data(
         raise InputError(reworded, error.warnings) from None
     data = _Data(_id_lists(case))
     data.lists, data.warnings = _id_lists(case), list(source.findings.warnings)
-    for name, key in _DATA_KEYS.items():
+    for name, key in FRAMES.items():
         faults = len(source.findings.faults)
         table = source.hourly(key) or source.entries(key)
         if table and len(source.findings.faults) == faults:  # a file that no formulation uses may be faulty
@@ -122,11 +98,10 @@ def initialize_model(
     """The Pyomo model, as a full MIP. ``n_hours`` defaults to every hour of the load."""
     config = to_config({"n_hours": n_hours, "annualize": annualize})
     config.resilience = ResilienceConfig(enabled=with_resilience_constraints)
-    frames = {name: data[name] for name in _DATA_KEYS if data.get(name) is not None}
+    frames = {name: data[name] for name in FRAMES if data.get(name) is not None}
     _apply_list_edits(data, frames, config)
     sheets = {
-        _DATA_KEYS[name]: to_sheet(_DATA_KEYS[name], frame, f"data[{name!r}]")
-        for name, frame in frames.items()
+        FRAMES[name]: to_sheet(FRAMES[name], frame, f"data[{name!r}]") for name, frame in frames.items()
     }
     source = SheetSource(sheets)
     case = read_case(source, config)
@@ -285,7 +260,7 @@ def run_case(overrides: Iterable[str] = (), *, config_dir: PathLike | None = Non
     composed = composer.compose([Override.parse(argument) for argument in arguments])
     if composed.asks_for_sweep:
         remedy = "Run it with the command sdom-run, and read it with load_sweep."
-        raise ConfigError([Fault("this config is a sweep", remedy, "hydra.mode")])
+        raise ConfigError.of("this config is a sweep", remedy, "hydra.mode")
     folder = claim_folder(composed.folder("run"))
     result, error = around_run(composed, folder, lambda: run_job(Job(composed.config, arguments, folder)))
     if error:

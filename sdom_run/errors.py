@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, Self
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,11 @@ class InputError(SdomRunError, ValueError):
         self.faults = list(faults)
         self.warnings = list(warnings)
         super().__init__(self.faults, self.warnings)
+
+    @classmethod
+    def of(cls, message: str, remedy: str, place: object = None) -> Self:
+        """With one fault."""
+        return cls([Fault(message, remedy, None if place is None else str(place))])
 
     def __str__(self) -> str:
         if len(self.faults) == 1:

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from sdom_run.cli.arguments import add_overrides, composer_for, config_parser, overrides_of
 from sdom_run.cli.display import print_reasons, print_table, print_warnings, shown_path
-from sdom_run.errors import ConfigError, Fault, InfeasibleError, some
+from sdom_run.errors import ConfigError, InfeasibleError, some
 from sdom_run.inputs.assemble import check_hydro_budgets, read_case
 from sdom_run.inputs.case import Case
-from sdom_run.inputs.fields import FILES
+from sdom_run.inputs.fields import FILES, GROUPS
 from sdom_run.inputs.idle import warn_idle_overrides
 from sdom_run.inputs.source import FolderSource
 from sdom_run.paths import local_path
@@ -24,15 +24,15 @@ def init_command(arguments: list[str]) -> str:
     target = local_path(options.folder)
     try:
         if target.exists() and any(target.iterdir()):
-            raise ConfigError(
-                [Fault("this folder is not empty", "Give a new one; nothing is overwritten.", str(target))]
+            raise ConfigError.of(
+                "this folder is not empty", "Give a new one; nothing is overwritten.", target
             )
         target.mkdir(parents=True, exist_ok=True)
         for path in source.folder.files:
             shutil.copyfile(path, target / path.name)
     except OSError as error:
-        raise ConfigError(
-            [Fault(f"it cannot be written ({error.strerror})", "Give another folder.", str(target))]
+        raise ConfigError.of(
+            f"it cannot be written ({error.strerror})", "Give another folder.", target
         ) from None
     print(f'Copied {len(source.folder.files)} files. To solve them: sdom-run "data.dir={shown_path(target)}"')
     return "optimal"
@@ -77,13 +77,8 @@ def _describe(case: Case) -> list[tuple[str, str]]:
     for area in case.areas:
         rows += [("Area", area.id)] if case.zonal else []
         rows.append(("Peak load", f"{figure(area.load.max())} MW, in hour {area.load.argmax() + 1}"))
-        for label, entries in (
-            ("Solar sites", area.solar.sites),
-            ("Wind sites", area.wind.sites),
-            ("Thermal plants", area.plants),
-        ):
-            rows.append(
-                (label, f"{len(entries):,}, up to {figure(sum(each.max_capacity for each in entries))} MW")
-            )
+        for key, spec in (each for each in GROUPS.items() if each[1].layout == "rows"):
+            most = figure(sum(each.max_capacity for each in area.entries(key)))
+            rows.append((spec.holds.capitalize(), f"{len(area.entries(key)):,}, up to {most} MW"))
         rows.append(("Storage", some(store.id for store in area.storage) or "none"))
     return rows + ([("Lines", some(line.id for line in case.lines))] if case.lines else [])

@@ -13,7 +13,7 @@ from sdom_run.cli.display import Status, print_reasons, print_run, print_warning
 from sdom_run.config.compose import Composed, Composer, config_errors
 from sdom_run.config.overrides import Override
 from sdom_run.config.unsupported import check_kind
-from sdom_run.errors import ConfigError, Fault, InfeasibleError, SdomRunError
+from sdom_run.errors import ConfigError, InfeasibleError, SdomRunError
 from sdom_run.paths import local_path
 from sdom_run.results.files import CONFIG, RUN_LOG, SWEEP_RECORD
 from sdom_run.runs.callbacks import around_run
@@ -43,10 +43,10 @@ def run_command(arguments: list[str]) -> str:
     parser.add_argument("--experimental-rerun")
     options = parser.parse_intermixed_args(arguments)
     if options.experimental_rerun:
-        raise ConfigError([Fault("this is not supported", "Use sdom-run rerun RUN.", "--experimental-rerun")])
+        raise ConfigError.of("this is not supported", "Use sdom-run rerun RUN.", "--experimental-rerun")
     if (options.resolve or options.package) and not options.cfg:
         flag = "--resolve" if options.resolve else "--package"
-        raise ConfigError([Fault("this needs --cfg", "Add --cfg job.", flag)])
+        raise ConfigError.of("this needs --cfg", "Add --cfg job.", flag)
     (composer, lineage), overrides = starting_point(options), overrides_of(options)
     if options.cfg:
         print(composer.compose(overrides).as_yaml(options.cfg, options.package, options.resolve), end="")
@@ -56,7 +56,7 @@ def run_command(arguments: list[str]) -> str:
         for_hydra, values = composer.sort(overrides)
         if values and options.info not in ("plugins", "searchpath"):
             message = "this shows the config files alone, without values from the command line"
-            raise ConfigError([Fault(message, "Use --cfg job to see those.", "--info")])
+            raise ConfigError.of(message, "Use --cfg job to see those.", "--info")
         composer.compose(overrides)
         with config_errors():
             composer.hydra.show_info(options.info, composer.config_name, list(for_hydra))
@@ -90,7 +90,7 @@ def rerun_command(arguments: list[str]) -> str:
         listing = JobList.load(folder).repeated(folder, overrides, options.config_dir, options.force)
         return _sweep_again(listing, overrides, options.config_dir)
     if not (folder / CONFIG).is_file():
-        raise ConfigError([Fault(f"it has no {CONFIG}", "Give a folder from sdom-run list.", str(folder))])
+        raise ConfigError.of(f"it has no {CONFIG}", "Give a folder from sdom-run list.", folder)
     lineage = Lineage.of_run(folder, overrides, options.force)
     composer = Composer(config_dir=options.config_dir, saved=lineage.saved)
     return _solve(composer, overrides, options.multirun or None, lineage)
@@ -113,7 +113,7 @@ def _sweep_again(
     """Of the saved sweep's Hydra settings, only its launcher's are used."""
     settled = ("hydra.sweep.subdir", *(["hydra.sweep.dir"] if folder else []))
     if keys := [each.key for each in overrides if each.key.startswith(settled)]:
-        raise ConfigError([Fault("the saved sweep has settled this", "Leave it out.", keys[0])])
+        raise ConfigError.of("the saved sweep has settled this", "Leave it out.", keys[0])
     left = [each for each in map(Override.parse, listing.overrides) if each.key.startswith(_HOOKS)]
     print_warnings(
         [
@@ -130,9 +130,7 @@ def _sweep_again(
         [*listing.launcher_overrides(), *(each for each in typed if not each.for_launcher)]
     )
     if settings.hydra_value("sweeper.params"):
-        raise ConfigError(
-            [Fault("the saved sweep has settled this", "Leave it out.", "hydra.sweeper.params")]
-        )
+        raise ConfigError.of("the saved sweep has settled this", "Leave it out.", "hydra.sweeper.params")
     return _sweep(listing, settings, folder)
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from sdom_run.cli.display import print_table, shown_path
 from sdom_run.cli.main import EXIT_CODES
-from sdom_run.errors import ConfigError, Fault
+from sdom_run.errors import ConfigError
 from sdom_run.paths import local_path
 from sdom_run.results.formulas import guard
 from sdom_run.runs.folders import OUTPUTS
@@ -32,7 +32,7 @@ def list_command(arguments: list[str]) -> str:
     options = parser.parse_args(arguments)
     root = local_path(options.folder or OUTPUTS)
     if options.folder and not root.is_dir():
-        raise ConfigError([Fault("there is no such folder", "Give a folder that holds runs.", str(root))])
+        raise ConfigError.of("there is no such folder", "Give a folder that holds runs.", root)
     runs = [
         run | {"folder": shown_path(Path(run["folder"]))} for run in find_runs(root) if _wanted(run, options)
     ]

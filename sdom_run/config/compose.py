@@ -49,7 +49,7 @@ def config_errors() -> Iterator[None]:
             yield
     except (HydraException, UserWarning, OmegaConfBaseException, yaml.YAMLError, UnicodeDecodeError) as error:
         reason = " ".join(str(error).split("Config search path")[0].split("full_key")[0].split()).rstrip(".")
-        raise ConfigError([Fault(reason or repr(error.__cause__), "See sdom-run --help.")]) from None
+        raise ConfigError.of(reason or repr(error.__cause__), "See sdom-run --help.") from None
 
 
 @contextmanager
@@ -84,9 +84,7 @@ class Composed:
     def callbacks(self) -> Callbacks:
         for name, settings in self.hydra_value("callbacks").items():
             if not (isinstance(settings, dict) and "_target_" in settings):
-                raise ConfigError(
-                    [Fault("it names no class", "Give its _target_.", f"hydra.callbacks.{name}")]
-                )
+                raise ConfigError.of("it names no class", "Give its _target_.", f"hydra.callbacks.{name}")
         with config_errors(), self.current():
             return Callbacks(self.tree)
 
@@ -106,7 +104,7 @@ class Composed:
             for name in str(package).split("."):
                 children = {str(key): item for key, item in node.items()} if isinstance(node, dict) else {}
                 if name not in children:
-                    raise ConfigError([Fault("there is no such key", nearest(name, children), package)])
+                    raise ConfigError.of("there is no such key", nearest(name, children), package)
                 node = children[name]
         return OmegaConf.to_yaml(node) if isinstance(node, dict | list) else f"{node}\n"
 
@@ -144,9 +142,7 @@ class Composer:
         self._has_own_files = set(folders) != {bundled.CONF}
         for position, folder in enumerate(dict.fromkeys(folders), 1):
             if not folder.is_dir():
-                raise ConfigError(
-                    [Fault("there is no such folder of configs", "Check the path.", str(folder))]
-                )
+                raise ConfigError.of("there is no such folder of configs", "Check the path.", folder)
             search_path.append(f"conf{position}", f"file://{folder}")
             search_path.get_path().insert(position, search_path.get_path().pop())
         self.loader = ConfigLoaderImpl(search_path)
@@ -253,7 +249,7 @@ class Composer:
         content: Any = OmegaConf.to_container(tree)
         if set(content) - {"hydra", group} or not isinstance(content.get(group, {}), dict):
             remedy = "Move it to the folder experiment."
-            raise ConfigError([Fault(f"{name!r} sets keys outside its group", remedy, group)])
+            raise ConfigError.of(f"{name!r} sets keys outside its group", remedy, group)
         return [
             choice,
             *(_Value("", f"{group}.{key}", None, value) for key, value in content.get(group, {}).items()),
@@ -267,7 +263,7 @@ def _search(overrides: Sequence[Override]) -> tuple[str, ...]:
 def _require_option(group: str, name: str, options: list[str]) -> None:
     if name not in options:
         own = f" For a folder of your own, use {group}.dir=." if f"{group}.dir" in PATH_KEYS else ""
-        raise ConfigError([Fault(f"there is no {group} {name!r}", nearest(name, options) + own, group)])
+        raise ConfigError.of(f"there is no {group} {name!r}", nearest(name, options) + own, group)
 
 
 def _describe_job(hydra: DictConfig, overrides: Sequence[Override], number: int) -> None:

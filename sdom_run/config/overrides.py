@@ -67,7 +67,7 @@ class Override:
         match = re.fullmatch(r"(\+{0,2}|~)([^=+~][^=]*)(?:=(.*))?", argument, re.DOTALL)
         if not match or (match[3] is None and match[1] != "~"):
             remedy = "Write key=value, as in data.dir=my_case; quote it whole if it has spaces. See --help."
-            raise ConfigError([Fault(f"{argument!r} is neither a command nor an override", remedy)])
+            raise ConfigError.of(f"{argument!r} is neither a command nor an override", remedy)
         return cls(match[1], match[2], match[3])
 
     def __str__(self) -> str:
@@ -114,7 +114,7 @@ class Override:
             return None if text == "null" else escape(_unquote(text))
         first, *others = self.alternatives()
         if others:
-            raise ConfigError([Fault(f"{text} is several values", "Add -m to sweep over them.", self.key)])
+            raise ConfigError.of(f"{text} is several values", "Add -m to sweep over them.", self.key)
         if first.text != self.text:
             return first.value()
         if self.key in _TEXT_KEYS:
@@ -142,16 +142,16 @@ class Override:
                 ]
         else:
             remedy = "Use a,b,c or range(). glob() is for sweeps over a config group, such as solver or data."
-            raise ConfigError([Fault(f"{self.text} has no list of values", remedy, self.key)])
+            raise ConfigError.of(f"{self.text} has no list of values", remedy, self.key)
         if not texts:
-            raise ConfigError([Fault(f"{self.text} holds no value", "Give at least one.", self.key)])
+            raise ConfigError.of(f"{self.text} holds no value", "Give at least one.", self.key)
         return [Override(self.prefix, self.key, text) for text in texts]
 
     def _range(self, sweep: Any) -> list[str]:
         """In decimals, so that 0.7 and a step of 0.1 give 0.8."""
         bounds = sweep.start, sweep.stop, sweep.step
         if not sweep.step or not all(map(math.isfinite, bounds)):
-            raise ConfigError([Fault(f"{self.text} has no end", "Give finite numbers and a step.", self.key)])
+            raise ConfigError.of(f"{self.text} has no end", "Give finite numbers and a step.", self.key)
         whole = all(isinstance(each, int) for each in bounds)
         values = range(*bounds) if whole else FloatRange(*(Decimal(f"{each:.15g}") for each in bounds))
         texts = [str(each) for each in islice(values, _MOST_JOBS + 1)]
@@ -162,7 +162,7 @@ class Override:
         if not (self.text or "").startswith("glob(") or not (names := options()):
             return self
         if not (matches := self._parsed().value().filter(names)):
-            raise ConfigError([Fault(f"{self.text} matches nothing", f"There are: {some(names)}.", self.key)])
+            raise ConfigError.of(f"{self.text} matches nothing", f"There are: {some(names)}.", self.key)
         return Override(self.prefix, self.key, ",".join(matches))
 
     def shown(self) -> Any:
@@ -176,5 +176,5 @@ def expand(overrides: list[Override]) -> list[list[Override]]:
     choices = {override.key: override.alternatives() for override in overrides}
     if (count := math.prod(map(len, choices.values()))) > _MOST_JOBS:
         message = f"the sweep has {count:,} jobs or more, past the limit of {_MOST_JOBS:,}"
-        raise ConfigError([Fault(message, "Sweep over fewer values.")])
+        raise ConfigError.of(message, "Sweep over fewer values.")
     return [list(job) for job in product(*choices.values())]

@@ -76,6 +76,4 @@ def check_kind(kind: str, typed: Sequence[Override]) -> None:
         if wrong:
             remedy = f"Use hydra.{kind}.dir." if each.key.endswith(".dir") else "Leave it out."
             remedy += " For a sweep, add -m." if kind == "run" else ""
-            raise ConfigError(
-                [Fault(f"this is for a {other}, and has no effect on a {kind}", remedy, each.key)]
-            )
+            raise ConfigError.of(f"this is for a {other}, and has no effect on a {kind}", remedy, each.key)

@@ -1,6 +1,7 @@
 """The things that can be built, by area: sites, thermal plants and storage."""
 
 from dataclasses import replace
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from sdom_run.tables.by_name import Cell, Entries, Entry, checked_values
 from sdom_run.tables.findings import MOST_FAULTS_A_FILE, Findings, Place
 from sdom_run.tables.labels import squash
 
+T = TypeVar("T")
 _LOWEST_FACTOR = -0.1  # of a site's highest factor; above it, a negative value is the plant's own use
 
 
@@ -61,7 +63,7 @@ class Assets:
         resources = {}
         for area in self._zones.ids:
             own = [index for index, (entry, _) in enumerate(checked) if entry.area == area]
-            sites = tuple(_site(*checked[index]) for index in own)
+            sites = tuple(made(Site, key, *checked[index]) for index in own)
             resources[area] = Resource(sites, np.ascontiguousarray(factors[:, own]))
         return resources
 
@@ -154,7 +156,10 @@ class Assets:
         if table is None and not entries:
             self._source.note_absent("thermal", "thermal plants")
         checked = self._checked("thermal", table, self._edited("thermal", entries))
-        return {area: tuple(_plant(e, v) for e, v in checked if e.area == area) for area in self._zones.ids}
+        return {
+            area: tuple(made(Plant, "thermal", e, v) for e, v in checked if e.area == area)
+            for area in self._zones.ids
+        }
 
     def _version_1_plant(self, peak_net_load: dict[str, float]) -> list[Entry]:
         scalars = self._source.entries("scalars")
@@ -180,7 +185,10 @@ class Assets:
         elif entries:
             self._add_version_1_rows(table, entries)
         checked = self._checked("storage", table, self._edited("storage", entries))
-        return {area: tuple(_storage(e, v) for e, v in checked if e.area == area) for area in self._zones.ids}
+        return {
+            area: tuple(made(Storage, "storage", e, v) for e, v in checked if e.area == area)
+            for area in self._zones.ids
+        }
 
     def _add_version_1_rows(self, table: Entries, entries: list[Entry]) -> None:
         if "MaxCycles" in entries[0].cells:
@@ -228,41 +236,10 @@ def _capacity_factors(table: Hourly, columns: list[int], hours: int, findings: F
     return np.maximum(factors[:hours], 0)
 
 
-def _site(entry: Entry, values: dict[str, float]) -> Site:
-    fields = ("MinCapacity", "capacity", "CAPEX_M", "FOM_M", "trans_cap_cost")
-    least, most, capex, fom, connection = (values[name] for name in fields)
-    return Site(
-        entry.id, least, most, capex, fom, connection, values.get("latitude"), values.get("longitude")
-    )
-
-
-def _plant(entry: Entry, values: dict[str, float]) -> Plant:
-    return Plant(
-        id=entry.id,
-        min_capacity=values["MinCapacity"],
-        max_capacity=values["MaxCapacity"],
-        lifetime=values["Lifetime"],
-        capex=values["Capex"],
-        heat_rate=values["HeatRate"],
-        fuel_cost=values["FuelCost"],
-        vom=values["VOM"],
-        fom=values["FOM"],
-    )
-
-
-def _storage(entry: Entry, values: dict[str, float]) -> Storage:
-    return Storage(
-        id=entry.id,
-        power_capex=values["P_Capex"],
-        energy_capex=values["E_Capex"],
-        efficiency=values["Eff"],
-        min_duration=values["Min_Duration"],
-        max_duration=values["Max_Duration"],
-        max_power=values["Max_P"],
-        max_cycles=values.get("MaxCycles"),
-        coupled=bool(values["Coupled"]),
-        fom=values["FOM"],
-        vom=values["VOM"],
-        lifetime=values["Lifetime"],
-        cost_ratio=values["CostRatio"],
-    )
+def made(kind: type[T], key: str, entry: Entry, values: dict[str, float], **more: Any) -> T:
+    """A field that is not given is None."""
+    names = list(kind.__annotations__)
+    given = {
+        name: values[f.name] for f in FILES[key].fields if f.name in values and (name := f.attribute(names))
+    }
+    return kind(**dict.fromkeys(names) | given | more | {"id": entry.id})

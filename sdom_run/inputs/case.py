@@ -1,6 +1,7 @@
 """A checked case, with overrides applied. Power is MW, energy MWh; costs keep the units of the files."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from sdom_run.arrays import Array
 from sdom_run.config.schema import ResilienceConfig
@@ -52,7 +53,7 @@ class Storage:
     max_duration: float
     max_power: float
     max_cycles: float | None
-    coupled: bool
+    coupled: float  # 1 or 0
     fom: float
     vom: float
     lifetime: float
@@ -95,6 +96,11 @@ class Area:
     storage: tuple[Storage, ...]
     imports: Trade | None
     exports: Trade | None
+
+    def entries(self, group: str) -> tuple[Any, ...]:
+        """The sites, plants or stores of one of the tables of what can be built."""
+        found = getattr(self, group, self.plants)
+        return found.sites if isinstance(found, Resource) else found
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,6 @@ from sdom_run.inputs.fields import COST_CASES, FILES
 from sdom_run.tables.by_name import Cell, Entry
 from sdom_run.tables.findings import Findings, Place
 
-_NOUNS = {"storage": "technology", "thermal": "plant", "solar": "site", "wind": "site"}
-
 
 def _scopes(
     key: str, entries: list[Entry], config: Config
@@ -24,7 +22,7 @@ def _named(name: str, entries: list[Entry], key: str, place: Place, findings: Fi
     found = [entry for entry in entries if name in (entry.id, f"{entry.id}@{entry.area}@")]
     if not found:
         ids = (entry.id for entry in entries)
-        findings.fault(place, f"there is no {_NOUNS[key]} {name!r}", nearest(name, ids))
+        findings.fault(place, f"there is no {FILES[key].entry} {name!r}", nearest(name, ids))
     return found
 
 

@@ -9,20 +9,20 @@ _ANY = -math.inf
 _AREA = Field("area_id", "", "Its area, in a zonal case", kind="text", required=False, aliases=("area",))
 _LIFETIME = Field("Lifetime", "years", "Years over which capital is repaid", above_low=True)
 _FOM = Field("FOM", "USD/kW-year", "Fixed operating cost")
-_FOM_M = replace(_FOM, name="FOM_M")
-_CAPEX_M = Field("CAPEX_M", "USD/kW", "Capital cost")
+_FOM_M = replace(_FOM, name="FOM_M", becomes="fom")
+_CAPEX_M = Field("CAPEX_M", "USD/kW", "Capital cost", becomes="capex")
 
 _SITE_FIELDS = (
     Field("sc_gid", "", "Site id", kind="text"),
-    Field("capacity", "MW", "Most that can be built"),
+    Field("capacity", "MW", "Most that can be built", becomes="max_capacity"),
     Field("MinCapacity", "MW", "Least that must be built", required=False, default=0, at_most="capacity"),
     _CAPEX_M,
     _FOM_M,
-    Field("trans_cap_cost", "USD/MW", "Capital cost of the grid connection"),
+    Field("trans_cap_cost", "USD/MW", "Capital cost of the grid connection", becomes="connection_cost"),
     replace(_CAPEX_M, name="CAPEX_A", meaning="For `cost_case=advanced`", required=False),
-    replace(_FOM, name="FOM_A", meaning="For `cost_case=advanced`", required=False),
+    replace(_FOM_M, name="FOM_A", meaning="For `cost_case=advanced`", required=False),
     replace(_CAPEX_M, name="CAPEX_C", meaning="For `cost_case=conservative`", required=False),
-    replace(_FOM, name="FOM_C", meaning="For `cost_case=conservative`", required=False),
+    replace(_FOM_M, name="FOM_C", meaning="For `cost_case=conservative`", required=False),
     Field("latitude", "degrees", "For the report's map", low=_ANY, required=False),
     Field("longitude", "degrees", "For the report's map", low=_ANY, required=False),
     _AREA,
@@ -40,12 +40,14 @@ _THERMAL_FIELDS = (
     _AREA,
 )
 _STORAGE_FIELDS = (
-    Field("P_Capex", "USD/kW", "Capital cost of power"),
-    Field("E_Capex", "USD/kWh", "Capital cost of energy"),
-    Field("Eff", "share", "Round-trip efficiency", high=1, above_low=True, kind="share"),
+    Field("P_Capex", "USD/kW", "Capital cost of power", becomes="power_capex"),
+    Field("E_Capex", "USD/kWh", "Capital cost of energy", becomes="energy_capex"),
+    Field(
+        "Eff", "share", "Round-trip efficiency", high=1, above_low=True, kind="share", becomes="efficiency"
+    ),
     Field("Min_Duration", "hours", "Shortest duration", at_most="Max_Duration"),
     Field("Max_Duration", "hours", "Longest duration"),
-    Field("Max_P", "MW", "Most charge or discharge power that can be built"),
+    Field("Max_P", "MW", "Most charge or discharge power that can be built", becomes="max_power"),
     Field("MaxCycles", "cycles", "Cycles over the lifetime; no limit if not given", required=False),
     Field("Coupled", "", "1 if charge and discharge power are equal", kind="flag"),
     _FOM,
@@ -124,12 +126,28 @@ FILES = {
         _series("hydro", "lahy_hourly", "optional", _HYDRO),
         _series("hydro_min", "lahy_min_hourly", "for hydro budgets", _HYDRO_MIN),
         _series("hydro_max", "lahy_max_hourly", "for hydro budgets", _HYDRO_MAX),
-        FileSpec("solar", "CapSolar", "rows", "optional", _SITE_FIELDS),
-        FileSpec("wind", "CapWind", "rows", "optional", _SITE_FIELDS),
+        FileSpec("solar", "CapSolar", "rows", "optional", _SITE_FIELDS, holds="solar sites", entry="site"),
+        FileSpec("wind", "CapWind", "rows", "optional", _SITE_FIELDS, holds="wind sites", entry="site"),
         FileSpec("solar_profiles", "CFSolar", "profiles", "for solar sites", (_FACTOR,)),
         FileSpec("wind_profiles", "CFWind", "profiles", "for wind sites", (_FACTOR,)),
-        FileSpec("thermal", "Data_BalancingUnits", "rows", "optional", _THERMAL_FIELDS),
-        FileSpec("storage", "StorageData", "columns", "optional", _STORAGE_FIELDS),
+        FileSpec(
+            "thermal",
+            "Data_BalancingUnits",
+            "rows",
+            "optional",
+            _THERMAL_FIELDS,
+            holds="thermal plants",
+            entry="plant",
+        ),
+        FileSpec(
+            "storage",
+            "StorageData",
+            "columns",
+            "optional",
+            _STORAGE_FIELDS,
+            holds="storage",
+            entry="technology",
+        ),
         FileSpec(
             "coupled",
             "Set_coupl_st",
@@ -147,6 +165,18 @@ FILES = {
         FileSpec("line_forward", "LineCap_FT", "profiles", "for the transport network", (_FORWARD,)),
         FileSpec("line_backward", "LineCap_TF", "profiles", "for the transport network", (_BACKWARD,)),
     )
+}
+GROUPS = {key: spec for key, spec in FILES.items() if spec.holds}  # the tables of what can be built
+# The keys of the dictionary that scripts for `sdom` edit -> their inputs.
+FRAMES = {
+    **{key: key for key in ("formulations", "scalars")},
+    **{f"{key}_data": key for key in ("load", "nuclear", "other_renewables")},
+    **{"large_hydro_data": "hydro", "large_hydro_min": "hydro_min", "large_hydro_max": "hydro_max"},
+    **{"cap_solar": "solar", "cap_wind": "wind", "cf_solar": "solar_profiles", "cf_wind": "wind_profiles"},
+    **{"thermal_data": "thermal", "storage_data": "storage"},
+    **{"cap_imports": "imports_capacity", "price_imports": "imports_price"},
+    **{"cap_exports": "exports_capacity", "price_exports": "exports_price"},
+    **{"areas": "areas", "lines": "lines", "line_cap_ft": "line_forward", "line_cap_tf": "line_backward"},
 }
 
 _TRADE = {

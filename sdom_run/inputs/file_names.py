@@ -5,7 +5,7 @@ from collections import Counter
 from difflib import SequenceMatcher
 from pathlib import Path
 
-from sdom_run.errors import Fault, InputError, nearest, some
+from sdom_run.errors import InputError, nearest, some
 from sdom_run.inputs.fields import FILES
 from sdom_run.tables.findings import Findings, Place, UnreadableError
 from sdom_run.tables.labels import squash
@@ -134,4 +134,4 @@ def _list(folder: Path) -> list[Path]:
             hint = nearest(folder.name, (path.name for path in folder.parent.iterdir() if path.is_dir()))
             remedy += f" {hint}" if hint.endswith("?") else ""
         reason = getattr(error, "strerror", None) or error
-        raise InputError([Fault(f"the folder cannot be read ({reason})", remedy, str(folder))]) from None
+        raise InputError.of(f"the folder cannot be read ({reason})", remedy, folder) from None

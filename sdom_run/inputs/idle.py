@@ -11,7 +11,7 @@ from typing import Any
 from sdom_run.config.schema import AreaConfig, Config, ResilienceConfig
 from sdom_run.inputs.case import Area, Case
 from sdom_run.inputs.choices import ALPHAS, formulations_of_files
-from sdom_run.inputs.fields import FILES, GAS_SCALARS
+from sdom_run.inputs.fields import FILES, GAS_SCALARS, GROUPS
 from sdom_run.inputs.source import Source
 from sdom_run.inputs.zones import Zones
 from sdom_run.tables.labels import squash
@@ -30,19 +30,6 @@ _SERIES = {
         for part in ("capacity", "price")
     },
 }
-# Table -> its entries in an Area, and what they are called.
-_TABLES = {
-    "solar": ("solar.sites", "solar sites"),
-    "wind": ("wind.sites", "wind sites"),
-    "thermal": ("plants", "thermal plants"),
-    "storage": ("storage", "storage"),
-}
-# Field -> the attribute of a site, plant or technology, where the two are not spelt alike.
-_ATTRIBUTES = {
-    **{"capacity": "max_capacity", "trans_cap_cost": "connection_cost", "Max_P": "max_power"},
-    **{"P_Capex": "power_capex", "E_Capex": "energy_capex", "Eff": "efficiency"},
-    **{f"{cost}_{letter}": cost for cost in ("CAPEX", "FOM") for letter in "MAC"},
-}
 
 
 def warn_idle_overrides(source: Source, config: Config, case: Case) -> None:
@@ -56,7 +43,7 @@ def warn_idle_overrides(source: Source, config: Config, case: Case) -> None:
                 why := _no_series(source, key, scale, areas, owner)
             ):
                 idle.append((prefix + key, why))
-        for table in _TABLES:
+        for table in GROUPS:
             idle += [(f"{prefix}{table}.{key}", why) for key, why in _edits(table, edits, areas, owner)]
     for key, why in idle:
         if not any(said.startswith(f"{key} has no effect") for said in source.findings.warnings):
@@ -86,12 +73,12 @@ def _trading(side: str, areas: Sequence[Area]) -> list[Area]:
 
 
 def _entries(table: str, areas: Sequence[Area]) -> list[Any]:
-    return [entry for area in areas for entry in attrgetter(_TABLES[table][0])(area)]
+    return [entry for area in areas for entry in area.entries(table)]
 
 
 def _edits(table: str, config: AreaConfig, areas: Sequence[Area], owner: str) -> Idle:
     edits, entries = getattr(config, table), _entries(table, areas)
-    none = f"{owner} has no {_TABLES[table][1]}"
+    none = f"{owner} has no {GROUPS[table].holds}"
     if getattr(edits, "cost_case", None) not in (None, "moderate") and not entries:
         yield "cost_case", none
     for label, factor in edits.scale.items():
@@ -107,8 +94,7 @@ def _edits(table: str, config: AreaConfig, areas: Sequence[Area], owner: str) ->
 def _unused(table: str, label: str, entries: list[Any], factor: float | None = None) -> str | None:
     field, limit = FILES[table].field(label), "max_power" if table == "storage" else "max_capacity"
     assert field
-    spelt = squash(_ATTRIBUTES.get(field.name, field.name))
-    attribute = next(name for name in vars(entries[0]) if squash(name) == spelt)
+    attribute = field.attribute(vars(entries[0])) or ""
     if attribute != limit and not (entries := [entry for entry in entries if getattr(entry, limit)]):
         return "it reaches only what is limited to 0 MW"
     if attribute == "cost_ratio" and all(entry.coupled for entry in entries):
@@ -120,7 +106,7 @@ def _unused(table: str, label: str, entries: list[Any], factor: float | None = N
 
 
 def _scalars(source: Source, config: Config, case: Case) -> Idle:
-    solar, wind, plants, stores = (_entries(table, case.areas) for table in _TABLES)
+    solar, wind, plants, stores = (_entries(table, case.areas) for table in GROUPS)
     unused: dict[str, str | None] = dict.fromkeys(("FCR_VRE", "FCR_GasCC"), "the model ignores it")
     for name, key in ALPHAS.items():
         unused[name] = _no_series(source, f"{key}.scale", case.scalars[name], case.areas, "the case")
@@ -129,9 +115,9 @@ def _scalars(source: Source, config: Config, case: Case) -> Idle:
     if not solar + wind + plants + stores:
         unused["r"] = "the case has nothing to build"
     if not plants:
-        unused |= dict.fromkeys(GAS_SCALARS.values(), "the case has no thermal plants")
+        unused |= dict.fromkeys(GAS_SCALARS.values(), "the case has no plant GasCC")
     if not plants and not _trading("imports", case.areas):
-        unused["GenMix_Target"] = "with no thermal plants or imports, all supply is clean"
+        unused["GenMix_Target"] = "with no plants or imports, all supply is clean"
     if not any(squash(store.id) == "liion" for store in stores):
         unused["MaxCycles"] = "the case has no Li-Ion"
     if not case.resilience.enabled:

@@ -6,18 +6,11 @@ from typing import Any
 import pyomo.core as pyo
 
 from sdom_run.inputs.case import Area, Case, Plant
+from sdom_run.inputs.fields import FILES
 from sdom_run.model.hours import Hour, by_hour, constraint, hourly_var, total, weighted_sum
 from sdom_run.model.terms import KW_PER_MW, Build, Flow, Terms, add_plants, capital_recovery, new_block
 
-_COLUMNS = {
-    **{
-        "MinCapacity": "min_capacity",
-        "MaxCapacity": "max_capacity",
-        "Lifetime": "lifetime",
-        "Capex": "capex",
-    },
-    **{"HeatRate": "heat_rate", "FuelCost": "fuel_cost", "VOM": "vom", "FOM": "fom"},
-}
+_COLUMNS = ("MinCapacity", "MaxCapacity", "Lifetime", "Capex", "HeatRate", "FuelCost", "VOM", "FOM")
 
 
 def add(parent: Any, area: Area, case: Case) -> Terms:
@@ -32,7 +25,10 @@ def add(parent: Any, area: Area, case: Case) -> Terms:
         VOM_M="vom",
     )
     block.properties_set = pyo.Set(initialize=list(_COLUMNS))
-    cells = {(name, plant.id): getattr(plant, key) for name, key in _COLUMNS.items() for plant in plants}
+    fields = [each for each in FILES["thermal"].fields if each.name in _COLUMNS]
+    cells = {
+        (f.name, plant.id): vars(plant)[f.attribute(vars(plant)) or ""] for f in fields for plant in plants
+    }
     block.data = pyo.Param(block.properties_set, block.plants_set, initialize=cells)
     recovery = {plant.id: capital_recovery(case.scalars["r"], plant.lifetime) for plant in plants}
     block.FCR = pyo.Param(block.plants_set, initialize=recovery)

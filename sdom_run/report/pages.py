@@ -15,25 +15,17 @@ from sdom_run.errors import OutputError
 from sdom_run.report import hourly, portfolio, zones
 from sdom_run.report.charts import Section, colours, store_label
 from sdom_run.report.sweeps import label, sweep_sections
-from sdom_run.results.files import (
-    REPORT,
-    SCRIPT,
-    SWEEP_RECORD,
-    first_bytes,
-    is_our_report,
-    reading,
-    write_atomically,
-)
+from sdom_run.results import files
 from sdom_run.results.saved import read_record, read_run, read_sweep, reasons
 
 
 def write_report(folder: Path) -> Path:
-    with reading(folder, "a file of this folder is damaged ({error!r:.200})"):
-        if os.path.lexists(folder / SWEEP_RECORD):
+    with files.reading(folder, "a file of this folder is damaged ({error!r:.200})"):
+        if os.path.lexists(folder / files.SWEEP_RECORD):
             _write_sweep_report(folder)
         else:
             write_run_report(folder, read_record(folder))
-    return folder / REPORT
+    return folder / files.REPORT
 
 
 def write_run_report(folder: Path, record: dict[str, Any], sweep: Path | None = None) -> None:
@@ -84,7 +76,11 @@ def _write_sweep_report(folder: Path) -> None:
     jobs = [
         {key: None if pd.isna(value) else value for key, value in row.items()}
         | {"labels": [label(row[key]) for key in saved["swept"]]}
-        | {"link": quote(f"{row['folder']}/{REPORT}") if (folder / row["folder"] / REPORT).exists() else None}
+        | {
+            "link": quote(f"{row['folder']}/{files.REPORT}")
+            if (folder / row["folder"] / files.REPORT).exists()
+            else None
+        }
         for row in table.to_dict("records")
     ]
     _write(
@@ -103,16 +99,16 @@ def _write_sweep_report(folder: Path) -> None:
 
 def _shared_script(folder: Path, sweep: Path) -> str | None:
     """The jobs of a sweep share one copy of Plotly, in the sweep's folder. No other script is trusted."""
-    script = sweep / SCRIPT
+    script = sweep / files.SCRIPT
     if not os.path.lexists(script):
-        write_atomically(script, _plotly())
-    if first_bytes(script) is None or script.read_bytes() != _plotly().encode():
+        files.write_atomically(script, _plotly())
+    if files.first_bytes(script) is None or script.read_bytes() != _plotly().encode():
         return None
     return Path(os.path.relpath(script, folder)).as_posix()
 
 
 def _plotly() -> str:
-    return (resources.files("plotly") / "package_data" / SCRIPT).read_text(encoding="utf-8")
+    return (resources.files("plotly") / "package_data" / files.SCRIPT).read_text(encoding="utf-8")
 
 
 @cache
@@ -130,11 +126,11 @@ def _write(folder: Path, template: str, sections: list[Section], script: str | N
     sections = [section for section in sections if section.charts]
     figures = {chart.key: chart.figure for section in sections for chart in section.charts}
     plotly = _plotly() if figures and not script else None
-    page, path = _templates().get_template(template), folder / REPORT
-    if os.path.lexists(path) and not is_our_report(path):
+    page, path = _templates().get_template(template), folder / files.REPORT
+    if os.path.lexists(path) and not files.is_our_report(path):
         raise OutputError(f"{path}: sdom-run did not write this. Move it, and run sdom-run report.")
     text = page.render(sections=sections, figures=figures, script=script, plotly=plotly, **values)
     try:
-        write_atomically(path, text)
+        files.write_atomically(path, text)
     except OSError as error:
         raise OutputError(f"{path}: the report cannot be written ({error.strerror}).") from None

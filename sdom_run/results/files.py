@@ -85,13 +85,13 @@ def inside(folder: Path, name: str) -> Path:
         if not parsed.anchor and ".." not in parsed.parts and folder.resolve() in path.resolve().parents:
             return path
     remedy = "Put the file or folder itself there, and not a link or a path to it."
-    raise InputError([Fault(f"{name!r} does not lie inside this folder", remedy, str(folder))])
+    raise InputError.of(f"{name!r} does not lie inside this folder", remedy, folder)
 
 
 def saved_file(folder: Path, name: str) -> Path:
     path = inside(folder, name)
     if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
-        raise InputError([Fault("the file is missing", "Restore it, or run the case again.", str(path))])
+        raise InputError.of("the file is missing", "Restore it, or run the case again.", path)
     return path
 
 
@@ -111,13 +111,11 @@ def read_json(path: Path) -> dict[str, Any]:
     """run.json or sweep.json."""
     if not os.path.lexists(path):
         remedy = "Give the folder of a finished run or of a sweep."
-        raise InputError([Fault(f"it has no {path.name}", remedy, str(path.parent))])
+        raise InputError.of(f"it has no {path.name}", remedy, path.parent)
     with reading(path):
         content = json.loads(saved_file(path.parent, path.name).read_text(encoding="utf-8"))
         if (version := int(content["format_version"])) > FORMAT_VERSION:
-            raise InputError(
-                [Fault(f"it has format version {version}", "Upgrade sdom-run to read it.", str(path))]
-            )
+            raise InputError.of(f"it has format version {version}", "Upgrade sdom-run to read it.", path)
         key, shape = ("status", RUN_SHAPE) if path.name == RECORD else ("jobs", SWEEP_SHAPE)
         if not (content[key] and fits(content, shape)):
             raise ValueError("a value has the wrong type")

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from datetime import datetime
 from pathlib import Path
 
-from sdom_run.errors import ConfigError, Fault, some
+from sdom_run.errors import ConfigError, some
 from sdom_run.results.files import CONFIG, RECORD, RUN_LOG, SWEEP_RECORD, first_bytes
 
 OUTPUTS = Path("outputs")
@@ -29,10 +29,10 @@ def claim_folder(wanted: Path | None, log_name: str = RUN_LOG, needed: Iterable[
                     return folder
         except OSError as error:
             message = f"the output folder cannot be written ({error.strerror})"
-            raise ConfigError([Fault(message, f"Choose another with {key}=FOLDER.", str(folder))]) from None
+            raise ConfigError.of(message, f"Choose another with {key}=FOLDER.", folder) from None
         if wanted:
             message = "this folder already holds a run, which is never overwritten"
-            raise ConfigError([Fault(message, f"Choose another {key}, or leave it out.", str(folder))])
+            raise ConfigError.of(message, f"Choose another {key}, or leave it out.", folder)
 
 
 def taken(folder: Path, names: Iterable[str]) -> list[str]:
@@ -42,7 +42,7 @@ def taken(folder: Path, names: Iterable[str]) -> list[str]:
 def refuse_names(folder: Path, names: list[str], otherwise: str) -> None:
     if names:
         message = f"this folder already holds {some(names)}, which sdom-run needs and will not overwrite"
-        raise ConfigError([Fault(message, f"Move what is in the way, or {otherwise}.", str(folder))])
+        raise ConfigError.of(message, f"Move what is in the way, or {otherwise}.", folder)
 
 
 def was_claimed(folder: Path) -> bool:

@@ -15,17 +15,7 @@ from sdom_run.inputs.assemble import check_hydro_budgets
 from sdom_run.inputs.case import Case
 from sdom_run.inputs.source import ProfileCache
 from sdom_run.model.system import build_system
-from sdom_run.results.files import (
-    CONFIG,
-    RECORD,
-    REPORT,
-    RUN_LOG,
-    SOLVER_LOG,
-    run_files,
-    table_file,
-    write_atomically,
-    write_json,
-)
+from sdom_run.results import files
 from sdom_run.results.result import Result, write_tables
 from sdom_run.runs import provenance
 from sdom_run.runs.folders import refuse_names, taken
@@ -54,14 +44,16 @@ class Job:
 
 def run_job(job: Job, progress: Progress = no_progress) -> tuple[Result, BaseException | None]:
     """Leaves a run.json if one can be written at all. Returns the error that ended the run, if any."""
-    if names := [name for name in taken(job.folder, needed_names(job.config)) if name != RUN_LOG]:
-        (job.folder / RUN_LOG).unlink(missing_ok=True)  # gives up the claim
+    if names := [name for name in taken(job.folder, needed_names(job.config)) if name != files.RUN_LOG]:
+        (job.folder / files.RUN_LOG).unlink(missing_ok=True)  # gives up the claim
         refuse_names(job.folder, names, "choose another hydra.run.dir")
     return _Run(job, progress).finish()
 
 
 def needed_names(config: Config) -> list[str]:
-    return [name for name in run_files(case_name(config)) if name != REPORT or config.report.enabled]
+    return [
+        name for name in files.run_files(case_name(config)) if name != files.REPORT or config.report.enabled
+    ]
 
 
 class _Run:
@@ -78,8 +70,8 @@ class _Run:
     def finish(self) -> tuple[Result, BaseException | None]:
         folder, record, error = self.job.folder, self.record, None
         with (
-            log_to(log, folder / RUN_LOG),
-            log_to(transcript, folder / SOLVER_LOG, "%(message)s"),
+            log_to(log, folder / files.RUN_LOG),
+            log_to(transcript, folder / files.SOLVER_LOG, "%(message)s"),
         ):
             try:
                 self._run()
@@ -96,27 +88,30 @@ class _Run:
         self.seconds["total"] = round(time.perf_counter() - self.started, 3)
         self.record["peak_memory_mb"] = provenance.peak_memory_mb()
         try:
-            write_json(self.job.folder / RECORD, self.record)
+            files.write_json(self.job.folder / files.RECORD, self.record)
         except OSError as error:
             raise unwritable(self.job.folder, error) from None
 
     def _run(self) -> None:
         job, settings = self.job, self.config.solver
-        write_atomically(job.folder / CONFIG, to_yaml(self.config))
+        files.write_atomically(job.folder / files.CONFIG, to_yaml(self.config))
         check_solver(settings)
         with self._stage("read", "reading the case"):
             case = self._read()
-        write_atomically(job.folder / CONFIG, to_yaml(self.config))
+        files.write_atomically(job.folder / files.CONFIG, to_yaml(self.config))
         check_hydro_budgets(case)
         with self._stage("build", "building the model"):
             system = build_system(case, generic=settings.name in OWN_ROUTES)
         result, solution = plan(system, settings, self.name, self.progress)
         self.seconds |= {stage: round(seconds, 3) for stage, seconds in solution.seconds.items()}
         with self._stage("write", "writing results" if result else None):
-            self.writing = [table_file(table, self.name) for table in result.tables]
-            files = write_tables(result.tables, self.name, job.folder)
+            self.writing = [files.table_file(table, self.name) for table in result.tables]
+            written = write_tables(result.tables, self.name, job.folder)
         self.tables = result.tables
-        self.record |= result.record | {"warnings": self.record["warnings"] + result.warnings, "files": files}
+        self.record |= result.record | {
+            "warnings": self.record["warnings"] + result.warnings,
+            "files": written,
+        }
         if result.explanation:
             raise InfeasibleError(result.explanation)
 

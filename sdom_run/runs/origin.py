@@ -27,7 +27,7 @@ class Origin:
         for name in (*self.hashes, self.data.get("sample") or ""):
             if PureWindowsPath(name).name != name or name == "..":
                 message = f"its record is damaged, with the path {name!r} for the name of an input"
-                raise InputError([Fault(message, "Restore it, or run the case again.", str(self.folder))])
+                raise InputError.of(message, "Restore it, or run the case again.", self.folder)
 
     def find(self) -> Path | None:
         """The first place that has the same files; failing that, the first that exists."""
@@ -52,9 +52,7 @@ class Origin:
             return replace(self, data={"dir": typed}).place(saved_dir)
         if (place := self.find()) is None:
             remedy = "Give their place as data.dir=FOLDER."
-            raise InputError(
-                [Fault("the inputs are no longer here, or are on another machine", remedy, saved_dir)]
-            )
+            raise InputError.of("the inputs are no longer here, or are on another machine", remedy, saved_dir)
         return str(place)
 
     def check(self, config: Config, force: bool, cache: ProfileCache | None = None) -> list[str]:

@@ -90,7 +90,7 @@ class Saved:
         if keys := [key for key in ("defaults", "hydra") if key in content]:
             remedy = "Remove it from the file, and give any of its settings on the command line."
             message = f"a saved config holds only values, and not Hydra's {keys[0]!r}"
-            raise ConfigError([Fault(message, remedy, str(folder / CONFIG))])
+            raise ConfigError.of(message, remedy, folder / CONFIG)
         return cls(to_config(content), folder / CONFIG)
 
     def check_solver(self, solver: SolverConfig, typed: Iterable[str] = ()) -> None:

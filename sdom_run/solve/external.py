@@ -18,7 +18,7 @@ from pyomo.common.log import LoggingIntercept
 
 from sdom_run.config.convert import to_config
 from sdom_run.config.schema import SolverConfig
-from sdom_run.errors import ConfigError, Fault, nearest
+from sdom_run.errors import ConfigError, nearest
 from sdom_run.model.either_or import EitherOr, write_binaries
 from sdom_run.solve.compile import Compiled
 from sdom_run.solve.control import Control, transcript
@@ -76,7 +76,7 @@ def open_solver(settings: SolverConfig) -> Any:
     remedy = "Install it, give its path as solver.executable, or use solver=auto."
     if settings.name not in pyo.SolverFactory:
         remedy = nearest(settings.name, ["auto", "highs", *pyo.SolverFactory])
-    raise ConfigError([Fault(f"the solver {settings.name!r} is not available", remedy, "solver")])
+    raise ConfigError.of(f"the solver {settings.name!r} is not available", remedy, "solver")
 
 
 def solve_external(

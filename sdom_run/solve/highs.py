@@ -27,7 +27,7 @@ class _Highs(highspy.Highs):
 def check_options(options: dict[str, Any]) -> None:
     if "objective_bound" in options:
         message, remedy = "with it, a case that has a plan could be called infeasible", "Leave it out."
-        raise ConfigError([Fault(message, remedy, "solver.options.objective_bound")])
+        raise ConfigError.of(message, remedy, "solver.options.objective_bound")
     _new_highs(options)
 
 

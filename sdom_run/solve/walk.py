@@ -12,7 +12,7 @@ from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
 from sdom_run.arrays import Array
-from sdom_run.errors import ConfigError, Fault
+from sdom_run.errors import ConfigError
 from sdom_run.model.hours import Hourly
 from sdom_run.solve.program import SPANNING, Program, row_reduce
 
@@ -128,7 +128,7 @@ def _parts(row: Any) -> tuple[Any, Any, Any]:
 
 def unsupported(message: str) -> ConfigError:
     remedy = "Only linear constraints and one linear objective, on real or whole numbers, can be solved."
-    return ConfigError([Fault(message, remedy)])
+    return ConfigError.of(message, remedy)
 
 
 def _all_variables(block: Any) -> Iterator[Any]:
@@ -156,7 +156,7 @@ def _is_whole(variable: Any) -> bool:
 
 
 def _not_a_number(owner: Any) -> ConfigError:
-    return ConfigError([Fault(f"{owner.name} holds a value that is not a finite number", "Give it one.")])
+    return ConfigError.of(f"{owner.name} holds a value that is not a finite number", "Give it one.")
 
 
 def _bounds(pairs: list[tuple[Any, Any]], owners: list[Any]) -> tuple[Array, Array]:

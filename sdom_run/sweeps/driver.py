@@ -16,7 +16,7 @@ import psutil
 
 from sdom_run.config.convert import to_config
 from sdom_run.config.schema import Config
-from sdom_run.errors import ConfigError, Fault, InputError, OutputError, SdomRunError
+from sdom_run.errors import ConfigError, InputError, OutputError, SdomRunError
 from sdom_run.results.csv_text import to_csv
 from sdom_run.results.files import RECORD, RUN_LOG, SWEEP_TABLE, saved_file, write_atomically
 from sdom_run.results.saved import job_record, read_config, read_record, sweep_table
@@ -65,9 +65,7 @@ def _running_process(sweep: Path) -> int | None:
 def exclusively(sweep: Path) -> Iterator[None]:
     """Refuses a sweep that a live process of this machine is running, and logs to its folder."""
     if pid := _running_process(sweep):
-        raise ConfigError(
-            [Fault(f"process {pid} is running this sweep", "Wait for it, or stop it.", str(sweep))]
-        )
+        raise ConfigError.of(f"process {pid} is running this sweep", "Wait for it, or stop it.", sweep)
     marker, own = sweep / RUNNING, psutil.Process()
     try:
         marker.write_text(json.dumps([platform.node(), own.pid, own.create_time()]), encoding="utf-8")
@@ -154,8 +152,8 @@ class Sweep:
                     lines = [line for line in str(error).splitlines() if "Error: " in line] or [str(error)]
                     reason = " ".join(lines[-1].split()).rstrip(".")
                     remedy = f"See {SWEEP_LOG}, mend that, and run: sdom-run resume {self.folder}"
-                    raise ConfigError(
-                        [Fault(f"no job could be started ({reason})", remedy, "hydra/launcher")]
+                    raise ConfigError.of(
+                        f"no job could be started ({reason})", remedy, "hydra/launcher"
                     ) from None
                 if not launcher.ends_its_jobs:
                     return  # a scheduler may still be running the rest, whose folders must not be touched

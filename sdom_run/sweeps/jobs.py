@@ -1,7 +1,6 @@
 """The jobs of a sweep: composed and checked before any is run, and kept in sweep.json."""
 
 import copy
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
@@ -58,7 +57,7 @@ class JobList:
                 return listing
         except (KeyError, TypeError, AttributeError):
             pass
-        raise InputError([Fault("the file is damaged", "Restore it.", str(sweep / SWEEP_RECORD))])
+        raise InputError.of("the file is damaged", "Restore it.", sweep / SWEEP_RECORD)
 
     def save(self, sweep: Path) -> None:
         """Also takes one snapshot of each case that asks for one."""
@@ -165,19 +164,13 @@ def list_jobs(composer: Composer, overrides: list[Override]) -> JobList:
     _refuse_swept([key for key in swept if key.startswith(("hydra.", "hydra/"))])
     for job, combination in zip(jobs, combinations, strict=True):
         job.values = {each.key: each.shown() for each in combination if each.key in swept}
-    name, count = Counter(job.folder.casefold() for job in jobs).most_common(1)[0]
-    if count > 1:
-        remedy = "Leave it out, or put ${hydra.job.num} in it."
-        raise ConfigError(
-            [Fault(f"{count} jobs would share the folder {name}", remedy, "hydra.sweep.subdir")]
-        )
     return JobList([str(each) for each in overrides], swept, jobs)
 
 
 def _refuse_swept(keys: list[str]) -> None:
     if keys:
         remedy = "Give it one value, outside hydra.sweeper.params."
-        raise ConfigError([Fault("this holds for a whole sweep", remedy, keys[0])])
+        raise ConfigError.of("this holds for a whole sweep", remedy, keys[0])
 
 
 def _inside(folder: str) -> str:

@@ -23,7 +23,7 @@ from omegaconf import DictConfig, OmegaConf
 
 from sdom_run.config.compose import Composed, config_errors, escaped
 from sdom_run.config.overrides import escape
-from sdom_run.errors import ConfigError, Fault
+from sdom_run.errors import ConfigError
 from sdom_run.results.files import RECORD, write_json
 from sdom_run.runs import provenance
 from sdom_run.runs.callbacks import around_job
@@ -43,17 +43,17 @@ class Launcher:
         self._batch = composed.hydra_value("sweeper.max_batch_size")
         self._composed = composed
         if (self._batch or 1) < 1:
-            raise ConfigError([Fault("this is too small", "Give 1 or more.", "hydra.sweeper.max_batch_size")])
+            raise ConfigError.of("this is too small", "Give 1 or more.", "hydra.sweeper.max_batch_size")
         if "submitit" in self._target and sys.platform == "win32":
             message = "submitit needs POSIX signals, which Windows lacks"
-            raise ConfigError([Fault(message, "Use hydra/launcher=joblib.", "hydra/launcher")])
+            raise ConfigError.of(message, "Use hydra/launcher=joblib.", "hydra/launcher")
         if not Plugins.is_in_toplevel_plugins_module(self._target):
             message = f"{self._target} is not a plugin of Hydra"
-            raise ConfigError([Fault(message, "Choose one with hydra/launcher=.", "hydra.launcher._target_")])
+            raise ConfigError.of(message, "Choose one with hydra/launcher=.", "hydra.launcher._target_")
         package = ".".join(self._target.split(".")[:2])
         if not (importlib.util.find_spec(package.split(".")[0]) and importlib.util.find_spec(package)):
             remedy = f"Run: pip install {package.split('.')[1].replace('_', '-')}"
-            raise ConfigError([Fault("this launcher is not installed", remedy, "hydra/launcher")])
+            raise ConfigError.of("this launcher is not installed", remedy, "hydra/launcher")
 
     @property
     def ends_its_jobs(self) -> bool:

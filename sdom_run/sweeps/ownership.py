@@ -8,22 +8,8 @@ from contextlib import suppress
 from datetime import datetime
 from pathlib import Path, PurePosixPath
 
-from sdom_run.errors import ConfigError, Fault, InputError
-from sdom_run.results.files import (
-    CONFIG,
-    RECORD,
-    REPORT,
-    RUN_LOG,
-    SCRIPT,
-    SOLVER_LOG,
-    SWEEP_RECORD,
-    SWEEP_TABLE,
-    first_bytes,
-    inside,
-    is_our_report,
-    read_json,
-    run_files,
-)
+from sdom_run.errors import ConfigError, InputError
+from sdom_run.results import files
 from sdom_run.results.saved import read_config
 from sdom_run.runs.folders import SWEEP_LOG, claim_folder, refuse_names, taken, was_claimed
 from sdom_run.runs.job import needed_names
@@ -34,8 +20,17 @@ from sdom_run.sweeps.worker import STOP
 RUNNING = ".running"
 _REPLACED = "replaced"
 _SUBMITIT = ".submitit"
-_OF_REPORTS = (REPORT, SCRIPT)
-_SWEEP_NAMES = (SWEEP_RECORD, SWEEP_TABLE, SWEEP_LOG, STOP, RUNNING, _REPLACED, _SUBMITIT, *_OF_REPORTS)
+_OF_REPORTS = (files.REPORT, files.SCRIPT)
+_SWEEP_NAMES = (
+    files.SWEEP_RECORD,
+    files.SWEEP_TABLE,
+    SWEEP_LOG,
+    STOP,
+    RUNNING,
+    _REPLACED,
+    _SUBMITIT,
+    *_OF_REPORTS,
+)
 _WINDOWS_DEVICE = re.compile(
     r"(?i)(?<![^/])(CON|PRN|AUX|NUL|CONIN\$|CONOUT\$|(?:COM|LPT)[\d¹²³])(?= *(?:[./]|$))"
 )
@@ -52,8 +47,8 @@ def claim_sweep(wanted: Path | None, listing: JobList) -> Path:
     if wanted:
         above = {str(parent) for folder in folders for parent in PurePosixPath(folder).parents[:-1]}
         needed += [name for name in sorted(above) if not _is_plain_folder(wanted / name)]
-        if _is_plain_folder(wanted / SWEEP_TABLE):  # no file can replace it: as good as a locked table
-            needed.remove(SWEEP_TABLE)
+        if _is_plain_folder(wanted / files.SWEEP_TABLE):  # no file can replace it: as good as a locked table
+            needed.remove(files.SWEEP_TABLE)
     return claim_folder(wanted, SWEEP_LOG, [*needed, *folders])
 
 
@@ -63,12 +58,12 @@ def has_reports(listing: JobList) -> bool:
 
 def check_earlier_sweep(sweep: Path, listing: JobList) -> None:
     """It may have come from anyone, and anything may have been put in it since."""
-    places = (inside(sweep, job.folder).resolve().relative_to(sweep.resolve()) for job in listing.jobs)
+    places = (files.inside(sweep, job.folder).resolve().relative_to(sweep.resolve()) for job in listing.jobs)
     _check_apart(listing, [place.as_posix() for place in places])
-    marker = first_bytes(sweep / RUNNING)
+    marker = files.first_bytes(sweep / RUNNING)
     ours = {
-        SWEEP_LOG: first_bytes(sweep / SWEEP_LOG) is not None,
-        STOP: first_bytes(sweep / STOP) == b"",
+        SWEEP_LOG: files.first_bytes(sweep / SWEEP_LOG) is not None,
+        STOP: files.first_bytes(sweep / STOP) == b"",
         RUNNING: marker is not None and marker[:2] in (b"", b'["'),
         **{name: _is_plain_folder(sweep / name) for name in (_REPLACED, _SUBMITIT)},
     }
@@ -89,23 +84,27 @@ def _check_apart(listing: JobList, folders: list[str]) -> None:
             message = f"the folder {path} of one job would be that of another, or lie inside it"
         else:
             continue
-        raise ConfigError([Fault(message, "Leave it out, or name them otherwise.", "hydra.sweep.subdir")])
+        raise ConfigError.of(message, "Leave it out, or name them otherwise.", "hydra.sweep.subdir")
 
 
 def _earlier_files(folder: Path, job: SweepJob) -> list[str]:
     """What an earlier attempt wrote in a job's folder, run.json first and the claim last."""
     name, ours = None, was_claimed(folder)
     with suppress(InputError):
-        name, ours = read_json(folder / RECORD).get("case_name"), True
+        name, ours = files.read_json(folder / files.RECORD).get("case_name"), True
     if not ours:
         return []
     with suppress(InputError):
         name = name or read_config(folder).get("case_name")
-    files = run_files(str(name or case_name(job.config)))
+    written = files.run_files(str(name or case_name(job.config)))
     return [
         file
-        for file in files
-        if (is_our_report(folder / file) if file == REPORT else first_bytes(folder / file) is not None)
+        for file in written
+        if (
+            files.is_our_report(folder / file)
+            if file == files.REPORT
+            else files.first_bytes(folder / file) is not None
+        )
     ]
 
 
@@ -114,22 +113,22 @@ def check_job_folder(sweep: Path, job: SweepJob) -> None:
     if os.path.lexists(folder):
         refuse_names(sweep, [] if folder.is_dir() else [job.folder], _ANEW)
         earlier = _earlier_files(folder, job)
-        names = taken(folder, [*needed_names(job.config), SWEEP_RECORD, SWEEP_LOG])
+        names = taken(folder, [*needed_names(job.config), files.SWEEP_RECORD, SWEEP_LOG])
         refuse_names(folder, [name for name in names if name not in earlier], _ANEW)
 
 
 def clear_job_folder(sweep: Path, job: SweepJob) -> None:
     """An earlier attempt is kept in replaced/, unless it is only logs. Other files stay where they are."""
     folder = sweep / job.folder
-    files = _earlier_files(folder, job)
-    if set(files) - {RUN_LOG, SOLVER_LOG, CONFIG}:
+    written = _earlier_files(folder, job)
+    if set(written) - {files.RUN_LOG, files.SOLVER_LOG, files.CONFIG}:
         # Copied, not moved: it is then kept whole although one of its files is open, and cannot go.
         kept = sweep / _REPLACED / f"{folder.name}-{datetime.now():%Y-%m-%d-%H-%M-%S-%f}"
         kept.mkdir(parents=True)
-        for name in files:
+        for name in written:
             shutil.copy2(folder / name, kept)
-    for name in files:
+    for name in written:
         (folder / name).unlink()
-    if files:
+    if written:
         with suppress(OSError):
             folder.rmdir()

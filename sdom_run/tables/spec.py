@@ -1,6 +1,7 @@
 """What a reader must be told of a file: its layout, its fields and their limits."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -27,6 +28,10 @@ class Field:
     kind: Literal["number", "share", "flag", "text"] = "number"  # a share may be written 95%
     at_most: str | None = None  # another field of the same entry
     aliases: tuple[str, ...] = ()
+    becomes: str = ""  # the attribute that takes its value, if that is not spelt as it is
+
+    def attribute(self, names: Iterable[str]) -> str | None:
+        return next((name for name in names if squash(name) == squash(self.becomes or self.name)), None)
 
     def allows(self, value: float) -> bool:
         if self.kind == "flag":
@@ -60,6 +65,8 @@ class FileSpec:
     needed: str
     fields: tuple[Field, ...]
     other_roots: tuple[str, ...] = ()
+    holds: str = ""  # what its entries are, in the plural
+    entry: str = ""  # and one of them
 
     def field(self, label: str) -> Field | None:
         return self._by_label.get(squash(label))

@@ -115,6 +115,10 @@ def initialize_model(
     return system.model
 
 
+def _store_ids(table: pd.DataFrame) -> list[str]:
+    return [str(each).split("@")[0] for each in table]
+
+
 def _apply_list_edits(data: dict[str, Any], frames: dict[str, pd.DataFrame], config: Config) -> None:
     """A name taken off a list is left out of the model."""
     loaded = getattr(data, "lists", {})
@@ -122,16 +126,14 @@ def _apply_list_edits(data: dict[str, Any], frames: dict[str, pd.DataFrame], con
         table = frames.get("storage_data" if key == "storage" else f"cap_{key}")
         if table is None or name not in data:
             continue
-        present = (
-            [str(each).split("@")[0] for each in table] if key == "storage" else table["sc_gid"].astype(str)
-        )
+        present = _store_ids(table) if key == "storage" else table["sc_gid"].astype(str)
         listed = {str(each) for each in data[name]}
         getattr(config, key).exclude = [
             each for each in dict.fromkeys(present) if each not in listed and each in loaded.get(name, [each])
         ]
     if _COUPLED in loaded and "storage_data" in frames:
         for name in set(loaded[_COUPLED]) ^ set(data.get(_COUPLED, loaded[_COUPLED])):
-            if name in (str(each).split("@")[0] for each in frames["storage_data"]):
+            if name in _store_ids(frames["storage_data"]):
                 config.storage.set[name] = {"Coupled": float(name in data[_COUPLED])}
 
 

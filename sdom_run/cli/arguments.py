@@ -6,6 +6,7 @@ from pathlib import Path
 
 from sdom_run.config.compose import Composer
 from sdom_run.config.overrides import Override
+from sdom_run.config.schema import Config
 from sdom_run.paths import local_path
 from sdom_run.results.files import RECORD
 from sdom_run.runs.origin import Lineage
@@ -28,18 +29,17 @@ def add_overrides(parser: argparse.ArgumentParser, other_config: bool = True) ->
 
 def starting_point(options: argparse.Namespace) -> tuple[Composer, Lineage]:
     """The config of a run's folder is read as ``rerun`` reads it, but its inputs are not compared."""
-    path = Path(options.config_name)
-    folder, name = (
-        (path.parent, path.name) if path.is_absolute() else (options.config_path, options.config_name)
-    )
+    folder, name = options.config_path, options.config_name
+    if (path := Path(name)).is_absolute():
+        folder, name = path.parent, path.name
     if folder and name.removesuffix(".yaml") == "config" and (local_path(folder) / RECORD).is_file():
         lineage = replace(Lineage.of_run(local_path(folder), overrides_of(options)), origin=None)
         return Composer(config_dir=options.config_dir, saved=lineage.saved), lineage
     return Composer(folder, name, options.config_dir), Lineage()
 
 
-def composer_for(options: argparse.Namespace) -> Composer:
-    return starting_point(options)[0]
+def config_of(options: argparse.Namespace) -> Config:
+    return starting_point(options)[0].compose(overrides_of(options)).config
 
 
 def overrides_of(options: argparse.Namespace) -> list[Override]:

@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from sdom_run.cli.arguments import add_overrides, composer_for, config_parser, overrides_of
+from sdom_run.cli.arguments import add_overrides, config_of, config_parser
 from sdom_run.cli.display import print_reasons, print_table, print_warnings, shown_path
 from sdom_run.errors import ConfigError, InfeasibleError, some
 from sdom_run.inputs.assemble import check_hydro_budgets, read_case
@@ -20,20 +20,18 @@ def init_command(arguments: list[str]) -> str:
     parser.add_argument("folder", metavar="DIR", help="a new or empty folder")
     add_overrides(parser)
     options = parser.parse_intermixed_args(arguments)
-    source = FolderSource(Path(composer_for(options).compose(overrides_of(options)).config.data.dir))
+    source = FolderSource(Path(config_of(options).data.dir))
     target = local_path(options.folder)
     try:
         if target.exists() and any(target.iterdir()):
-            raise ConfigError.of(
-                "this folder is not empty", "Give a new one; nothing is overwritten.", target
-            )
+            remedy = "Give a new one; nothing is overwritten."
+            raise ConfigError.of("this folder is not empty", remedy, target)
         target.mkdir(parents=True, exist_ok=True)
         for path in source.folder.files:
             shutil.copyfile(path, target / path.name)
     except OSError as error:
-        raise ConfigError.of(
-            f"it cannot be written ({error.strerror})", "Give another folder.", target
-        ) from None
+        message = f"it cannot be written ({error.strerror})"
+        raise ConfigError.of(message, "Give another folder.", target) from None
     print(f'Copied {len(source.folder.files)} files. To solve them: sdom-run "data.dir={shown_path(target)}"')
     return "optimal"
 
@@ -45,7 +43,7 @@ def check_command(arguments: list[str]) -> str:
     options.overrides = [
         each if "=" in each or each[:1] == "~" else f"data.dir={each}" for each in options.overrides
     ]
-    config = composer_for(options).compose(overrides_of(options)).config
+    config = config_of(options)
     source = FolderSource(Path(config.data.dir), config.data.year)
     try:
         case = read_case(source, config)

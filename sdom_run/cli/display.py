@@ -4,7 +4,6 @@ import sys
 import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from types import TracebackType
 from typing import Any
 
 from rich.console import Console
@@ -37,7 +36,7 @@ class Status:
             self._live.start()
         return self
 
-    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+    def __exit__(self, *error: object) -> None:
         if self._live:
             self._live.stop()
 
@@ -62,10 +61,8 @@ class Status:
 
 def print_table(rows: Iterable[Sequence[Any]], header: Sequence[str] = ()) -> None:
     """Columns are never cut or wrapped, so paths and overrides can be copied."""
-    lines = [
-        ["" if cell is None else str(cell) for cell in row]
-        for row in ([header] if header else []) + list(rows)
-    ]
+    table = [header, *rows] if header else rows
+    lines = [["" if cell is None else str(cell) for cell in row] for row in table]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for number, line in enumerate(lines):
         text = "  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip()
@@ -105,19 +102,9 @@ def print_run(record: dict[str, Any], folder: Path) -> None:
         ]
         for name, power in record["storage_power_mw"].items():
             energy = record["storage_energy_mwh"][name]
-            rows.append(
-                (
-                    name,
-                    f"{quantity(power, 'W')}, {quantity(energy, 'Wh')}" if power or energy else "not built",
-                )
-            )
+            size = f"{quantity(power, 'W')}, {quantity(energy, 'Wh')}"
+            rows.append((name, size if power or energy else "not built"))
     elif record["status"] in ("time_limit", "solver_limit", "interrupted"):
         status += ", before any plan was found"
-    print_table(
-        [
-            ("Status", status),
-            *rows,
-            ("Time", clock(record["seconds"]["total"])),
-            ("Folder", shown_path(folder)),
-        ]
-    )
+    rows += [("Time", clock(record["seconds"]["total"])), ("Folder", shown_path(folder))]
+    print_table([("Status", status), *rows])

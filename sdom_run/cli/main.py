@@ -14,15 +14,8 @@ from sdom_run import __version__
 from sdom_run.cli.help import HELP
 from sdom_run.errors import InfeasibleError, InputError, SdomRunError
 
-EXIT_CODES = {
-    "optimal": 0,
-    "failed": 1,
-    "invalid_input": 2,
-    "infeasible": 3,
-    "time_limit": 4,
-    "solver_limit": 4,
-    "interrupted": 4,
-}
+EXIT_CODES = {"optimal": 0, "failed": 1, "invalid_input": 2, "infeasible": 3}
+EXIT_CODES |= dict.fromkeys(("time_limit", "solver_limit", "interrupted"), 4)  # stopped early
 # Verb -> its module. Each is imported only when used: listing runs must not wait for Pyomo.
 _VERBS = {"init": "cases", "check": "cases", "rerun": "solving", "resume": "solving"}
 _VERBS |= dict.fromkeys(("list", "diff", "report"), "tracking")

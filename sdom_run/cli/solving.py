@@ -64,9 +64,8 @@ def run_command(arguments: list[str]) -> str:
         with config_errors():
             composer.hydra.hydra_help(None, parser, argparse.Namespace(overrides=[]))
     else:
-        return _solve(
-            composer, overrides, True if options.multirun else False if options.run else None, lineage
-        )
+        sweeps = True if options.multirun else False if options.run else None
+        return _solve(composer, overrides, sweeps, lineage)
     return "optimal"
 
 
@@ -115,20 +114,14 @@ def _sweep_again(
     if keys := [each.key for each in overrides if each.key.startswith(settled)]:
         raise ConfigError.of("the saved sweep has settled this", "Leave it out.", keys[0])
     left = [each for each in map(Override.parse, listing.overrides) if each.key.startswith(_HOOKS)]
-    print_warnings(
-        [
-            f'The saved "{each}" is not used. To use it, repeat it on the command line.'
-            for each in left
-            if each not in overrides
-        ]
-    )
+    remedy = "To use it, repeat it on the command line."
+    print_warnings(f'The saved "{each}" is not used. {remedy}' for each in left if each not in overrides)
     composer = Composer(config_dir=config_dir)
     # An experiment or a group of the user's own may hold settings of Hydra too.
     files = [Override.parse(each) for each in composer.sort(overrides)[0] if not each.startswith("~")]
     typed = [*files, *(each for each in overrides if each.for_hydra and each not in files)]
-    settings = composer.compose(
-        [*listing.launcher_overrides(), *(each for each in typed if not each.for_launcher)]
-    )
+    others = [each for each in typed if not each.for_launcher]
+    settings = composer.compose([*listing.launcher_overrides(), *others])
     if settings.hydra_value("sweeper.params"):
         raise ConfigError.of("the saved sweep has settled this", "Leave it out.", "hydra.sweeper.params")
     return _sweep(listing, settings, folder)

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from sdom_run.cli.display import Status, print_table, print_warnings, shown_path
+from sdom_run.cli.main import EXIT_CODES
 from sdom_run.config.compose import Composed
 from sdom_run.errors import SdomRunError
 from sdom_run.results.saved import reason
@@ -16,15 +17,7 @@ from sdom_run.sweeps.ownership import check_earlier_sweep, check_job_folder, cla
 from sdom_run.wording import clock, figure, percent
 
 # A sweep takes the first of these that any job has.
-_WORST_FIRST = (
-    "failed",
-    "invalid_input",
-    "infeasible",
-    "time_limit",
-    "solver_limit",
-    "interrupted",
-    "optimal",
-)
+_WORST_FIRST = sorted(EXIT_CODES, key=lambda status: status == "optimal")
 
 
 def run_sweep(listing: JobList, settings: Composed, folder: Path | None = None) -> str:
@@ -37,10 +30,9 @@ def run_sweep(listing: JobList, settings: Composed, folder: Path | None = None) 
         folder = folder or claim_sweep(settings.folder("sweep"), listing)
 
         def on_job(number: int, record: dict[str, Any], done: int, seconds: float) -> None:
-            status.say(f"Job {number} ({_values(listing, number)}): {record['status'].replace('_', ' ')}")
-            status(
-                f"{done} of {total} jobs done" + (f", about {clock(seconds)} left" if done < total else "")
-            )
+            status.say(f"{_job_name(listing, number)}: {record['status'].replace('_', ' ')}")
+            left = f", about {clock(seconds)} left" if done < total else ""
+            status(f"{done} of {total} jobs done{left}")
 
         with exclusively(folder):
             to_run = [n for n, job in enumerate(listing.jobs) if not has_result(folder, job, resolved[n])]
@@ -69,10 +61,9 @@ def run_sweep(listing: JobList, settings: Composed, folder: Path | None = None) 
     return next(each for each in _WORST_FIRST if each in statuses)
 
 
-def _values(listing: JobList, number: int) -> str:
-    return (
-        " ".join(f"{key}={value}" for key, value in listing.jobs[number].values.items()) or "no swept value"
-    )
+def _job_name(listing: JobList, number: int) -> str:
+    values = " ".join(f"{key}={value}" for key, value in listing.jobs[number].values.items())
+    return f"Job {number} ({values or 'no swept value'})"
 
 
 def _print_jobs(sweep: Sweep) -> None:
@@ -88,5 +79,5 @@ def _print_jobs(sweep: Sweep) -> None:
     print_table(rows, ["Job", *sweep.listing.swept, "Status", "Cost (USD)", "Gap", "Clean share", "Time"])
     for number, record in enumerate(sweep.records):
         if why := reason(record):
-            print(f"Job {number} ({_values(sweep.listing, number)}): {why}")
+            print(f"{_job_name(sweep.listing, number)}: {why}")
     print(f"Folder: {shown_path(sweep.folder)}", flush=True)

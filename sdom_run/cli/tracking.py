@@ -33,9 +33,8 @@ def list_command(arguments: list[str]) -> str:
     root = local_path(options.folder or OUTPUTS)
     if options.folder and not root.is_dir():
         raise ConfigError.of("there is no such folder", "Give a folder that holds runs.", root)
-    runs = [
-        run | {"folder": shown_path(Path(run["folder"]))} for run in find_runs(root) if _wanted(run, options)
-    ]
+    found = (run for run in find_runs(root) if _wanted(run, options))
+    runs = [run | {"folder": shown_path(Path(run["folder"]))} for run in found]
     runs = runs if options.limit is None else runs[max(len(runs) - options.limit, 0) :]
     if options.format == "json":
         print(json.dumps(runs, indent=2))
@@ -87,9 +86,7 @@ def diff_command(arguments: list[str]) -> str:
     print(f"A: {shown_path(first)}\nB: {shown_path(second)}")
     for title, differences in compare_runs(first, second).items():
         if title in ("Config", "Inputs", "Versions"):
-            rows = [
-                (name, *("-" if each is None else each for each in both), "") for name, *both in differences
-            ]
+            rows = [(name, *map(_text, both), "") for name, *both in differences]
         else:
             rows = [(name, *map(_figure, both), _change(*both)) for name, *both in differences]
         if rows:
@@ -100,10 +97,14 @@ def diff_command(arguments: list[str]) -> str:
     return "optimal"
 
 
+def _text(value: Any) -> str:
+    return "-" if value is None else str(value)
+
+
 def _figure(value: Any, sign: str = "") -> str:
     if isinstance(value, int | float):
         return f"{value:{sign},.0f}" if abs(value) >= 1000 else f"{value:{sign}.4g}"
-    return "-" if value is None else str(value)
+    return _text(value)
 
 
 def _change(one: Any, other: Any) -> str:

@@ -28,7 +28,7 @@ from sdom_run.config.convert import to_config
 from sdom_run.config.overrides import PATH_KEYS, Override, escape
 from sdom_run.config.schema import Config, SolverConfig
 from sdom_run.config.unsupported import check_kind, check_settings
-from sdom_run.errors import ConfigError, Fault, nearest
+from sdom_run.errors import ConfigError, nearest
 from sdom_run.paths import local_path
 
 _SAVED = "_saved_"  # its name in Hydra's store
@@ -159,10 +159,8 @@ class Composer:
                         self.config_name, list(for_hydra), RunMode.RUN, from_shell=False
                     )
             except KeyError as error:
-                fault = Fault(
-                    f"the variable {error} is not set", "Set it, or leave it out.", "hydra.job.env_copy"
-                )
-                raise ConfigError([fault]) from None
+                message = f"the variable {error} is not set"
+                raise ConfigError.of(message, "Set it, or leave it out.", "hydra.job.env_copy") from None
         return self._trees[for_hydra]
 
     def _store_saved(self) -> None:
@@ -185,7 +183,8 @@ class Composer:
             _describe_job(tree.hydra, overrides, job_number)
             config = to_config({str(key): _resolved(tree[key]) for key in tree if key != "hydra"})
         if self.saved:
-            self.saved.check_solver(config.solver, (key for each in values for key in _keys_set(each)))
+            typed = [key for each in values for key in _keys_set(each.key, each.value())]
+            self.saved.check_solver(config.solver, typed)
         for section, name in (key.split(".") for key in PATH_KEYS):
             if (path := getattr(getattr(config, section), name)) is not None:
                 setattr(getattr(config, section), name, str(local_path(path)))
@@ -228,9 +227,8 @@ class Composer:
             else:
                 for name in _listed(override.value()):
                     _require_option(override.key, name, options)
-                for_hydra.append(
-                    f"+experiment={override.text}" if override.key == "experiment" else str(override)
-                )
+                appended = override.key == "experiment"
+                for_hydra.append(f"+experiment={override.text}" if appended else str(override))
         return tuple(for_hydra), chosen + values
 
     def _group_values(
@@ -250,10 +248,8 @@ class Composer:
         if set(content) - {"hydra", group} or not isinstance(content.get(group, {}), dict):
             remedy = "Move it to the folder experiment."
             raise ConfigError.of(f"{name!r} sets keys outside its group", remedy, group)
-        return [
-            choice,
-            *(_Value("", f"{group}.{key}", None, value) for key, value in content.get(group, {}).items()),
-        ]
+        values = [_Value("", f"{group}.{key}", None, value) for key, value in content.get(group, {}).items()]
+        return [choice, *values]
 
 
 def _search(overrides: Sequence[Override]) -> tuple[str, ...]:
@@ -275,13 +271,10 @@ def _describe_job(hydra: DictConfig, overrides: Sequence[Override], number: int)
     hydra.overrides.hydra = [escape(str(each)) for each in overrides if each.for_hydra]
 
 
-def _keys_set(override: Override) -> list[str]:
-    def keys(key: str, value: Any) -> list[str]:
-        if not isinstance(value, dict):
-            return [key]
-        return [inner for name, item in value.items() for inner in keys(f"{key}.{name}", item)]
-
-    return keys(override.key, override.value())
+def _keys_set(key: str, value: Any) -> list[str]:
+    if not isinstance(value, dict):
+        return [key]
+    return [inner for name, item in value.items() for inner in _keys_set(f"{key}.{name}", item)]
 
 
 @dataclass(frozen=True)
@@ -297,9 +290,8 @@ def _listed(value: Any) -> list[str]:
 
 
 def _assign(node: DictConfig, path: list[str], value: Any) -> None:
-    name = next(
-        (key for key in node if str(key) == path[0]), path[0]
-    )  # YAML reads an id such as 83 as a number
+    # YAML reads an id such as 83 as a number.
+    name = next((key for key in node if str(key) == path[0]), path[0])
     if len(path) > 1 or (isinstance(value, dict) and value):
         if not isinstance(node.get(name), DictConfig):
             node[name] = {}

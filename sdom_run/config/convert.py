@@ -13,12 +13,8 @@ from sdom_run.errors import ConfigError, Fault, nearest
 
 _TYPE_NAMES = {float: "a number", int: "a whole number", bool: "true or false", str: "text"}
 _RANGES = {
-    "scale": (0, math.inf),
-    "capacity_scale": (0, math.inf),
-    "served_share": (0, 1),
-    "critical_share": (0, 1),
-    "mip_gap": (0, 1),
-    "time_limit": (0, math.inf),
+    **dict.fromkeys(("scale", "capacity_scale", "time_limit"), (0, math.inf)),
+    **dict.fromkeys(("served_share", "critical_share", "mip_gap"), (0, 1)),
     "threads": (1, 4096),
 }
 
@@ -62,16 +58,12 @@ def _convert(value: Any, kind: Any, key: str, faults: list[Fault]) -> Any:
         faults.append(Fault(f"this holds other keys, and cannot be {value!r}", remedy, key))
         return None
     entries = {str(name): item for name, item in (value or {}).items()}
+    given = {name: item for name, item in entries.items() if item is not None}
     if hints is None:
-        inner = get_args(kind)[1]
-        return {
-            name: _convert(item, inner, path + name, faults)
-            for name, item in entries.items()
-            if item is not None
-        }
+        return {name: _convert(item, get_args(kind)[1], path + name, faults) for name, item in given.items()}
     faults += [_unknown_key(path, name, list(hints)) for name in entries if name not in hints]
-    given = {name: item for name, item in entries.items() if name in hints and item is not None}
-    return kind(**{name: _convert(item, hints[name], path + name, faults) for name, item in given.items()})
+    known = [name for name in given if name in hints]
+    return kind(**{name: _convert(given[name], hints[name], path + name, faults) for name in known})
 
 
 def _scalar(value: Any, kind: type, key: str, faults: list[Fault]) -> Any:

@@ -137,9 +137,8 @@ class Override:
         elif parsed.is_choice_sweep() and parsed.value_type.name != "GLOB_CHOICE_SWEEP":
             texts = list(parsed.sweep_string_iterator())
             if self.key in _TEXT_KEYS:
-                texts = [
-                    f'"{each}"' for each in parsed.sweep_iterator(lambda item: getattr(item, "text", item))
-                ]
+                items = parsed.sweep_iterator(lambda item: getattr(item, "text", item))
+                texts = [f'"{each}"' for each in items]
         else:
             remedy = "Use a,b,c or range(). glob() is for sweeps over a config group, such as solver or data."
             raise ConfigError.of(f"{self.text} has no list of values", remedy, self.key)

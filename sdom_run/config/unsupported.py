@@ -43,12 +43,9 @@ def _differences(node: Any, usual: Any, key: str = "") -> Iterator[tuple[str, An
 
 def check_settings(hydra: Any, usual: Any, typed: Sequence[Override]) -> None:
     """``hydra`` is the composed node as plain data, and ``usual`` is Hydra's default for it."""
-    quiet = [
-        group for group, names in _QUIET.items() if hydra["runtime"]["choices"][f"hydra/{group}"] in names
-    ]
-    changed = {
-        key: value for key, value in _differences(hydra, usual) if not _under(key, [*_SET_BY_HYDRA, *quiet])
-    }
+    choices = hydra["runtime"]["choices"]
+    ignored = [*_SET_BY_HYDRA, *(group for group in _QUIET if choices[f"hydra/{group}"] in _QUIET[group])]
+    changed = {key: value for key, value in _differences(hydra, usual) if not _under(key, ignored)}
     for each in typed:
         is_doubtful = each.key.startswith("hydra.") and each.text and not _under(_own_key(each), _WORKING)
         if is_doubtful and not isinstance(value := each.value(), dict):

@@ -52,13 +52,11 @@ class Chart:
     def figure(self) -> dict[str, Any]:
         lines = text(self.subtitle).split(", ")
         title: dict[str, Any] = {"text": text(self.title)}
-        if not self.subtitle:
-            return {"data": self.data, "layout": self.layout | {"title": title}}
-        title |= {"subtitle": {"text": "<br>".join(lines)}, "y": 1, "yanchor": "top", "pad": {"t": 16}}
-        return {
-            "data": self.data,
-            "layout": self.layout | {"title": title, "margin": {"t": 48 + 15 * len(lines)}},
-        }
+        layout = self.layout | {"title": title}
+        if self.subtitle:
+            title |= {"subtitle": {"text": "<br>".join(lines)}, "y": 1, "yanchor": "top", "pad": {"t": 16}}
+            layout["margin"] = {"t": 48 + 15 * len(lines)}
+        return {"data": self.data, "layout": layout}
 
 
 @dataclass

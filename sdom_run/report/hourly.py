@@ -35,15 +35,8 @@ def prices_by_area(run: Result) -> dict[str, Array]:
 
 def hour_line(name: str, values: Any, scale: Scale, **more: Any) -> Trace:
     mode = "lines" if len(values) > 1 else "markers"
-    return {
-        "name": text(name),
-        "mode": mode,
-        "x0": 1,
-        "dx": 1,
-        "y": scale(values),
-        "hovertemplate": scale.hover(),
-        **more,
-    }
+    points = {"x0": 1, "dx": 1, "y": scale(values)}
+    return {"name": text(name), "mode": mode, **points, "hovertemplate": scale.hover(), **more}
 
 
 def dispatch(run: Result, palette: dict[str, str]) -> Section:
@@ -55,13 +48,11 @@ def dispatch(run: Result, palette: dict[str, str]) -> Section:
     scale, traces, named = Scale(load, "MW"), [], set()
     for sign, parts in ((1, above), (-1, below)):
         for name in (name for name in parts if parts[name].any()):
-            style = {"fillcolor": palette[name], "line": {"width": 0, "color": palette[name], "shape": "hvh"}}
-            trace = hour_line(
-                name, sign * parts[name], scale, stackgroup=str(sign), legendgroup=name, **style
-            )
-            traces.append(
-                trace | {"showlegend": name not in named, "visible": name != "Curtailed" or "legendonly"}
-            )
+            colour = palette[name]
+            style: Trace = {"fillcolor": colour, "line": {"width": 0, "color": colour, "shape": "hvh"}}
+            style |= {"showlegend": name not in named, "visible": name != "Curtailed" or "legendonly"}
+            values = sign * parts[name]
+            traces.append(hour_line(name, values, scale, stackgroup=str(sign), legendgroup=name, **style))
             named.add(name)
     traces.append(hour_line("Load", load, scale, line={"color": INK, "width": 1.5, "shape": "hvh"}))
 
@@ -76,9 +67,8 @@ def dispatch(run: Result, palette: dict[str, str]) -> Section:
         "xaxis": axis("Hour", **({"range": ranges["Hardest week"]} if ranges else {})),
         "yaxis": axis(scale.unit, fixedrange=True),
     }
-    return Section(
-        "Dispatch", [Chart("dispatch", "Supply against load", traces, layout, note, "full", 500, ranges)]
-    )
+    chart = Chart("dispatch", "Supply against load", traces, layout, note, "full", 500, ranges)
+    return Section("Dispatch", [chart])
 
 
 def state_of_charge(run: Result, palette: dict[str, str]) -> Section:
@@ -89,30 +79,24 @@ def state_of_charge(run: Result, palette: dict[str, str]) -> Section:
         layout = {"xaxis": axis("Hour"), "yaxis": axis(scale.unit, fixedrange=True, rangemode="tozero")}
         if stored.any():
             charts.append(Chart(f"stored-{number}", name, [trace], layout, size="full", height=200))
-    return Section(
-        "State of charge", charts, "Daily storage looks like a comb, and seasonal storage like a hill."
-    )
+    note = "Daily storage looks like a comb, and seasonal storage like a hill."
+    return Section("State of charge", charts, note)
 
 
 def heat_maps(run: Result) -> Section:
     table, prices = run.generation_df, prices_by_area(run)
+    charging = table["Storage Charge/Discharge (MW)"].to_numpy(float)
     series = [
         ("net-load", "Net load", table["Net Load (MW)"].to_numpy(float), "MW"),
-        (
-            "storage",
-            "Storage output (+) and charging (-)",
-            -table["Storage Charge/Discharge (MW)"].to_numpy(float),
-            "MW",
-        ),
+        ("storage", "Storage output (+) and charging (-)", -charging, "MW"),
         ("curtailment", "Curtailment", _curtailed(run), "MW"),
     ]
     if prices:
         title = "Price" if len(prices) == 1 else "Price, mean of the areas"
         series.append(("price", title, np.mean(list(prices.values()), axis=0), "USD/MWh"))
     charts = [_heat_map(*each) for each in series if each[2].any() and len(table) >= _HEAT_MAP_FROM_HOURS]
-    return Section(
-        "Day by hour", charts, "Net load is load less all solar, wind, hydro, nuclear and other renewables."
-    )
+    note = "Net load is load less all solar, wind, hydro, nuclear and other renewables."
+    return Section("Day by hour", charts, note)
 
 
 def _heat_map(key: str, title: str, values: Array, unit: str) -> Chart:
@@ -146,21 +130,15 @@ def durations(run: Result) -> Section:
     net_load, prices = run.generation_df["Net Load (MW)"].to_numpy(float), prices_by_area(run)
     charts = [_duration("duration-net-load", "Net load", {"Net load": net_load}, "MW")]
     if not prices:
-        return Section(
-            "Duration curves", charts, "There are no prices: the solve ended before this plan was priced."
-        )
-    chart, every = (
-        _duration("duration-price", "Price", prices, "USD/MWh"),
-        np.concatenate(list(prices.values())),
-    )
+        note = "There are no prices: the solve ended before this plan was priced."
+        return Section("Duration curves", charts, note)
+    chart = _duration("duration-price", "Price", prices, "USD/MWh")
+    every = np.concatenate(list(prices.values()))
     if top := _price_ceiling(every):
         chart.layout["yaxis"]["range"] = [min(float(every.min()), 0) - 0.03 * top, 1.5 * top]
         chart.note = f"The axis is cut; the highest price is {three_digits(every.max())} USD/MWh."
-    return Section(
-        "Duration curves",
-        [*charts, chart],
-        "A price is what one more MWh of clean supply would save, new capacity included.",
-    )
+    note = "A price is what one more MWh of clean supply would save, new capacity included."
+    return Section("Duration curves", [*charts, chart], note)
 
 
 def _duration(key: str, title: str, series: dict[str, Array], unit: str) -> Chart:

@@ -32,9 +32,8 @@ def write_run_report(folder: Path, record: dict[str, Any], sweep: Path | None = 
     """Takes the record, because a run writes its report before run.json."""
     run, sections = read_run(folder, record), []
     stores = [*record.get("storage_power_mw", ()), *run.storage_df.get("Technology", pd.Series()).unique()]
-    palette = colours(
-        stores, [*record.get("capacity_mw", ()), *portfolio.flows(run, "generation", "imports", "exports")]
-    )
+    flows = portfolio.flows(run, "generation", "imports", "exports")
+    palette = colours(stores, [*record.get("capacity_mw", ()), *flows])
     if run:
         sections = [
             portfolio.mix(run, palette),
@@ -49,15 +48,8 @@ def write_run_report(folder: Path, record: dict[str, Any], sweep: Path | None = 
             portfolio.sites(run, palette),
         ]
     script = _shared_script(folder, sweep) if sections and sweep else None
-    _write(
-        folder,
-        "run.html",
-        sections,
-        script,
-        record=record,
-        built=_built(record, palette),
-        reasons=reasons(record),
-    )
+    built = _built(record, palette)
+    _write(folder, "run.html", sections, script, record=record, built=built, reasons=reasons(record))
 
 
 def _built(record: dict[str, Any], palette: dict[str, str]) -> list[tuple[str, str, str]]:
@@ -76,12 +68,8 @@ def _write_sweep_report(folder: Path) -> None:
     jobs = [
         {key: None if pd.isna(value) else value for key, value in row.items()}
         | {"labels": [label(row[key]) for key in saved["swept"]]}
-        | {
-            "link": quote(f"{row['folder']}/{files.REPORT}")
-            if (folder / row["folder"] / files.REPORT).exists()
-            else None
-        }
-        for row in table.to_dict("records")
+        | {"link": quote(link) if (folder / link).exists() else None}
+        for row, link in zip(table.to_dict("records"), table["folder"] + f"/{files.REPORT}", strict=True)
     ]
     _write(
         folder,

@@ -24,16 +24,11 @@ from sdom_run.wording import figure, money
 
 # The kinds of cost in run.json -> their headings.
 _KINDS = {
-    "capex": "Capital",
-    "power_capex": "Capital",
-    "energy_capex": "Capital",
-    "fom": "Fixed O&M",
-    "storage_fom": "Fixed O&M",
-    "vom": "Variable O&M",
-    "storage_vom": "Variable O&M",
+    **dict.fromkeys(("capex", "power_capex", "energy_capex"), "Capital"),
+    **dict.fromkeys(("fom", "storage_fom"), "Fixed O&M"),
+    **dict.fromkeys(("vom", "storage_vom"), "Variable O&M"),
     "fuel": "Fuel",
-    "purchases": "Trade",
-    "sales": "Trade",
+    **dict.fromkeys(("purchases", "sales"), "Trade"),
 }
 
 
@@ -54,11 +49,8 @@ def metric(run: Result, name: str) -> dict[str, float]:
 
 def built_stores(run: Result) -> list[str]:
     """Whatever has a size, or charges and discharges without one."""
-    sizes = (
-        run.record["storage_power_mw"],
-        run.record["storage_energy_mwh"],
-        metric(run, "Storage energy charging"),
-    )
+    charged = metric(run, "Storage energy charging")
+    sizes = run.record["storage_power_mw"], run.record["storage_energy_mwh"], charged
     return [name for name in run.storage_df["Technology"].unique() if any(each.get(name) for each in sizes)]
 
 
@@ -95,12 +87,8 @@ def costs(run: Result, palette: dict[str, str]) -> Section:
         [name, *(money(cost).removesuffix(" USD") if cost else "" for cost in [*own, sum(own)])]
         for name, own in rows.items()
     ]
-    return Section(
-        "Cost",
-        charts,
-        "Capital is the yearly repayment. Revenue is negative.",
-        Table([unit, *kinds, "All"], cells),
-    )
+    note = "Capital is the yearly repayment. Revenue is negative."
+    return Section("Cost", charts, note, Table([unit, *kinds, "All"], cells))
 
 
 def storage(run: Result, palette: dict[str, str]) -> Section:
@@ -129,10 +117,8 @@ def sites(run: Result, palette: dict[str, str]) -> Section:
     for name, rows in built.groupby("Technology", sort=False):
         sizes = 6 + 26 * np.sqrt(rows["Installed Capacity (MW)"] / largest)
         marker = {"size": sizes.round(1).tolist(), "color": palette[name], "opacity": 0.8}
-        symbol = "diamond" if name == "Wind" else "circle"
-        traces.append(
-            _points(name, rows, marker | {"symbol": symbol, "line": {"color": "#555", "width": 0.5}})
-        )
+        marker["symbol"] = "diamond" if name == "Wind" else "circle"
+        traces.append(_points(name, rows, marker | {"line": {"color": "#555", "width": 0.5}}))
     stretch = 1 / max(np.cos(np.radians(placed["Latitude"].mean())), 0.1)
     layout = {
         "showlegend": True,
@@ -140,10 +126,8 @@ def sites(run: Result, palette: dict[str, str]) -> Section:
         "yaxis": axis("Latitude (degrees)", scaleanchor="x", scaleratio=float(stretch), zeroline=False),
     }
     note = f"The largest marker is {figure(largest)} MW."
-    return Section(
-        "Sites",
-        [Chart("sites", "Sites chosen", [each for each in traces if each["x"]], layout, note, "full", 520)],
-    )
+    shown = [each for each in traces if each["x"]]
+    return Section("Sites", [Chart("sites", "Sites chosen", shown, layout, note, "full", 520)])
 
 
 def _points(name: str, rows: pd.DataFrame, marker: dict[str, object]) -> Trace:

@@ -1,5 +1,6 @@
 """A sweep's figures against each swept value."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -46,53 +47,32 @@ def sweep_sections(table: pd.DataFrame, swept: list[str]) -> list[Section]:
         ordered = table.assign(panel=names).sort_values(key if numeric else "job", kind="stable")
         groups = dict(list(ordered.groupby("panel", sort=False)))
         panels = {name: groups[name] for name in list(dict.fromkeys(names))[:_MOST_PANELS]}
-        note = f"The first {len(panels)} of {len(groups)} combinations of the other values." * (
-            len(groups) > len(panels)
-        )
-        cost = Scale(table["total_cost"], "USD")
-        charts = [_trend(f"cost-{number}", "Total cost", key, panels, "total_cost", 1, cost, numeric)]
+        note = f"The first {len(panels)} of {len(groups)} combinations of the other values."
+        trend = partial(_trend, key, panels, numeric)
+        charts = [trend(f"cost-{number}", "Total cost", "total_cost", 1, Scale(table["total_cost"], "USD"))]
         if table["curtailment_share"].fillna(0).any():
             share = Scale([100], "% of solar and wind")
-            charts.append(
-                _trend(
-                    f"curtailment-{number}",
-                    "Curtailment",
-                    key,
-                    panels,
-                    "curtailment_share",
-                    100,
-                    share,
-                    numeric,
-                )
-            )
-        sections.append(Section(f"Against {key}", charts, note))
+            charts.append(trend(f"curtailment-{number}", "Curtailment", "curtailment_share", 100, share))
+        sections.append(Section(f"Against {key}", charts, note if len(groups) > len(panels) else ""))
         mixes = [_mix(f"{prefix}-{number}", key, panels, table, prefix, palette) for prefix in _MIXES]
-        sections += (
-            [Section("", each) for each in mixes]
-            if others
-            else [Section("", [*mixes[0], *mixes[1], *mixes[2]])]
-        )
+        rows = mixes if others else [[chart for each in mixes for chart in each]]
+        sections += [Section("", each) for each in rows]
     return sections
 
 
 def _failures(rows: pd.DataFrame, positions: list[Any]) -> list[dict[str, Any]]:
     """A job without a plan is named where its figure would stand."""
+    statuses = [status.replace("_", " ") for status in rows["status"]]
+    style = {"textangle": -90, "showarrow": False, "font": {"color": _FAILED}}
     return [
-        {
-            "x": position,
-            "y": 0.03,
-            "yref": "paper",
-            "yanchor": "bottom",
-            "text": text(status).replace("_", " "),
-        }
-        | {"textangle": -90, "showarrow": False, "font": {"color": _FAILED}}
-        for position, status, cost in zip(positions, rows["status"], rows["total_cost"], strict=True)
+        {"x": position, "y": 0.03, "yref": "paper", "yanchor": "bottom", "text": text(status), **style}
+        for position, status, cost in zip(positions, statuses, rows["total_cost"], strict=True)
         if np.isnan(cost)
     ]
 
 
 def _trend(
-    chart: str, title: str, key: str, panels: Panels, column: str, factor: float, scale: Scale, numeric: bool
+    key: str, panels: Panels, numeric: bool, chart: str, title: str, column: str, factor: float, scale: Scale
 ) -> Chart:
     traces = []
     failures: dict[Any, list[dict[str, Any]]] = {}
@@ -101,25 +81,17 @@ def _trend(
         style = series_style(number)
         x = [float(value) if numeric else text(label(value)) for value in rows[key]]
         kind = {"mode": "lines+markers", "line": style} if numeric else {"type": "bar"}
-        values = {
-            "name": text(name),
-            "x": x,
-            "y": scale(factor * rows[column]),
-            "marker": {"color": style["color"]},
-        }
-        traces.append(kind | values | {"hovertemplate": scale.hover() + "<extra>%{x}</extra>"})
+        trace = {**kind, "name": text(name), "x": x, "y": scale(factor * rows[column])}
+        hover = scale.hover() + "<extra>%{x}</extra>"
+        traces.append(trace | {"marker": {"color": style["color"]}, "hovertemplate": hover})
         slot = 0.8 * ((number + 0.5) / len(panels) - 0.5)  # where its bar stands in a group
         positions = x if numeric else [labels.index(label(value)) + slot for value in rows[key]]
         for each in _failures(rows, positions):
             failures.setdefault(each["x"], []).append(each)
-    marks = [
-        each[0]
-        | {
-            "text": each[0]["text"]
-            + (f" ({len(each)} of {len(panels)})" if numeric and len(panels) > 1 else "")
-        }
-        for each in failures.values()
-    ]
+    marks = [each[0] for each in failures.values()]
+    if numeric and len(panels) > 1:
+        for mark in marks:
+            mark["text"] += f" ({len(failures[mark['x']])} of {len(panels)})"
     layout = {
         "xaxis": axis(key) if numeric else _categories(key, labels),
         "yaxis": axis(scale.unit, rangemode="tozero"),

@@ -35,9 +35,8 @@ def lines(run: Result) -> Section:
         flow, forward, backward = (
             rows[name].to_numpy(float) for name in ("flow_signed_MW", "cap_FT_MW", "cap_TF_MW")
         )
-        congested[line] = 100 * float(
-            np.mean(rows[["utilization_FT", "utilization_TF"]].max(axis=1) >= _FULL)
-        )
+        use = rows[["utilization_FT", "utilization_TF"]].max(axis=1)
+        congested[line] = 100 * float(np.mean(use >= _FULL))
         order, scale = np.argsort(-flow, kind="stable"), Scale(flow, "MW")
         traces = [hour_line("Flow", flow[order], scale, fill="tozeroy", line={"color": INK, "width": 1.5})]
         if flow.any():
@@ -51,8 +50,5 @@ def lines(run: Result) -> Section:
         else:
             idle.append(line)
     note = f"No power flows on: {some(idle)}." if idle else ""
-    return Section(
-        "Lines",
-        bars("congestion", "Congestion by line", congested, "% of hours full", {}, "full") + charts,
-        note,
-    )
+    congestion = bars("congestion", "Congestion by line", congested, "% of hours full", {}, "full")
+    return Section("Lines", congestion + charts, note)

@@ -36,14 +36,8 @@ def table_file(table: str, case_name: str) -> str:
 
 def run_files(case_name: str) -> list[str]:
     """Every name that a run may write in its folder. A snapshot takes whichever name is free."""
-    return [
-        RECORD,
-        REPORT,
-        *(table_file(table, case_name) for table in (*FILES, *OWN_TABLES)),
-        SOLVER_LOG,
-        CONFIG,
-        RUN_LOG,
-    ]
+    tables = [table_file(table, case_name) for table in (*FILES, *OWN_TABLES)]
+    return [RECORD, REPORT, *tables, SOLVER_LOG, CONFIG, RUN_LOG]
 
 
 def is_our_report(path: Path) -> bool:

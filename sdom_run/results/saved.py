@@ -93,10 +93,8 @@ def sweep_table(swept: list[str], jobs: list[dict[str, Any]], records: list[dict
         row = {"job": number, "folder": job["folder"], **{key: job["values"].get(key) for key in swept}}
         row |= {"status": record["status"], **{key: record.get(key) for key in _FIGURES}}
         for key, technologies in names.items():
-            row |= {
-                f"{key}.{name}": record[key].get(name, 0.0) if key in record else None
-                for name in technologies
-            }
+            for name in technologies:
+                row[f"{key}.{name}"] = record[key].get(name, 0.0) if key in record else None
         rows.append(row | {"seconds": record.get("seconds", {}).get("total"), "message": reason(record)})
     table = pd.DataFrame(rows)
     others = {"job", "folder", *swept, "status", "message"}

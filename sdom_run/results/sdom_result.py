@@ -78,9 +78,8 @@ def _costs(summary: pd.DataFrame) -> dict[str, Any]:
 
 def _rows_of(area: str, table: pd.DataFrame) -> pd.DataFrame:
     at = list(table).index("Area")  # by position: a plant may be named Area
-    return table.iloc[(table.iloc[:, at] == area).to_numpy(), np.arange(table.shape[1]) != at].reset_index(
-        drop=True
-    )
+    rows, others = (table.iloc[:, at] == area).to_numpy(), np.arange(table.shape[1]) != at
+    return table.iloc[rows, others].reset_index(drop=True)
 
 
 def _of_system(read: Callable[[pd.DataFrame], dict[str, Any]]) -> Any:
@@ -159,9 +158,7 @@ class SdomView:
 
     def get_generation_dataframe(self) -> pd.DataFrame:
         """A row for each area and hour in a zonal run, where ``generation_df`` has the sum."""
-        return self.tables.get(
-            "generation_per_area" if self.is_zonal else "generation", pd.DataFrame()
-        ).copy()
+        return (self.generation_per_area_df if self.is_zonal else self.generation_df).copy()
 
     def get_attribute_unit(self, name: str) -> str | None:
         return self.attribute_units.get(name)

@@ -4,13 +4,7 @@ import sys
 from typing import Any
 
 _TEXT, _NUMBER = str | None, int | float
-_SHARED = {
-    "started": str,
-    "parent": _TEXT,
-    "overrides": [str],
-    "inputs": {str: str},
-    "data": {str: _TEXT},
-}
+_SHARED = {"started": str, "parent": _TEXT, "overrides": [str], "inputs": {str: str}, "data": {str: _TEXT}}
 RUN_SHAPE = _SHARED | {
     **dict.fromkeys(("status", "case_name", "error"), str),
     **dict.fromkeys(

@@ -18,12 +18,9 @@ _SECTIONS = {
 
 def compare_runs(first: Path, second: Path) -> dict[str, list[Difference]]:
     records = [read_record(folder) for folder in (first, second)]
-    sections = {
-        "Config": _differences(*(_flat(read_config(folder)) for folder in (first, second))),
-        "Inputs": _differences(
-            *({name: digest[:12] for name, digest in each["inputs"].items()} for each in records)
-        ),
-    }
+    configs = [_flat(read_config(folder)) for folder in (first, second)]
+    hashes = [{name: digest[:12] for name, digest in each["inputs"].items()} for each in records]
+    sections = {"Config": _differences(*configs), "Inputs": _differences(*hashes)}
     for title, keys in _SECTIONS.items():
         sections[title] = _differences(*(_picked(record, keys) for record in records), tolerance=1e-7)
     return sections

@@ -37,7 +37,5 @@ def _describe(folder: Path, finished: bool) -> dict[str, Any]:
     except (InputError, KeyError, ValueError, OverflowError, OSError):
         changed = datetime.fromtimestamp(folder.stat().st_mtime).astimezone()
         record = {"status": "unreadable" if finished else "unfinished", "started": changed.isoformat()}
-    return {key: record.get(key) for key in COLUMNS} | {
-        "overrides": record.get("overrides", []),
-        "folder": str(folder),
-    }
+    row = {key: record.get(key) for key in COLUMNS}
+    return row | {"overrides": record.get("overrides", []), "folder": str(folder)}

@@ -51,9 +51,8 @@ def run_job(job: Job, progress: Progress = no_progress) -> tuple[Result, BaseExc
 
 
 def needed_names(config: Config) -> list[str]:
-    return [
-        name for name in files.run_files(case_name(config)) if name != files.REPORT or config.report.enabled
-    ]
+    names = files.run_files(case_name(config))
+    return [name for name in names if name != files.REPORT or config.report.enabled]
 
 
 class _Run:
@@ -108,10 +107,8 @@ class _Run:
             self.writing = [files.table_file(table, self.name) for table in result.tables]
             written = write_tables(result.tables, self.name, job.folder)
         self.tables = result.tables
-        self.record |= result.record | {
-            "warnings": self.record["warnings"] + result.warnings,
-            "files": written,
-        }
+        warnings = self.record["warnings"] + result.warnings
+        self.record |= result.record | {"warnings": warnings, "files": written}
         if result.explanation:
             raise InfeasibleError(result.explanation)
 
@@ -153,11 +150,8 @@ class _Run:
         elif isinstance(error, KeyboardInterrupt):
             record["status"] = "interrupted"
         else:
-            known = isinstance(error, SdomRunError)
-            record |= {
-                "status": "failed",
-                "error": str(error) if known else f"{type(error).__name__}: {error}",
-            }
+            kind = "" if isinstance(error, SdomRunError) else f"{type(error).__name__}: "
+            record |= {"status": "failed", "error": f"{kind}{error}"}
         log.info("%s", error, exc_info=not isinstance(error, SdomRunError | KeyboardInterrupt))
         # Half a set of tables would pass for a result.
         for name in () if record["files"] else self.writing:

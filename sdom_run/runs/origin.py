@@ -70,11 +70,8 @@ class Origin:
                 Fault(f"it {change} since the earlier run", remedy, str(place / name))
                 for name, change in changes.items()
             )
-        message = (
-            f"Inputs differ from those of the earlier run: {some(changes)}. "
-            "The scalars, formulations and hours of its saved config still apply."
-        )
-        return [message] if changes else []
+        kept = "The scalars, formulations and hours of its saved config still apply."
+        return [f"Inputs differ from those of the earlier run: {some(changes)}. {kept}"] if changes else []
 
 
 def _digest(path: Path) -> str | None:
@@ -118,8 +115,5 @@ class Lineage:
         if not (self.saved and self.origin):
             return []
         places = dict.fromkeys(config.data.dir for config in configs)
-        return [
-            note
-            for place in places
-            for note in self.origin.check(moved(self.saved.config, place), self.force)
-        ]
+        relocated = (moved(self.saved.config, place) for place in places)
+        return [note for config in relocated for note in self.origin.check(config, self.force)]

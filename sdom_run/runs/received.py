@@ -95,13 +95,9 @@ class Saved:
 
     def check_solver(self, solver: SolverConfig, typed: Iterable[str] = ()) -> None:
         """``solver`` is what will be used, and ``typed`` the keys that the user has set."""
-        saved, typed = self.config.solver, set(typed)
-        doubts = [
-            f"{key}={value}"
-            for key, value, before in self._doubts(solver, saved)
-            if value == before and key not in typed
-        ]
-        _refuse(doubts, self.file)
+        doubts, typed = self._doubts(solver, self.config.solver), set(typed)
+        kept = [f"{key}={value}" for key, value, before in doubts if value == before and key not in typed]
+        _refuse(kept, self.file)
 
     def _doubts(self, solver: SolverConfig, saved: SolverConfig) -> Iterator[tuple[str, Any, Any]]:
         known = re.fullmatch(_SOLVER, solver.name)

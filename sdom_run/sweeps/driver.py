@@ -152,9 +152,8 @@ class Sweep:
                     lines = [line for line in str(error).splitlines() if "Error: " in line] or [str(error)]
                     reason = " ".join(lines[-1].split()).rstrip(".")
                     remedy = f"See {SWEEP_LOG}, mend that, and run: sdom-run resume {self.folder}"
-                    raise ConfigError.of(
-                        f"no job could be started ({reason})", remedy, "hydra/launcher"
-                    ) from None
+                    message = f"no job could be started ({reason})"
+                    raise ConfigError.of(message, remedy, "hydra/launcher") from None
                 if not launcher.ends_its_jobs:
                     return  # a scheduler may still be running the rest, whose folders must not be touched
 

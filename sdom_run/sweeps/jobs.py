@@ -18,6 +18,8 @@ from sdom_run.runs.origin import Origin, moved
 from sdom_run.runs.reading import case_name, read_inputs
 from sdom_run.runs.received import Saved, check_launcher
 
+_SAVED_KEYS = ("overrides", "swept", "parent", "notes", "started")
+
 
 @dataclass
 class SweepJob:
@@ -49,9 +51,7 @@ class JobList:
         saved = read_json(sweep / SWEEP_RECORD)
         try:
             jobs = [SweepJob(**job | {"config": to_config(job["config"])}) for job in saved["jobs"]]
-            listing = cls(
-                saved["overrides"], saved["swept"], jobs, saved["parent"], saved["notes"], saved["started"]
-            )
+            listing = cls(jobs=jobs, **{key: saved[key] for key in _SAVED_KEYS})
             # Resuming clears a job's folder, so it must lie inside the sweep's.
             if all(job.folder == _inside(job.folder) for job in jobs):
                 return listing
@@ -115,9 +115,8 @@ class JobList:
             else:
                 saved.check_solver(job.config.solver)
         typed = {each.key for each in overrides}
-        kept = [
-            each for each in map(Override.parse, self.overrides) if not (each.for_hydra and each.key in typed)
-        ]
+        earlier = map(Override.parse, self.overrides)
+        kept = [each for each in earlier if not (each.for_hydra and each.key in typed)]
         kept = [each for each in kept if not (each.for_launcher and "hydra/launcher" in typed)]
         check_launcher((each for each in kept if each.for_launcher), sweep / SWEEP_RECORD)
         self.overrides = [str(each) for each in (*kept, *overrides)]
@@ -153,9 +152,8 @@ def list_jobs(composer: Composer, overrides: list[Override]) -> JobList:
             if listed:
                 composed = composer.compose(combination, len(jobs))
             own = [str(each) for each in combination if not each.for_hydra]
-            jobs.append(
-                SweepJob(_inside(str(composed.hydra_value("sweep.subdir"))), {}, own, composed.config)
-            )
+            folder = _inside(str(composed.hydra_value("sweep.subdir")))
+            jobs.append(SweepJob(folder, {}, own, composed.config))
             combinations.append(combination)
     texts: dict[str, set[str | None]] = {}
     for override in (override for combination in combinations for override in combination):

@@ -194,11 +194,8 @@ def _record_death(sweep: Path, number: int, code: int) -> None:
     listing = JobList.load(sweep)
     job = listing.jobs[number]
     if not (sweep / job.folder / RECORD).exists():
-        how = (
-            f"was killed by signal {-code}, perhaps for want of memory"
-            if code < 0
-            else f"ended with code {code}"
-        )
+        killed = f"was killed by signal {-code}, perhaps for want of memory"
+        how = killed if code < 0 else f"ended with code {code}"
         record = provenance.new_record(case_name(job.config), job.overrides, listing.parent, listing.notes)
         with suppress(OSError):
             write_json(sweep / job.folder / RECORD, record | {"error": f"The job's process {how}."})

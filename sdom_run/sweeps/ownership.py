@@ -19,18 +19,9 @@ from sdom_run.sweeps.worker import STOP
 
 RUNNING = ".running"
 _REPLACED = "replaced"
-_SUBMITIT = ".submitit"
+_FOLDERS = (_REPLACED, ".submitit")
 _OF_REPORTS = (files.REPORT, files.SCRIPT)
-_SWEEP_NAMES = (
-    files.SWEEP_RECORD,
-    files.SWEEP_TABLE,
-    SWEEP_LOG,
-    STOP,
-    RUNNING,
-    _REPLACED,
-    _SUBMITIT,
-    *_OF_REPORTS,
-)
+_SWEEP_NAMES = (files.SWEEP_RECORD, files.SWEEP_TABLE, SWEEP_LOG, STOP, RUNNING, *_FOLDERS, *_OF_REPORTS)
 _WINDOWS_DEVICE = re.compile(
     r"(?i)(?<![^/])(CON|PRN|AUX|NUL|CONIN\$|CONOUT\$|(?:COM|LPT)[\d¹²³])(?= *(?:[./]|$))"
 )
@@ -65,7 +56,7 @@ def check_earlier_sweep(sweep: Path, listing: JobList) -> None:
         SWEEP_LOG: files.first_bytes(sweep / SWEEP_LOG) is not None,
         STOP: files.first_bytes(sweep / STOP) == b"",
         RUNNING: marker is not None and marker[:2] in (b"", b'["'),
-        **{name: _is_plain_folder(sweep / name) for name in (_REPLACED, _SUBMITIT)},
+        **{name: _is_plain_folder(sweep / name) for name in _FOLDERS},
     }
     refuse_names(sweep, [name for name in taken(sweep, ours) if not ours[name]], _ANEW)
 
@@ -97,15 +88,8 @@ def _earlier_files(folder: Path, job: SweepJob) -> list[str]:
     with suppress(InputError):
         name = name or read_config(folder).get("case_name")
     written = files.run_files(str(name or case_name(job.config)))
-    return [
-        file
-        for file in written
-        if (
-            files.is_our_report(folder / file)
-            if file == files.REPORT
-            else files.first_bytes(folder / file) is not None
-        )
-    ]
+    plain = [file for file in written if files.first_bytes(folder / file) is not None]
+    return [file for file in plain if file != files.REPORT or files.is_our_report(folder / file)]
 
 
 def check_job_folder(sweep: Path, job: SweepJob) -> None:

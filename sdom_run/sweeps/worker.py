@@ -15,6 +15,7 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -100,19 +101,8 @@ def serve() -> None:
             job = listing.jobs[number]
             folder, snapshot = claim_folder(sweep / job.folder), job.snapshot(sweep)
             server.stop_file = sweep / STOP
-            run_job(
-                Job(
-                    job.config,
-                    job.overrides,
-                    folder,
-                    listing.parent,
-                    listing.notes,
-                    snapshot,
-                    threads,
-                    cache,
-                    sweep,
-                )
-            )
+            run = Job(job.config, job.overrides, folder, listing.parent, listing.notes)
+            run_job(replace(run, snapshot=snapshot, threads=threads, cache=cache, sweep=sweep))
             server.stop_file = None
         except (SdomRunError, KeyboardInterrupt) as error:
             print(f"Job {number}: {str(error) or 'interrupted'}", file=sys.stderr, flush=True)

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from sdom_run.arrays import Mask
 from sdom_run.tables.by_hour import Hourly
 from sdom_run.tables.findings import Findings, Place, UnreadableError
-from sdom_run.tables.timeline import WIDEST_ZONE, Timeline, in_year
+from sdom_run.tables.timeline import WIDEST_ZONE, Rows, Timeline, in_year
 
 RESAMPLE = "set data.resample=true to average it to hours"
 
@@ -31,9 +32,8 @@ def to_hours(table: Hourly, resample: bool, load_file: str) -> Hourly:
         message = f"the file is {step_name(line.step)}"
         if not resample or rest:
             message += f", and cannot be used beside {load_file}" if load_file != table.file else ""
-            raise UnreadableError(
-                place, message, "Give it one row an hour" + ("." if rest else f", or {RESAMPLE}.")
-            )
+            remedy = "Give it one row an hour" + ("." if rest else f", or {RESAMPLE}.")
+            raise UnreadableError(place, message, remedy)
         if minutes[0] % 60 == line.step:  # 00:15 to 01:00 are the ends of an hour's quarters
             minutes = minutes - line.step
         if minutes[0] % 60 >= line.step or len(minutes) % rows:
@@ -45,9 +45,7 @@ def to_hours(table: Hourly, resample: bool, load_file: str) -> Hourly:
 
 
 def _start(line: Timeline) -> str:
-    return (
-        f"{line.start:%Y-%m-%d %H:%M %Z}".strip() if line.calendar == "dated" else f"{line.start:%d %b %H:%M}"
-    )
+    return line.start.strftime("%Y-%m-%d %H:%M %Z" if line.calendar == "dated" else "%d %b %H:%M").strip()
 
 
 def line_up(table: Hourly, model: Hourly, hours: int, findings: Findings) -> Hourly:
@@ -77,34 +75,25 @@ def line_up(table: Hourly, model: Hourly, hours: int, findings: Findings) -> Hou
             table = table.take(slice(row, None))
         elif binding and not (own.twin or other.twin):
             remedy = "Make them start together. To pair them row by row, number the hours of one."
-            findings.fault(
-                Place(table.file, int(table.lines[0])), starts.replace(table.file, "it", 1), remedy
-            )
+            place = Place(table.file, int(table.lines[0]))
+            findings.fault(place, starts.replace(table.file, "it", 1), remedy)
         else:
             findings.warn(f"{starts}; both are read as hour 1.")
     return _match_leap_days(table, model, hours, findings)
+
+
+def _unmatched(leap: Mask, other: Mask) -> Rows:
+    """The rows of 29 February, unless the other has it too. Files on two clocks meet it some hours apart."""
+    rows, near = np.flatnonzero(leap), WIDEST_ZONE // 60 + 1
+    return rows if len(rows) and not other[max(rows[0] - near, 0) : rows[0] + near].any() else rows[:0]
 
 
 def _match_leap_days(table: Hourly, model: Hourly, hours: int, findings: Findings) -> Hourly:
     assert table.timeline and model.timeline
     own, other = table.timeline.leap_rows, model.timeline.leap_rows
     shared = min(len(own), hours)
-    # Files on two clocks meet the day some hours apart.
-    near = WIDEST_ZONE // 60 + 1
-    spare, lacking = np.flatnonzero(own[:shared]), np.flatnonzero(other[:shared])
-    spare = spare if len(spare) and not other[max(spare[0] - near, 0) : spare[0] + near].any() else spare[:0]
-    lacking = (
-        lacking
-        if len(lacking) and not own[max(lacking[0] - near, 0) : lacking[0] + near].any()
-        else lacking[:0]
-    )
-    if (
-        len(spare)
-        and len(spare) != shared
-        and not len(lacking)
-        and (~own).sum() >= hours
-        and spare[0] < len(other)
-    ):
+    spare, lacking = _unmatched(own[:shared], other), _unmatched(other[:shared], own)
+    if 0 < len(spare) < shared and not len(lacking) and (~own).sum() >= hours and spare[0] < len(other):
         findings.warn(f"{table.file}: 29 February is left out, as it is not in {model.file}.")
         return table.take(~own)
     if len(spare) or len(lacking):

@@ -52,9 +52,8 @@ class Hourly:
     def take(self, rows: Rows | Mask | slice) -> "Hourly":
         timeline = self.timeline and replace(self.timeline, minutes=self.timeline.minutes[rows])
         energy = None if self.energy is None else self.energy[rows]
-        return replace(
-            self, values=self.values[rows], lines=self.lines[rows], timeline=timeline, energy=energy
-        )
+        values, lines = self.values[rows], self.lines[rows]
+        return replace(self, values=values, lines=lines, timeline=timeline, energy=energy)
 
 
 def split_tag(label: str) -> tuple[str, str | None]:
@@ -68,11 +67,8 @@ def _names_field(spec: FileSpec, label: str) -> bool:
 
 
 def _find_header(sheet: Sheet, spec: FileSpec) -> tuple[int, int]:
-    return find_header(
-        sheet,
-        lambda cell: cell[:1] not in "0123456789" and _names_field(spec, cell),
-        spec.layout == "profiles",
-    )
+    wide = spec.layout == "profiles"
+    return find_header(sheet, lambda cell: cell[:1] not in "0123456789" and _names_field(spec, cell), wide)
 
 
 def fit_hourly(sheet: Sheet, spec: FileSpec) -> float:
@@ -221,9 +217,8 @@ class _Reader:
                 return found[0], found[1] if named or found[1].step < 60 else None
             readings.append(times)
         if readings:
-            others = [
-                at for at in self.filled if at not in (*columns, *readings[0].columns) and self.labels[at]
-            ]
+            used = (*columns, *readings[0].columns)
+            others = [at for at in self.filled if at not in used and self.labels[at]]
             return rows, report_disorder(readings[0], self.body, self.labels, others, self.findings)
 
         lines = self.body.lines
@@ -252,9 +247,8 @@ class _Reader:
             chosen = self.wanted
             if unused := [labels[at] for at in rest if at not in chosen and "@" in labels[at]]:
                 remedy = f"Write it as {field.name}@AREA@."
-                self.findings.fault(
-                    replace(self.place, column=unused[0]), "this header cannot be read", remedy
-                )
+                place = replace(self.place, column=unused[0])
+                self.findings.fault(place, "this header cannot be read", remedy)
         elif series and len(chosen) == 1:
             self.findings.warn(f"{file} has no column {field.name}; using its only one, {labels[chosen[0]]}.")
         elif series:

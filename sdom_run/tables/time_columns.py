@@ -10,20 +10,11 @@ from typing import Literal
 import numpy as np
 
 from sdom_run.arrays import Array
+from sdom_run.tables import stamps
 from sdom_run.tables.labels import is_hour_label, time_part
 from sdom_run.tables.numbers import looks_numeric, parse_number
 from sdom_run.tables.sheet import Cells
-from sdom_run.tables.stamps import (
-    DAY,
-    TYPICAL_YEAR,
-    day_minutes,
-    is_clock,
-    is_stamp,
-    label_offset,
-    month_number,
-    read_clock,
-    read_stamp,
-)
+from sdom_run.tables.stamps import DAY, TYPICAL_YEAR, label_offset, read_stamp
 
 Calendar = Literal["dated", "typical"] | None  # a typical year has months and days, but no year of its own
 _TIME_WORD = re.compile(r"dat[aeu]|time|stamp|period|fecha|zeit|utc|epoch|hour|day", re.IGNORECASE)
@@ -61,7 +52,7 @@ def hour_numbers(texts: list[str]) -> Array:
 
 def counts_up(texts: list[str]) -> bool:
     """Whether a column without a name holds hours."""
-    if any(is_stamp(text) for text in texts[:3]):
+    if any(stamps.is_stamp(text) for text in texts[:3]):
         return True
     numbers = hour_numbers(texts)
     whole = numbers[(numbers >= 0) & (numbers % 1 == 0)] if np.isfinite(numbers).all() else numbers[:0]
@@ -79,7 +70,7 @@ class TimeColumns:
 
     def __init__(self, labels: list[str], body: Cells, free: list[int]) -> None:
         self._labels, self._body, self._free = labels, body, free
-        self._clocks = [at for at in free if any(map(is_clock, self._texts(at, 3)))]
+        self._clocks = [at for at in free if any(map(stamps.is_clock, self._texts(at, 3)))]
         self._stamps = [at for at in free if at not in self._clocks and self._holds_stamps(at)]
         self._parts = self._find_parts()
 
@@ -92,7 +83,9 @@ class TimeColumns:
     def _holds_stamps(self, at: int) -> bool:
         top = self._texts(at, 3)
         # Stamps in an unknown form must not be passed over as remarks.
-        if any(map(is_stamp, top)) or (len(set(top)) > 1 and all(re.search(r"\d:\d\d", t) for t in top)):
+        if any(map(stamps.is_stamp, top)) or (
+            len(set(top)) > 1 and all(re.search(r"\d:\d\d", t) for t in top)
+        ):
             return True
         if not (at == 0 or _TIME_WORD.search(self._labels[at])) or not _within(hour_numbers(top), 2e4, 3e13):
             return False
@@ -107,11 +100,8 @@ class TimeColumns:
         for first in years:  # under other names, they stand side by side
             found = {}
             for at, (part, (low, high)) in enumerate(_PART_RANGES.items(), first):
-                if (
-                    at not in plain
-                    or not _within(self._numbers(at), low, high)
-                    or np.any(self._numbers(at) % 1)
-                ):
+                numbers = self._numbers(at) if at in plain else None
+                if numbers is None or not _within(numbers, low, high) or np.any(numbers % 1):
                     break
                 found[part] = at
             if "day" in found:
@@ -141,9 +131,8 @@ class TimeColumns:
         if {"month", "day"} <= self._parts.keys():
             dates.insert(0, self._read_parts())
         if dates:
-            yield from [times for days in dates for times in self._with_time_of_day(days)] or [
-                _spread(dates[0])
-            ]
+            timed = [times for days in dates for times in self._with_time_of_day(days)]
+            yield from timed or [_spread(dates[0])]
         elif "day" in self._parts and _within(numbers := self._numbers(self._parts["day"]), 0, np.inf):
             days = Times([self._parts["day"]], (numbers - min(np.nanmin(numbers), 1)) * DAY)
             yield from self._with_time_of_day(days)
@@ -172,9 +161,8 @@ class TimeColumns:
         orders = [month_first, day_first] if re.search("mm.dd", label.lower()) else [day_first, month_first]
         days, other = sorted(orders, key=disorder)
         told = re.search("mm.dd|dd.mm", label.lower()) or re.match(r"\d+\.\d+\.", texts[0])
-        twin = (
-            float(np.nan_to_num(other[0] - days[0])) if disorder(days) == disorder(other) and not told else 0
-        )
+        either = disorder(days) == disorder(other) and not told
+        twin = float(np.nan_to_num(other[0] - days[0])) if either else 0
         offsets = np.where(np.isnan(offsets), offset, offsets)
         ending |= DAY in clock and 0 not in clock
         return Times([at], days + clock, "dated" if has_year.all() else "typical", offsets, ending, twin)
@@ -182,22 +170,21 @@ class TimeColumns:
     def _read_parts(self) -> Times:
         columns = [self._parts[part] for part in ("year", "month", "day") if part in self._parts]
         months, days = self._numbers(columns[-2]), self._numbers(columns[-1])
-        months = np.where(np.isnan(months), list(map(month_number, self._texts(columns[-2]))), months)
+        months = np.where(np.isnan(months), list(map(stamps.month_number, self._texts(columns[-2]))), months)
         dated = len(columns) == 3 and _within(self._numbers(columns[0]), *_PART_RANGES["year"])
         years = self._numbers(columns[0]) if dated else np.full(len(days), TYPICAL_YEAR)
-        minutes = np.array(list(map(day_minutes, years, months, days)), float)
+        minutes = np.array(list(map(stamps.day_minutes, years, months, days)), float)
         return Times(columns, minutes, "dated" if dated else "typical")
 
     def _with_time_of_day(self, days: Times) -> Iterator[Times]:
         def joined(columns: list[int], clock: Array, ending: bool, offsets: Array | float = np.nan) -> Times:
             offsets = np.where(np.isnan(offsets), label_offset(self._labels[columns[0]]), offsets)
             offsets = np.where(np.isnan(offsets), days.offsets, offsets)
-            return Times(
-                days.columns + columns, days.minutes + clock, days.calendar, offsets, ending, days.twin
-            )
+            minutes = days.minutes + clock
+            return Times(days.columns + columns, minutes, days.calendar, offsets, ending, days.twin)
 
         for at in (at for at in self._clocks if len(set(self._body[:, at])) > 1 or len(self._body) == 1):
-            clock, offsets = np.array(list(map(read_clock, self._texts(at))), float).T
+            clock, offsets = np.array(list(map(stamps.read_clock, self._texts(at))), float).T
             ending = bool(_END_WORD.search(self._labels[at])) or (DAY in clock and 0 not in clock)
             yield joined([at], clock, ending, offsets)
 

@@ -110,9 +110,8 @@ def arrange(times: Times, blank: Mask) -> tuple[Rows, Timeline] | None:
     starts = minutes - step * times.ending
 
     if calendar == "dated" and offset is None:
-        kept = rows[
-            ~(blank & _is_sunday_night(minutes, (3,)))[rows]
-        ]  # the skipped hour may have an empty row
+        skipped = blank & _is_sunday_night(minutes, (3,))  # the skipped hour may have an empty row
+        kept = rows[~skipped[rows]]
         if len(kept) and (steady := _without_clock_changes(starts[kept], step)) is not None:
             return kept, replace(line, minutes=steady, changes_clock=True)
     if calendar == "typical" and len(drop := np.flatnonzero(np.diff(starts[rows]) < -300 * DAY)) == 1:
@@ -165,19 +164,17 @@ def report_disorder(
         raise UnreadableError(at(order[1]), message, "Give every file one row an hour.")
     step = min(step, 60)
     if len(stray := np.flatnonzero((minutes - (minutes.min() if times.calendar else 0)) % step)):
-        message = f"{text(stray[0])!r} is not a whole hour" + (
-            f", nor on the step of {step:g} minutes" * (step < 60)
-        )
+        message = f"{text(stray[0])!r} is not a whole hour"
+        message += f", nor on the step of {step:g} minutes" if step < 60 else ""
         raise UnreadableError(at(stray[0]), message, "Give every file one row an hour.")
 
     before = minutes.min() if times.calendar else min(minutes.min(), 60)
     jumps = _jumps(np.r_[before - step, minutes[order]], step, times.calendar)
+    advice = " If the clock changed for daylight saving, use UTC."
     each = "an hour" if step == 60 else f"every {step:g} minutes"
     for position in np.flatnonzero(jumps)[:MOST_FAULTS_A_FILE]:
         row, gap = order[position], int(jumps[position] // step)
-        hint = " If the clock changed for daylight saving, use UTC." * (
-            abs(gap) == 1 and bool(times.calendar)
-        )
+        hint = advice if abs(gap) == 1 and times.calendar else ""
         if gap < 0:
             message = f"hour {text(row)} is repeated from line {body.lines[order[position - 1]]}"
             findings.fault(at(row), message, f"Keep one row {each}.{hint}")

@@ -12,10 +12,7 @@ _NAMES: list[tuple[str, Fraction | int, str]] = [
     *((f"{name}w {name}watt", 10**power, "W") for name, power in _PREFIXES.items()),
     *((f"{name}wh {name}watthour {name}whr", 10**power, "W h") for name, power in _PREFIXES.items()),
     *((f"{name}j", 10**power / _BTU, "Btu") for name, power in _PREFIXES.items() if len(name) == 1),
-    *(
-        (name, size, "Btu")
-        for name, size in {"btu": 1, "kbtu": 1000, "therm": 10**5, "mmbtu dth": 10**6}.items()
-    ),
+    *(("btu", 1, "Btu"), ("kbtu", 1000, "Btu"), ("therm", 10**5, "Btu"), ("mmbtu dth", 10**6, "Btu")),
     *(("usd dollar", 1, "USD"), ("kusd", 1000, "USD"), ("musd mmusd", 10**6, "USD")),
     *(("cent ¢", Fraction(1, 100), "USD"), ("amw", 10**6, "W")),
     *(("h hr hour", 1, "h"), ("min minute", Fraction(1, 60), "h"), ("day", 24, "h")),
@@ -29,6 +26,7 @@ _ATOMS = {name: (Fraction(size), bases.split()) for names, size, bases in _NAMES
 _QUALIFIERS = {"in", "of", "ac", "dc", "e", "el", "avg", "average", "mean", "net", "real", "nominal", "us"}
 _QUALIFIERS |= {"total", "gross", "actual", "hourly"}
 _FOREIGN = re.compile(r"eur|euros?|gbp|brl|cad|aud|chf|cny|inr|jpy|mxn|[€£¥]|[kmg]?var?|hp|mbtu|mcf|kcal")
+_MULTIPLES = ("thousand", "million", "percent", "pct")
 _BLANK = {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "nan", "none"}
 _BRACKETS = re.compile(r"\s*[(\[\uff08]((?:[^()\[\]\uff09]|\([^()]*\))*)[)\]\uff09]")
 
@@ -81,19 +79,13 @@ def is_unit(text: str) -> bool:
         return text.strip() in "%$€£W"
     if _measure(text):
         return words[0] != "/" and not all(word.isdigit() or word == "/" for word in words)
-    return (
-        bool(words)
-        and any(map(_is_telling, words))
-        and (len(words) == 1 or _is_telling(words[0]) or "/" in words)
-    )
+    return any(map(_is_telling, words)) and (_is_telling(words[0]) or "/" in words)
 
 
 def _is_telling(word: str) -> bool:
     """Whether a word can only be a unit."""
-    bases = set(_ATOMS.get(word, (1, ()))[1])
-    return (
-        (len(word) > 1 and bool(bases & {"W", "USD", "Btu"})) or word == "%" or bool(_FOREIGN.fullmatch(word))
-    )
+    measures = len(word) > 1 and not {"W", "USD", "Btu"}.isdisjoint(_ATOMS.get(word, (1, ()))[1])
+    return measures or word == "%" or bool(_FOREIGN.fullmatch(word))
 
 
 def is_unit_label(label: str) -> bool:
@@ -112,11 +104,7 @@ def split_unit(label: str) -> tuple[str, str]:
     for match in re.finditer(r"^|[\s_,/-]+|(?<=[a-z])(?=[kMG]Wh?$)", name):
         words = _words(unit := name[match.end() :])
         known = _measure(unit) or all(word == "/" or word in _ATOMS or _is_telling(word) for word in words)
-        if (
-            words
-            and known
-            and (_is_telling(words[0]) or words[0] in ("thousand", "million", "percent", "pct"))
-        ):
+        if words and known and (_is_telling(words[0]) or words[0] in _MULTIPLES):
             return name[: match.start()] + tag, unit.removeprefix("in ")
     within = re.search(r"(?<![^\s_])[kmgt]wh?(?![^\s_])", name, re.IGNORECASE)  # load_kw_total
     return label, within[0] if within else ""

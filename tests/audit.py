@@ -20,6 +20,8 @@ class Audit:
         self.config = yaml.safe_load((run_folder / "config.yaml").read_text(encoding="utf-8"))
         self.record = json.loads((run_folder / "run.json").read_text(encoding="utf-8"))
         self.hours, self.scalars = self.config["n_hours"], self.config["scalars"]
+        self.formulations = self.config["formulations"]
+        self.unclean = self.emitted = self.lost = self.overlap = self.line_cost = 0
         self.weight = 8760 / self.hours if self.config["annualize"] else 1
         self.summary = self.output("Summary").set_index(["Metric", "Technology"])["Optimal Value"]
         self.slack = 1e-6 * max(self.output("Generation")["Load (MW)"].max(), 10)
@@ -53,24 +55,37 @@ class Audit:
         zonal = any(self.run.glob("OutputGenerationPerArea*"))
         areas = self.output("GenerationPerArea").groupby("Area", sort=False) if zonal else [(None, system)]
         cost = sum(self.check_area(area, rows.reset_index(drop=True)) for area, rows in areas)
+        cost += self.line_cost + self.weight * self.scalars.get("CO2_Price", 0) * self.emitted
         scale = sum(map(abs, self.record["costs"].values()))
         for reported in (self.record["total_cost"], sum(self.record["costs"].values()), self.summary.iloc[0]):
             np.testing.assert_allclose(reported, cost, rtol=0, atol=1e-7 * scale + 1e-3)
 
-        unclean = (system["All Thermal Generation (MW)"] + system["Imports (MW)"]).sum()
+        unclean = self.unclean + system["Imports (MW)"].sum()
         served = (
             system["Load (MW)"]
             - system.get("Unserved Load (MW)", 0)
-            + system["Storage Charge/Discharge (MW)"]
+            + system["Storage Charge/Discharge (MW)"] * (self.formulations.get("target") != "load")
         ).sum()
         self.at_most(unclean, (1 - self.scalars["GenMix_Target"]) * served, self.hours)
-        np.testing.assert_allclose(self.record["clean_share"], 1 - unclean / served, atol=1e-6)
-        self.equal(self.supply(system), system["Load (MW)"])
+        if served > self.slack * self.hours:
+            np.testing.assert_allclose(self.record["clean_share"], 1 - unclean / served, atol=1e-6)
+        self.equal(self.supply(system) - self.lost, system["Load (MW)"])
+        self.at_most(
+            self.weight * self.emitted, self.scalars.get("CO2_Cap", np.inf), self.weight * self.hours
+        )
+        for key, value in {
+            "emissions_t": self.emitted,
+            "line_losses_mwh": np.sum(self.lost),
+            "spilled_mwh": np.sum(system.get("Spilled Output (MW)", 0)),
+            "unserved_mwh": np.sum(system.get("Unserved Load (MW)", 0)),
+            "storage_overlap_mwh": self.overlap,
+        }.items():
+            self.equal(self.record.get(key, 0), value, self.hours)
 
     @staticmethod
     def supply(rows):
         generated = rows[[name for name in rows if name.endswith("Generation (MW)")]].sum(axis=1)
-        traded = rows["Imports (MW)"] - rows["Exports (MW)"]
+        traded = rows["Imports (MW)"] - rows["Exports (MW)"] - rows.get("Spilled Output (MW)", 0)
         return generated + traded - rows["Storage Charge/Discharge (MW)"] + rows.get("Unserved Load (MW)", 0)
 
     def check_area(self, area, rows):
@@ -84,9 +99,15 @@ class Audit:
         if self.config["resilience"]["enabled"]:
             self.at_most(self.weight * rows["Unserved Load (MW)"].sum(), self.scalars["EUE_max"], self.hours)
         self.check_hydro(area, rows)
+        unserved, spillable = rows.get("Unserved Load (MW)", 0), ("Nuclear", "Other Renewables", "Hydro")
+        self.at_most(
+            unserved, rows["Load (MW)"] * ("VoLL" in self.scalars or self.config["resilience"]["enabled"])
+        )
+        given = sum(rows[f"{name} Generation (MW)"] for name in spillable)
+        self.at_most(rows.get("Spilled Output (MW)", 0), given * (self.formulations.get("spill") == "free"))
         plants = self.output("InstalledPowerPlants")
         plants = plants[plants["Area"] == area] if area else plants
-        return sum(
+        return self.weight * self.scalars.get("VoLL", 0) * np.sum(unserved) + sum(
             check(area, rows, plants) for check in (self.sites, self.thermal, self.storage, self.trade)
         )
 
@@ -94,10 +115,18 @@ class Audit:
         total = np.zeros(self.hours)
         for line, rows in self.output("InterregionalExchanges").groupby("line_id"):
             flow, scale = rows["flow_signed_MW"].to_numpy(), self.config["network"]["capacity_scale"]
-            self.at_most(flow, scale * self.given("LineCap_FT")[line][: self.hours])
-            self.at_most(-flow, scale * self.given("LineCap_TF")[line][: self.hours])
-            ends = self.given("interconnections", index_col=0).loc[line]
-            total += flow * (int(ends["to_area"] == area) - int(ends["from_area"] == area))
+            data = self.given("interconnections", index_col=0).fillna(0).loc[line]
+            added, loss = self.record.get("added_line_mw", {}).get(line, 0), data.get("Loss", 0)
+            self.at_most(added, data.get("MaxExpansion", 0))
+            self.at_most(flow, scale * self.given("LineCap_FT")[line][: self.hours] + added)
+            self.at_most(-flow, scale * self.given("LineCap_TF")[line][: self.hours] + added)
+            towards = flow * (int(data["to_area"] == area) - int(data["from_area"] == area))
+            total += np.where(towards > 0, 1 - loss, 1) * towards
+            if data["from_area"] == area:
+                self.lost += loss * np.abs(flow)
+                self.line_cost += added and 1000 * added * (
+                    self.crf(data["Lifetime"]) * data["Capex"] + data["FOM"]
+                )
         return total
 
     def check_hydro(self, area, rows):
@@ -142,19 +171,34 @@ class Audit:
         self.at_most(output, built.to_numpy())
         self.at_most(data["MinCapacity"], built)
         self.at_most(built, data["MaxCapacity"])
+        more = data.reindex(columns=["Clean", "CO2_Rate", "Ramp"]).fillna(
+            {"Clean": 0, "CO2_Rate": 0, "Ramp": 1}
+        )
+        self.unclean += output.sum(axis=0) @ (1 - more["Clean"])
+        self.emitted += output.sum(axis=0) @ more["CO2_Rate"]
+        if self.formulations["thermal"] == "ramps":
+            self.at_most(np.abs(np.diff(output, axis=0)), (more["Ramp"] * built).to_numpy())
         fixed = 1000 * built @ (data["Lifetime"].map(self.crf) * data["Capex"] + data["FOM"])
         return fixed + self.weight * output.sum(axis=0) @ (data["HeatRate"] * data["FuelCost"] + data["VOM"])
 
     def storage(self, area, rows, plants):
         flows, tag, cost, net = self.output("Storage"), f"@{area}@" if area else "", 0, 0
         for name, own in (flows[flows["Area"] == area] if area else flows).groupby("Technology"):
-            data = self.given("StorageData", index_col=0)[name + tag]
+            data = self.given("StorageData", index_col=0)[name + tag].dropna()
             charge, discharge, stored = own.iloc[:, -3:].to_numpy().T
             sizes = ("Charge power capacity", "Discharge power capacity", "Energy capacity")
             power_in, power_out, energy = (self.summary[size + tag, name] for size in sizes)
             one_way = data["Eff"] ** 0.5
-            self.equal(stored, np.roll(stored, 1) + one_way * charge - discharge / one_way)
-            assert (np.minimum(charge, discharge) == 0).all()
+            self.equal(
+                stored,
+                (1 - data.get("Self_Discharge", 0)) * np.roll(stored, 1)
+                + one_way * charge
+                - discharge / one_way,
+            )
+            self.overlap += np.minimum(charge, discharge).sum()
+            assert self.overlap == 0 or self.formulations.get("storage") == "relaxed"
+            self.at_most([data.get("Min_P", 0), data.get("Min_E", 0)], [min(power_in, power_out), energy])
+            self.at_most(energy, data.get("Max_E", np.inf))
             assert (stored >= 0).all()
             for used, size in ((charge, power_in), (discharge, power_out), (stored, energy)):
                 self.at_most(used, size)
@@ -187,6 +231,13 @@ class Audit:
             if formulation == "net_load":
                 self.at_most(-sign * net_load[flow > 0], 0)
             cost += sign * self.weight * flow @ self.series(f"{side}_Prices", area)
+        self.emitted += self.scalars.get("Imports_CO2_Rate", 0) * rows["Imports (MW)"].sum()
+        if formulations.get("demand_charges") == "monthly":
+            months = pd.date_range("2001-01-01", periods=self.hours, freq="h").month
+            for root in ("fixed_dem_charges", "var_dem_charges"):
+                cost += (
+                    self.weight * (rows["Imports (MW)"] * self.series(root, area)).groupby(months).max().sum()
+                )
         if formulations["imports"] == "net_load":
             self.at_most(rows["Imports (MW)"], rows["Load (MW)"])
         if formulations["imports"] == formulations["exports"] == "net_load":

@@ -24,6 +24,11 @@ COMMAND = shutil.which("sdom-run", path=Path(sys.executable).parent) or "sdom-ru
 COMPOSER = Composer()
 
 
+def references(name):
+    """Values from outside this project; none without the real cases."""
+    return json.loads((CASES / f"{name}.json").read_text(encoding="utf-8")) if CASES.is_dir() else []
+
+
 def table(*rows):
     return "".join(",".join(map(str, row)) + "\n" for row in rows)
 
@@ -52,8 +57,10 @@ BATTERY = {
 
 
 def storage_table(technologies):
+    fields = dict.fromkeys(field for each in (BATTERY, *technologies.values()) for field in each)
     return table(
-        ["", *technologies], *([field, *(each[field] for each in technologies.values())] for field in BATTERY)
+        ["", *technologies],
+        *([field, *(each.get(field, "") for each in technologies.values())] for field in fields),
     )
 
 

@@ -7,7 +7,7 @@ from tests.helpers import PLANT_HEADER, SITE_HEADER, hourly, storage_table, tabl
 HYDRO = ["RunOfRiverFormulation", "DailyBudgetFormulation", "MonthlyBudgetFormulation"]
 
 
-def random_case(seed, hours, trade_rule=True, areas=1):
+def random_case(seed, hours, trade_rule=True, areas=1, additions=False):
     """The files, and overrides to go with them."""
     random = np.random.default_rng(seed)
     scale = 10 ** random.uniform(0, 5)
@@ -72,6 +72,41 @@ def random_case(seed, hours, trade_rule=True, areas=1):
                 "CostRatio": sometimes(0.5, 0, 0.3, 1),
             }
 
+    def maybe(value):
+        return value if random.random() < 0.4 else ""
+
+    more_of_plants, more_of_lines, more_scalars, more_formulations = [], [], {}, {}
+    if additions:
+        more_of_plants, more_of_lines = (
+            ["Clean", "CO2_Rate", "Ramp"],
+            ["Loss", "MaxExpansion", "Capex", "Lifetime", "FOM"],
+        )
+        for plant in plants:
+            plant += [maybe(pick(0.5, 0.9, 1)), maybe(random.uniform(0.3, 1)), maybe(pick(0, 0.05, 0.3))]
+        for store in stores.values():
+            power = min(store["Max_P"], 0.05 * scale)
+            energy = power * store["Max_Duration"]
+            store |= {"Min_P": maybe(power), "Min_E": maybe(min(energy, power)), "Max_E": maybe(10 * scale)}
+            store["Self_Discharge"] = maybe(pick(1e-4, 0.02))
+        drawn = {
+            "VoLL": pick(80, 1e4),
+            "CO2_Price": 40,
+            "CO2_Cap": pick(0, 0.1) * scale * hours,
+            "Imports_CO2_Rate": 0.4,
+        }
+        more_scalars = {name: value for name, value in drawn.items() if maybe(True)}
+        drawn = {
+            "Thermal": "ramps",
+            "Spill": "free",
+            "Storage": "relaxed",
+            "Target": "load",
+            "Demand_charges": "monthly",
+        }
+        more_formulations = {name: value for name, value in drawn.items() if maybe(True)}
+        for tag in [f"@A{number}@" * (areas > 1) for number in range(areas)]:
+            series.setdefault("fixed_dem_charges", {})["FixedDemCharge" + tag] = np.full(hours, 3.0 * hours)
+            series.setdefault("var_dem_charges", {})["VarDemCharge" + tag] = 2.0 * hours * (clock > 16)
+
     area_column = ["area_id"] if areas > 1 else []
     trades = ["NotModel", "WithoutNetLoadConstraints"] + ["CapacityPriceNetLoadFormulation"] * trade_rule
     formulations = {"Hydro": pick(*HYDRO), "Imports": pick(*trades), "Exports": pick(*trades)}
@@ -87,15 +122,17 @@ def random_case(seed, hours, trade_rule=True, areas=1):
     if areas > 1:
         formulations["Network"] = "AreaTransportationModelNetwork"
         lines = [[f"L{number}", f"A{number}", f"A{(number + 1) % areas}"] for number in range(areas)]
-        files["interconnections"] = table(["line_id", "from_area", "to_area"], *lines)
+        for line in lines if additions else ():
+            line += [maybe(0.05), maybe(scale), years * 300, 40, years * pick(0, 3)]
+        files["interconnections"] = table(["line_id", "from_area", "to_area", *more_of_lines], *lines)
         for root in ("LineCap_FT", "LineCap_TF"):
             series[root] = {line[0]: np.full(hours, scale * sometimes(0.2, 0, 50)) for line in lines}
     files |= {root: hourly(**columns) for root, columns in series.items()}
     files |= {
-        "Data_BalancingUnits": table([*PLANT_HEADER, *area_column], *plants),
+        "Data_BalancingUnits": table([*PLANT_HEADER, *area_column, *more_of_plants], *plants),
         "StorageData": storage_table(stores) if stores else None,
-        "scalars": table(["Parameter", "Value"], *scalars.items()),
-        "formulations": table(["Component", "Formulation"], *formulations.items()),
+        "scalars": table(["Parameter", "Value"], *(scalars | more_scalars).items()),
+        "formulations": table(["Component", "Formulation"], *(formulations | more_formulations).items()),
     }
     overrides = [f"resilience.enabled={random.random() < 0.2}", f"annualize={random.random() < 0.1}"]
     return {f"{root}.csv": text for root, text in files.items()}, overrides

@@ -12,7 +12,9 @@ import pytest
 import sdom_run
 from sdom_run.config.schema import Config
 from sdom_run.inputs import fields
-from tests.helpers import ROOT, cli, run
+from sdom_run.tables import spec as limits
+from tests.helpers import ROOT, cli, run, write_files
+from tests.model.test_zones import PAIR
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 INPUTS = ROOT / "docs" / "inputs.md"
@@ -52,11 +54,11 @@ def field_tables():
         for spec in specs
         if spec.layout in ("series", "profiles")
     ]
-    limits = (
-        f"The limits are {fields.MAX_HOURS:,} hours and, for each file, {fields.MAX_SITES:,} sites, "
-        f"{fields.MAX_CELLS:,} cells and {fields.MAX_FILE_BYTES // 10**6} MB."
+    bounds = (
+        f"The limits are {limits.MAX_HOURS:,} hours and, for each file, {limits.MAX_SITES:,} sites, "
+        f"{limits.MAX_CELLS:,} cells and {limits.MAX_FILE_BYTES // 10**6} MB."
     )
-    parts = ["## Files", markdown(["Root name", "Needed", "Layout"], files), limits]
+    parts = ["## Files", markdown(["Root name", "Needed", "Layout"], files), bounds]
     parts += [
         "### Hourly files",
         markdown(["File", *columns[:3], columns[4]], [row[:4] + row[5:] for row in hourly]),
@@ -118,13 +120,17 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
 
 
-def test_the_model_page_names_real_components(small):
+def test_the_model_page_names_real_components(small, tmp_path):
     data = sdom_run.load_data(small)
     data["formulations"].loc[2:3, "Formulation"] = "net_load"
+    data["formulations"].loc[0, "Formulation"], data["formulations"].loc[4] = "ramps", ["Spill", "free"]
     model = sdom_run.initialize_model(data, with_resilience_constraints=True)
+    zonal = sdom_run.load_data(write_files(tmp_path / "pair", PAIR))
+    zonal["lines"]["Loss"] = 0.1
+    zonal = sdom_run.initialize_model(zonal)
     names = re.findall(r"`(\w+\.\w+|SupplyBalance|GenMix_Share|Obj)`", text_of("model.md"))
     assert len(names) > 25
-    assert [name for name in names if model.find_component(name) is None] == []
+    assert [name for name in names if all(each.find_component(name) is None for each in (model, zonal))] == []
 
 
 def test_every_public_name_and_key_is_described(small):

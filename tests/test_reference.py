@@ -1,15 +1,13 @@
 """The real cases, against costs that come from outside this project."""
 
-import json
-
 import pandas as pd
 import pytest
 
 from tests.audit import audit
-from tests.helpers import CASES, needs_cases, run
+from tests.helpers import CASES, needs_cases, references, run
 
 pytestmark = needs_cases
-ENTRIES = json.loads((CASES / "reference.json").read_text(encoding="utf-8")) if CASES.is_dir() else []
+ENTRIES = references("reference") + references("additions")
 # The years, and the month of trade, are benchmarks.
 QUICK = [each for each in ENTRIES if not {"n_hours=8760", "n_hours=720"} & set(each["overrides"])]
 
@@ -20,7 +18,7 @@ def test_reference_cost(entry):
     assert result.is_optimal
     assert result.total_cost == pytest.approx(entry["total_cost"], rel=2e-6)
     tables_edited = any(".scale." in each or ".set." in each for each in entry["overrides"])
-    if not tables_edited and entry["case"] != "california_v1":
+    if not tables_edited and entry["case"] not in ("california_v1", "usa_years"):
         audit(result.folder, CASES / entry["case"])
 
 

@@ -6,6 +6,10 @@ AlphaNuclear: null   # multiplies nuclear
 AlphaLargHy: null    # multiplies hydro and its bounds
 AlphaOtheRe: null    # multiplies other renewables
 EUE_max: null        # MWh that may go unserved, with resilience.enabled=true
+VoLL: null           # USD/MWh at which load may go unserved
+CO2_Price: null      # USD/t
+CO2_Cap: null        # t, over all areas
+Imports_CO2_Rate: null  # t/MWh
 
 # Version 1 folders: the plant GasCC, and the cycle life of Li-Ion.
 CapexGasCC: null     # USD/kW

@@ -11,6 +11,7 @@ from rich.live import Live
 from rich.spinner import Spinner
 from rich.text import Text
 
+from sdom_run.results.headlines import headlines
 from sdom_run.wording import clock, figure, percent, quantity
 
 _PLAIN_SECONDS = 10  # between lines on the same stage
@@ -98,6 +99,10 @@ def print_run(record: dict[str, Any], folder: Path) -> None:
         rows += [
             ("Total cost", f"{figure(record['total_cost'])} USD{yearly}"),
             ("Clean share", f"{percent(record['clean_share'])} (target {percent(record['clean_target'])})"),
+            *(
+                (label, value + (f" ({remark})" if remark else ""))
+                for label, value, remark in headlines(record)
+            ),
             *((name, quantity(size, "W")) for name, size in record["capacity_mw"].items()),
         ]
         for name, power in record["storage_power_mw"].items():

@@ -30,10 +30,12 @@ Keys (what is not given is as the CSV files say)
   formulations.hydro=                     run_of_river, daily or monthly
   formulations.imports=, .exports=        none, net_load or linear
   formulations.network=                   copper_plate or transport
+  formulations.thermal=ramps, .spill=free, .storage=relaxed, .target=load, .demand_charges=monthly
+  scalars.CO2_Price=, .CO2_Cap=, .VoLL=   USD/t, t, and USD/MWh of unserved load
   scalars.GenMix_Target=0.9, scalars.r=   any scalar, by its name in scalars.csv
   load.scale=1.4                          likewise hydro, nuclear and other_renewables
   imports.price_scale=, .capacity_scale=  likewise exports; and network.capacity_scale=2
-  storage.scale.P_Capex=0.7               scale a field; likewise thermal, solar and wind
+  storage.scale.P_Capex=0.7               scale a field; likewise thermal, solar, wind and network
   +storage.set.H2.E_Capex=2               set one cell, before any scale
   storage.exclude=[H2,CAES]               leave entries out
   solar.cost_case=, wind.cost_case=       moderate, advanced or conservative

@@ -26,7 +26,7 @@ from omegaconf.errors import OmegaConfBaseException
 from sdom_run import bundled
 from sdom_run.config.convert import to_config
 from sdom_run.config.overrides import PATH_KEYS, Override, escape
-from sdom_run.config.schema import Config, SolverConfig
+from sdom_run.config.schema import NEWER_KEYS, Config, SolverConfig
 from sdom_run.config.unsupported import check_kind, check_settings
 from sdom_run.errors import ConfigError, nearest
 from sdom_run.paths import local_path
@@ -313,5 +313,10 @@ def escaped(value: Any) -> Any:
 
 def to_yaml(config: Config) -> str:
     data = escaped(asdict(config))
+    defaults = escaped(asdict(Config()))
+    for *group, name in (key.split(".") for key in NEWER_KEYS):
+        own, usual = (tree[group[0]] if group else tree for tree in (data, defaults))
+        if own[name] == usual[name]:
+            del own[name]
     first = ("case_name", "data", "n_hours", "annualize", "formulations", "scalars")
     return OmegaConf.to_yaml({key: data[key] for key in (*first, *data) if key in data})

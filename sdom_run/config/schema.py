@@ -3,6 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+# Keys that the first release lacked. A saved config leaves them out while they are at their defaults.
+NEWER_KEYS = ("network.scale", "network.set", "network.exclude")
+
 
 @dataclass
 class DataConfig:
@@ -19,6 +22,10 @@ class FormulationsConfig:
     imports: str | None = None
     exports: str | None = None
     network: str | None = None
+    spill: str | None = None
+    storage: str | None = None
+    target: str | None = None
+    demand_charges: str | None = None
 
 
 @dataclass
@@ -39,6 +46,10 @@ class ScalarsConfig:
     VOM_GasCC: float | None = None
     LifeTimeGasCC: float | None = None
     MaxCycles: float | None = None
+    CO2_Price: float | None = None
+    CO2_Cap: float | None = None
+    Imports_CO2_Rate: float | None = None
+    VoLL: float | None = None
 
 
 @dataclass
@@ -83,7 +94,7 @@ class AreaConfig:
 
 
 @dataclass
-class NetworkConfig:
+class NetworkConfig(EntriesConfig):
     capacity_scale: float = 1.0
 
 

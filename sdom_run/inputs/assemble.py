@@ -7,13 +7,14 @@ import numpy as np
 from sdom_run.config.schema import Config
 from sdom_run.errors import InfeasibleError, nearest
 from sdom_run.inputs.assets import Assets
-from sdom_run.inputs.case import Area, Case
+from sdom_run.inputs.case import HOURS_IN_YEAR, Area, Case
 from sdom_run.inputs.choices import read_formulations, read_scalars
-from sdom_run.inputs.fields import BUDGET_HOURS
+from sdom_run.inputs.fields import BUDGET_HOURS, TARIFFS
 from sdom_run.inputs.horizon import find_horizon
+from sdom_run.inputs.lines import read_lines
 from sdom_run.inputs.series import Series
 from sdom_run.inputs.source import Source
-from sdom_run.inputs.zones import Zones, read_lines
+from sdom_run.inputs.zones import Zones
 from sdom_run.tables.findings import Place
 
 _BUDGET_TOLERANCE = 1e-9
@@ -43,13 +44,14 @@ def read_case(source: Source, config: Config, *, open_horizon: bool = False) -> 
     other = series.output("other_renewables", scalars.get("AlphaOtheRe", 1))
     hydro = series.hydro(formulations["hydro"], scalars.get("AlphaLargHy", 1))
     imports, exports = (series.trade(side, formulations[side]) for side in ("imports", "exports"))
+    tariffs = series.tariffs(formulations["demand_charges"])
 
     assets = Assets(source, config, zones, scalars)
     solar, wind = assets.resources("solar", hours), assets.resources("wind", hours)
     net_load = {area: load[area] - nuclear[area] - other[area] - hydro[area].profile for area in zones.ids}
     plants = assets.plants({area: float(np.nan_to_num(net).max(initial=0)) for area, net in net_load.items()})
     storage = assets.storage()
-    lines = read_lines(source, zones, hours, config.network.capacity_scale) if transport else ()
+    lines = read_lines(source, zones, hours, config) if transport else ()
     findings.raise_faults()
 
     areas = tuple(
@@ -65,10 +67,16 @@ def read_case(source: Source, config: Config, *, open_horizon: bool = False) -> 
             storage=storage[area],
             imports=imports.get(area),
             exports=exports.get(area),
+            tariffs=tariffs[area],
         )
         for area in zones.ids
     )
-    return Case(hours, areas, lines, zones.zonal, formulations, scalars, config.resilience, config.annualize)
+    table = source.hourly("load")
+    leap = table is not None and len(table.values) == HOURS_IN_YEAR + 24
+    years = (HOURS_IN_YEAR + 24 * leap,) * (1 + hours // HOURS_IN_YEAR)
+    return Case(
+        hours, areas, lines, zones.zonal, formulations, scalars, config.resilience, config.annualize, years
+    )
 
 
 def _hourly_inputs(source: Source, formulations: dict[str, str], transport: bool) -> list[str]:
@@ -78,6 +86,7 @@ def _hourly_inputs(source: Source, formulations: dict[str, str], transport: bool
     for side in ("imports", "exports"):
         if formulations[side] != "none":
             keys += [f"{side}_capacity", f"{side}_price"]
+    keys += TARIFFS if formulations["demand_charges"] != "none" else ()
     return [*keys, "line_forward", "line_backward"] if transport else keys
 
 

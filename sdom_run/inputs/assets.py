@@ -185,6 +185,8 @@ class Assets:
         elif entries:
             self._add_version_1_rows(table, entries)
         checked = self._checked("storage", table, self._edited("storage", entries))
+        for entry, values in checked:
+            _check_durations(entry, values, self._findings)
         return {
             area: tuple(made(Storage, "storage", e, v) for e, v in checked if e.area == area)
             for area in self._zones.ids
@@ -216,6 +218,30 @@ class Assets:
         for name in names:
             if getattr(self._config.scalars, name) not in (None, in_file.get(name)):
                 self._findings.warn(f"scalars.{name} has no effect: {reason}.")
+
+
+def _check_durations(entry: Entry, values: dict[str, float], findings: Findings) -> None:
+    """The limits on power and on energy must leave a duration that is allowed."""
+    one_way = values["Eff"] ** 0.5
+    least = values["Min_P"] * values["Min_Duration"] / one_way
+    most = values["Max_P"] * values["Max_Duration"] / one_way
+    for name, problem, limit, other in (
+        (
+            "Max_E",
+            values.get("Max_E", least) < least,
+            f"below the {least:,.10g} MWh that its Min_P needs",
+            "Min_Duration",
+        ),
+        (
+            "Min_E",
+            values["Min_E"] > most,
+            f"above the {most:,.10g} MWh that its Max_P allows",
+            "Max_Duration",
+        ),
+    ):
+        if problem:
+            remedy = f"Change one of them, or +storage.set.{entry.id}.{other}. A duration is sqrt(Eff) E / P."
+            findings.fault(entry.cells[name].place, f"{name} of {entry.id} is {limit} at its {other}", remedy)
 
 
 def _capacity_factors(table: Hourly, columns: list[int], hours: int, findings: Findings) -> Array:

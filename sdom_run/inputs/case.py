@@ -1,13 +1,17 @@
 """A checked case, with overrides applied. Power is MW, energy MWh; costs keep the units of the files."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
+
+import numpy as np
 
 from sdom_run.arrays import Array
 from sdom_run.config.schema import ResilienceConfig
 from sdom_run.inputs.fields import BUDGET_HOURS
 
 HOURS_IN_YEAR = 8760
+_MONTH_DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,9 @@ class Plant:
     fuel_cost: float
     vom: float
     fom: float
+    clean: float
+    co2_rate: float
+    ramp: float | None
 
 
 @dataclass(frozen=True)
@@ -58,6 +65,10 @@ class Storage:
     vom: float
     lifetime: float
     cost_ratio: float
+    min_power: float
+    min_energy: float
+    max_energy: float | None
+    self_discharge: float
 
 
 @dataclass(frozen=True)
@@ -96,6 +107,7 @@ class Area:
     storage: tuple[Storage, ...]
     imports: Trade | None
     exports: Trade | None
+    tariffs: dict[str, Array]  # of demand charges, by kind
 
     def entries(self, group: str) -> tuple[Any, ...]:
         """The sites, plants or stores of one of the tables of what can be built."""
@@ -110,6 +122,11 @@ class Line:
     to_area: str
     forward: Array
     backward: Array
+    loss: float
+    max_expansion: float
+    capex: float
+    lifetime: float
+    fom: float
 
 
 @dataclass(frozen=True)
@@ -122,6 +139,15 @@ class Case:
     scalars: dict[str, float]
     resilience: ResilienceConfig
     annualize: bool
+    year_hours: tuple[int, ...]  # of each calendar year, from the first hour to the horizon or past it
+
+    def months(self) -> list[slice]:
+        """The calendar months that the horizon touches."""
+        days = [
+            n + (n == 28 and hours == HOURS_IN_YEAR + 24) for hours in self.year_hours for n in _MONTH_DAYS
+        ]
+        edges = np.minimum(24 * np.cumsum([0, *days]), self.hours).tolist()
+        return [slice(start, end) for start, end in pairwise(edges) if start < end]
 
     @property
     def operating_weight(self) -> float:

@@ -4,7 +4,7 @@ from dataclasses import asdict, replace
 
 from sdom_run.config.schema import Config
 from sdom_run.errors import nearest
-from sdom_run.inputs.fields import FILES, FORMULATIONS
+from sdom_run.inputs.fields import FILES, FORMULATIONS, NEWER_FORMULATIONS
 from sdom_run.inputs.source import Source
 from sdom_run.tables.by_name import Cell, Entry, checked_values
 from sdom_run.tables.findings import Place
@@ -26,7 +26,9 @@ def _named_in_file(source: Source) -> dict[str, Cell]:
     named: dict[str, Cell] = {}
     table = source.entries("formulations")
     for entry in table.entries if table else []:
-        component = next((name for name in FORMULATIONS if squash(entry.id) in (name, name[:-1])), None)
+        component = next(
+            (name for name in FORMULATIONS if squash(entry.id) in (squash(name), squash(name)[:-1])), None
+        )
         if table and "Formulation" not in entry.cells:
             findings.fault(table.header, "the column Formulation is missing", "Add it beside Component.")
         elif component is None:
@@ -96,6 +98,13 @@ def read_scalars(source: Source, config: Config) -> dict[str, float]:
                 f"{name} is {value:g}, outside 0 to 1; its series is multiplied by it all the same."
             )
     return values
+
+
+def resolved_formulations(source: Source, chosen: dict[str, str]) -> dict[str, str]:
+    """For the saved config, which leaves out a newer component that nothing has changed."""
+    named = _named_in_file(source)
+    usual = {name: first for name, (first, *_) in NEWER_FORMULATIONS.items() if name not in named}
+    return {name: choice for name, choice in chosen.items() if choice != usual.get(name)}
 
 
 def _matters(scalar: str, source: Source) -> bool:

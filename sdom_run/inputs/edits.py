@@ -13,6 +13,9 @@ def _scopes(
     key: str, entries: list[Entry], config: Config
 ) -> Iterator[tuple[str, EntriesConfig, list[Entry]]]:
     """Each set of edits with its config key and the entries that it reaches; an area's come last."""
+    if key == "lines":
+        yield "network", config.network, entries
+        return
     yield key, getattr(config, key), entries
     for area, edits in config.areas.items():
         yield f"areas.{area}.{key}", getattr(edits, key), [entry for entry in entries if entry.area == area]

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 from sdom_run.tables.spec import Field, FileSpec
 
@@ -11,6 +12,8 @@ _LIFETIME = Field("Lifetime", "years", "Years over which capital is repaid", abo
 _FOM = Field("FOM", "USD/kW-year", "Fixed operating cost")
 _FOM_M = replace(_FOM, name="FOM_M", becomes="fom")
 _CAPEX_M = Field("CAPEX_M", "USD/kW", "Capital cost", becomes="capex")
+
+_addition = partial(Field, required=False, newer=True)
 
 _SITE_FIELDS = (
     Field("sc_gid", "", "Site id", kind="text"),
@@ -37,6 +40,15 @@ _THERMAL_FIELDS = (
     Field("FuelCost", "USD/MMBtu", "Price of fuel", low=_ANY),
     Field("VOM", "USD/MWh", "Variable operating cost", low=_ANY),
     _FOM,
+    _addition("Clean", "share", "Share of its output that counts as clean", high=1, default=0, kind="share"),
+    _addition("CO2_Rate", "t/MWh", "Emissions", low=_ANY, default=0),
+    _addition(
+        "Ramp",
+        "share",
+        "Most change in an hour, as a share of its size, under `ramps`",
+        kind="share",
+        other_unit="1/h",
+    ),
     _AREA,
 )
 _STORAGE_FIELDS = (
@@ -54,6 +66,27 @@ _STORAGE_FIELDS = (
     Field("VOM", "USD/MWh", "Cost of a MWh discharged", low=_ANY),
     _LIFETIME,
     Field("CostRatio", "share", "Share of power costs borne by charging", high=1, kind="share"),
+    _addition(
+        "Min_P",
+        "MW",
+        "Charge and discharge power already built",
+        default=0,
+        at_most="Max_P",
+        becomes="min_power",
+    ),
+    _addition(
+        "Min_E", "MWh", "Energy capacity already built", default=0, at_most="Max_E", becomes="min_energy"
+    ),
+    _addition("Max_E", "MWh", "Most energy capacity, such as a cavern's", becomes="max_energy"),
+    _addition(
+        "Self_Discharge",
+        "share",
+        "Share of what is stored that is lost each hour",
+        high=1,
+        default=0,
+        kind="share",
+        other_unit="1/h",
+    ),
 )
 
 
@@ -79,6 +112,10 @@ _SCALAR_FIELDS = (
     _alpha("AlphaLargHy", "alpha_Hydro", "hydro and its bounds"),
     _alpha("AlphaOtheRe", "alpha_OtherRenewables", "other renewables"),
     Field("EUE_max", "MWh", "Most unserved energy in an area; needed for resilience", required=False),
+    _addition("VoLL", "USD/MWh", "Value of lost load: load may go unserved at this cost"),
+    _addition("CO2_Price", "USD/t", "Cost of emissions"),
+    _addition("CO2_Cap", "t", "Most emissions, over all areas", low=_ANY, other_unit="t/year"),
+    _addition("Imports_CO2_Rate", "t/MWh", "Emissions of imports"),
     *(
         replace(
             field,
@@ -113,7 +150,17 @@ _EXPORT_PRICE = Field("Exports_price", "USD/MWh", "Price", low=_ANY, aliases=("E
 _FORWARD = Field("one a line", "MW", "Limit from `from_area` to `to_area`")
 _BACKWARD = Field("one a line", "MW", "Limit from `to_area` to `from_area`")
 _FORMULATION_FIELDS = _texts(Component="What it is for", Formulation="Its name")
-_LINE_FIELDS = _texts(line_id="Line id", from_area="Where positive flow starts", to_area="Where it ends")
+_LINE_FIELDS = (
+    *_texts(line_id="Line id", from_area="Where positive flow starts", to_area="Where it ends"),
+    _addition("Loss", "share", "Share of what is sent that does not arrive", high=1, default=0, kind="share"),
+    _addition("MaxExpansion", "MW", "Most that can be added to its limits", default=0),
+    _addition("Capex", "USD/kW", "Capital cost of what is added; needed to expand"),
+    replace(_LIFETIME, required=False, newer=True),
+    replace(_FOM, required=False, newer=True, default=0),
+)
+_FIXED_TARIFF = Field(
+    "FixedDemCharge", "USD/MW", "Tariff on the month's highest imports", other_unit="USD/MW/month"
+)
 
 FILES = {
     spec.key: spec
@@ -160,8 +207,17 @@ FILES = {
         _series("imports_price", "Import_Prices", "for imports", _IMPORT_PRICE),
         _series("exports_capacity", "Export_Cap", "for exports", Field("Exports", "MW", "Limit")),
         _series("exports_price", "Export_Prices", "for exports", _EXPORT_PRICE),
+        _series("fixed_tariff", "fixed_dem_charges", "for demand charges", _FIXED_TARIFF),
+        _series(
+            "variable_tariff",
+            "var_dem_charges",
+            "for demand charges",
+            replace(_FIXED_TARIFF, name="VarDemCharge"),
+        ),
         FileSpec("areas", "areas", "rows", "optional", _texts(area_id="Area id")),
-        FileSpec("lines", "interconnections", "rows", "for the transport network", _LINE_FIELDS),
+        FileSpec(
+            "lines", "interconnections", "rows", "for the transport network", _LINE_FIELDS, entry="line"
+        ),
         FileSpec("line_forward", "LineCap_FT", "profiles", "for the transport network", (_FORWARD,)),
         FileSpec("line_backward", "LineCap_TF", "profiles", "for the transport network", (_BACKWARD,)),
     )
@@ -177,6 +233,7 @@ FRAMES = {
     **{"cap_imports": "imports_capacity", "price_imports": "imports_price"},
     **{"cap_exports": "exports_capacity", "price_exports": "exports_price"},
     **{"areas": "areas", "lines": "lines", "line_cap_ft": "line_forward", "line_cap_tf": "line_backward"},
+    **{"fixed_dem_charges": "fixed_tariff", "var_dem_charges": "variable_tariff"},
 }
 
 _TRADE = {
@@ -191,10 +248,18 @@ FORMULATIONS = {
         "daily": "DailyBudgetFormulation",
         "monthly": "MonthlyBudgetFormulation",
     },
-    "thermal": {"no_ramps": "NoRampsDispatchFormulation"},
+    "thermal": {"no_ramps": "NoRampsDispatchFormulation", "ramps": "RampsDispatchFormulation"},
     "imports": _TRADE,
     "exports": _TRADE,
     "network": {"copper_plate": "CopperPlateNetwork", "transport": "AreaTransportationModelNetwork"},
 }
+NEWER_FORMULATIONS = {
+    "spill": {"none": "NotModel", "free": "FreeSpillFormulation"},
+    "storage": {"exclusive": "ExclusiveStorageFormulation", "relaxed": "RelaxedStorageFormulation"},
+    "target": {"generation": "GenerationTargetFormulation", "load": "LoadTargetFormulation"},
+    "demand_charges": {"none": "NotModel", "monthly": "MonthlyDemandChargesFormulation"},
+}
+FORMULATIONS |= NEWER_FORMULATIONS
+TARIFFS = ("fixed_tariff", "variable_tariff")
 BUDGET_HOURS = {"daily": 24, "monthly": 730}
 COST_CASES = {"moderate": "M", "advanced": "A", "conservative": "C"}

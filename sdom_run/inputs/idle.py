@@ -120,19 +120,53 @@ def _scalars(source: Source, config: Config, case: Case) -> Idle:
         unused["GenMix_Target"] = "with no plants or imports, all supply is clean"
     if not any(squash(store.id) == "liion" for store in stores):
         unused["MaxCycles"] = "the case has no Li-Ion"
+    imports = _trading("imports", case.areas)
+    if not imports:
+        unused["Imports_CO2_Rate"] = "the case has no imports"
+    if not any(plant.co2_rate for plant in plants) and not (imports and case.scalars.get("Imports_CO2_Rate")):
+        unused |= dict.fromkeys(("CO2_Price", "CO2_Cap"), "nothing has a CO2_Rate")
     if not case.resilience.enabled:
         unused["EUE_max"] = "resilience.enabled is false"
     table = source.entries("scalars")
     given = {field.name: field.default for field in FILES["scalars"].fields}
     given |= {name: cell.value for name, cell in table.entries[0].cells.items()} if table else {}
     for name, why in unused.items():
-        if why and getattr(config.scalars, name) not in (None, given[name]):
+        if why and (
+            getattr(config.scalars, name) not in (None, given[name]) or (name[:3] == "CO2" and given[name])
+        ):
             yield f"scalars.{name}", why
+
+
+def _lines(config: Config, case: Case) -> Idle:
+    edits, by_id = config.network, {line.id: [line] for line in case.lines}
+    reached = [
+        (f"set.{name}.{label}", label, by_id.get(name, []))
+        for name, own in edits.set.items()
+        for label in own
+    ]
+    reached += [
+        (f"scale.{label}", label, list(case.lines)) for label, factor in edits.scale.items() if factor != 1
+    ]
+    if edits.exclude and case.copper_plate:
+        yield "network.exclude", "the case models no lines"
+    for key, label, lines in reached:
+        field = FILES["lines"].field(label)
+        if not (lines and field):
+            yield f"network.{key}", "the case models no such line"
+        elif field.name not in ("Loss", "MaxExpansion") and not any(line.max_expansion for line in lines):
+            yield f"network.{key}", "MaxExpansion is 0"
+        elif key.startswith("scale") and not any(getattr(x, field.attribute(vars(x)) or "") for x in lines):
+            yield f"network.{key}", f"{field.name} is 0 or not given wherever it applies"
 
 
 def _whole_case(source: Source, config: Config, case: Case) -> Idle:
     if config.network.capacity_scale != 1 and not case.lines:
         yield "network.capacity_scale", "the case models no lines"
+    yield from _lines(config, case)
+    plants, stores = (_entries(table, case.areas) for table in ("thermal", "storage"))
+    ramps = any(plant.ramp is not None and plant.ramp < 1 for plant in plants)
+    if ramps and case.formulations["thermal"] != "ramps":
+        yield "Ramp", "formulations.thermal is no_ramps"
 
     resilience = case.resilience
     if not resilience.enabled or case.scalars["EUE_max"] == 0:
@@ -152,6 +186,14 @@ def _whole_case(source: Source, config: Config, case: Case) -> Idle:
     for side in ("imports", "exports"):
         if case.formulations[side] != "none" and not _trading(side, case.areas):
             unused[side] = f"the limit on {side} is 0 in every hour"
+    if not ramps:
+        unused["thermal"] = "no plant has a Ramp below 1"
+    if not stores:
+        unused |= dict.fromkeys(("storage", "target"), "the case has no storage")
+    if not any((area.nuclear + area.other_renewables + area.hydro.upper).any() for area in case.areas):
+        unused["spill"] = "the case has no nuclear, other renewables or hydro"
+    if not _trading("imports", case.areas):
+        unused["demand_charges"] = "the case has no imports; see formulations.imports"
     given = formulations_of_files(source)
     for component, why in unused.items():
         if case.formulations[component] != given[component]:

@@ -7,7 +7,7 @@ import numpy as np
 from sdom_run.arrays import Array
 from sdom_run.config.schema import Config
 from sdom_run.inputs.case import Hydro, Trade
-from sdom_run.inputs.fields import BUDGET_HOURS, FILES
+from sdom_run.inputs.fields import BUDGET_HOURS, FILES, TARIFFS
 from sdom_run.inputs.source import Source
 from sdom_run.inputs.zones import Zones, fit_horizon, refuse_negative
 from sdom_run.tables.findings import MOST_FAULTS_A_FILE, Place
@@ -18,13 +18,13 @@ class Series:
         self._source, self._config, self._zones, self._hours = source, config, zones, hours
         self._findings = source.findings
 
-    def _by_area(self, key: str, scale_key: str) -> dict[str, Array]:
+    def _by_area(self, key: str, scale_key: str | None = None) -> dict[str, Array]:
         if (table := self._source.hourly(key)) is None:
             return {}
         field = FILES[key].fields[0]
         if field.low == 0:
             refuse_negative(table, field.name, self._findings)
-        scale = attrgetter(scale_key)
+        scale = attrgetter(scale_key) if scale_key else lambda config: 1
         return {
             area: fit_horizon(table.values[:, column], self._hours)
             * scale(self._config)
@@ -89,6 +89,18 @@ class Series:
             area: Trade(limit, prices[area], formulation == "net_load")
             for area, limit in limits.items()
             if area in prices
+        }
+
+    def tariffs(self, formulation: str) -> dict[str, dict[str, Array]]:
+        """Of demand charges, by area and kind."""
+        found = {key: self._by_area(key) for key in TARIFFS if formulation != "none"}
+        if found and not any(self._source.has(key) for key in TARIFFS):
+            self._source.require(
+                TARIFFS[0], "Add it or var_dem_charges.csv, or set formulations.demand_charges=none."
+            )
+        return {
+            area: {key.partition("_")[0]: own[area] for key, own in found.items() if area in own}
+            for area in self._zones.ids
         }
 
     def _pair(

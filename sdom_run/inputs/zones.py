@@ -1,4 +1,4 @@
-"""Which areas a case has, what belongs to each, and the lines between them."""
+"""Which areas a case has, and what belongs to each."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -7,7 +7,6 @@ import numpy as np
 
 from sdom_run.arrays import Array
 from sdom_run.errors import nearest, some
-from sdom_run.inputs.case import Line
 from sdom_run.inputs.fields import FILES
 from sdom_run.inputs.source import Source
 from sdom_run.tables.by_hour import Hourly, split_tag
@@ -106,43 +105,3 @@ def fit_horizon(values: Array, hours: int) -> Array:
     if len(values) >= hours:
         return values[:hours]
     return np.broadcast_to(np.nan, (hours, *values.shape[1:]))
-
-
-def read_lines(source: Source, zones: Zones, hours: int, scale: float) -> tuple[Line, ...]:
-    findings = source.findings
-    if (table := source.entries("lines")) is None:
-        if not source.has("lines"):
-            source.require("lines", "Add it, or set formulations.network=copper_plate.")
-        return ()
-    ids = [entry.id for entry in table.entries]
-    limits: list[dict[str, Array]] = []
-    for key in ("line_forward", "line_backward"):
-        source.require(key, "Add it, with an hour column and a column a line.")
-        limits.append({})
-        if (capacities := source.hourly(key)) is None:
-            continue
-        refuse_negative(capacities, "the line's capacity", findings)
-        columns = match_ids(ids, capacities.labels)
-        for entry in table.entries:
-            if entry.id in columns:
-                values = capacities.values[:, capacities.labels.index(columns[entry.id])]
-                limits[-1][entry.id] = scale * fit_horizon(values, hours)
-            else:
-                message = f"the line {entry.id} has no capacities in {capacities.file}"
-                findings.fault(entry.place, message, f"Add a column {entry.id} there.")
-        if unused := [label for label in capacities.labels if label not in columns.values()]:
-            findings.warn(f"{capacities.file}: left out, because {table.file} lacks them: {some(unused)}.")
-
-    lines = []
-    for entry in table.entries:
-        if absent := [name for name in ("from_area", "to_area") if name not in entry.cells]:
-            findings.fault(table.header, f"the column {absent[0]} is missing", "Add it.")
-            continue
-        ends = (entry.cells["from_area"], entry.cells["to_area"])
-        start, end = (zones.resolve(cell.text, cell.place) for cell in ends)
-        if start and start == end:
-            message = f"the line {entry.id} runs from {start} to itself"
-            findings.fault(ends[1].place, message, "Join two different areas.")
-        elif start and end and all(entry.id in limit for limit in limits):
-            lines.append(Line(entry.id, start, end, limits[0][entry.id], limits[1][entry.id]))
-    return tuple(lines)

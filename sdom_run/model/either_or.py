@@ -26,6 +26,7 @@ class EitherOr:
     """In each hour, all the conditions of one side hold."""
 
     sides: tuple[list[Condition], list[Condition]]
+    required: bool = True  # or else it is kept only if that costs nothing
 
 
 def write_binaries(model: Any, rules: list[EitherOr]) -> None:

@@ -1,4 +1,4 @@
-"""Load that may go unserved, up to a limit."""
+"""Load that may go unserved, at a price or up to a limit."""
 
 from typing import Any
 
@@ -11,11 +11,17 @@ from sdom_run.model.terms import Flow, Terms, new_block
 
 
 def add(parent: Any, area: Area, case: Case) -> Terms:
-    if not case.resilience.enabled:
+    price = case.scalars.get("VoLL")
+    if price is None and not case.resilience.enabled:
         return Terms()
     block = new_block(parent, "resiliency")
     block.LoadShed = hourly_var(block, upper=np.maximum(area.load, 0))
     shed = by_hour(block.LoadShed)
+    terms = Terms(flows=[Flow("Unserved", "unserved", shed)])
+    if price is not None:
+        terms.costs["Unserved", "lost_load"] = total(block, [(case.operating_weight * price, shed)])
+    if not case.resilience.enabled:
+        return terms
     must_serve = case.resilience.served_share * case.resilience.critical_share
     block.MaxEUE_Constraint = pyo.Constraint(
         expr=total(block, [(case.operating_weight, shed)]) <= case.scalars["EUE_max"]
@@ -23,4 +29,6 @@ def add(parent: Any, area: Area, case: Case) -> Terms:
     block.PCLS_Constraint = pyo.Constraint(
         expr=total(block, [(1, shed)]) <= (1 - must_serve) * max(float(area.load.sum()), 0)
     )
-    return Terms(flows=[Flow("Unserved", "unserved", shed)])
+    terms.remedies += [(block.MaxEUE_Constraint, "a higher scalars.EUE_max")]
+    terms.remedies += [(block.PCLS_Constraint, "a lower resilience.served_share")]
+    return terms

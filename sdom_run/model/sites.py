@@ -43,7 +43,7 @@ def _add_sites(block: Any, group: str, technology: str, resource: Resource, case
         expr=weighted_sum((KW_PER_MW * site.fom, size) for site, size in sized)
     )
     return Terms(
-        [Build(group, site.id, "power", technology, size, site) for site, size in sized],
+        [Build(group, site.id, "power", technology, size, site, "capacity") for site, size in sized],
         [
             Flow(technology, "generation", by_hour(block.generation), offered=True),
             Flow(technology, "curtailment", by_hour(block.curtailment), offered=True),

@@ -17,10 +17,14 @@ def add(parent: Any, area: Area, case: Case) -> Terms:
     stores = {store.id: store for store in area.storage}
     block.j = pyo.Set(initialize=list(stores), dimen=1)
     block.b = pyo.Set(initialize=[each.id for each in area.storage if each.coupled], dimen=1)
-    power_bounds = {each.id: (0, each.max_power) for each in area.storage}
+    power_bounds = {each.id: (each.min_power, each.max_power) for each in area.storage}
     block.Pcha = pyo.Var(block.j, bounds=power_bounds)
     block.Pdis = pyo.Var(block.j, bounds=power_bounds)
-    block.Ecap = pyo.Var(block.j, within=pyo.NonNegativeReals)
+    block.Ecap = pyo.Var(
+        block.j,
+        within=pyo.NonNegativeReals,
+        bounds={j: (x.min_energy, x.max_energy) for j, x in stores.items()},
+    )
     block.PC, block.PD, block.SOC = (hourly_var(block, block.j) for _ in range(3))
     charge, discharge, stored = (
         {j: by_hour(each, j) for j in stores} for each in (block.PC, block.PD, block.SOC)
@@ -29,8 +33,11 @@ def add(parent: Any, area: Area, case: Case) -> Terms:
 
     @constraint(block, hours, block.j)
     def SOCBalance(h: Hour, j: str) -> Any:
-        """Each hour and technology: the store gains what is charged. Hour 1 follows the last hour."""
-        e, change = one_way[j], ((1, stored[j][h]), (-1, stored[j][before(block, h)]))
+        """Each hour and technology: the store leaks, and gains what is charged. Hour 1 follows the last hour."""
+        e, change = (
+            one_way[j],
+            ((1, stored[j][h]), (stores[j].self_discharge - 1, stored[j][before(block, h)])),
+        )
         return weighted_sum((*change, (-e, charge[j][h]), (1 / e, discharge[j][h]))) == 0
 
     @constraint(block, hours, block.j)
@@ -81,7 +88,10 @@ def add(parent: Any, area: Area, case: Case) -> Terms:
         "energy": block.Ecap,
     }
     for j, store in stores.items():
-        terms.builds += [Build("storage", j, measure, j, size[j], store) for measure, size in sizes.items()]
+        terms.builds += [
+            Build("storage", j, measure, j, size[j], store, "Max_E" if measure == "energy" else "Max_P")
+            for measure, size in sizes.items()
+        ]
         terms.flows += [
             Flow(j, "discharge", discharge[j]),
             Flow(j, "charge", charge[j]),
@@ -91,7 +101,7 @@ def add(parent: Any, area: Area, case: Case) -> Terms:
         # Weighted by their effect on the store, so that rounding keeps the direction in which it moves.
         reach = np.full(case.hours, store.max_power)
         sides = [Condition(1 / one_way[j], discharge[j], reach)], [Condition(one_way[j], charge[j], reach)]
-        terms.rules.append(EitherOr(sides))
+        terms.rules.append(EitherOr(sides, case.formulations["storage"] == "exclusive"))
     return terms
 
 

@@ -11,12 +11,13 @@ from pyomo.common.gc_manager import PauseGC
 from sdom_run.arrays import Array
 from sdom_run.inputs.case import Case
 from sdom_run.model.either_or import EitherOr
+from sdom_run.model.emissions import add_emissions
 from sdom_run.model.hours import Hour, Term, add_hours, at, constraint, total, weighted_sum
 from sdom_run.model.network import add_network
-from sdom_run.model.terms import SERVED, SUPPLY, Flow, Terms
+from sdom_run.model.terms import SERVED, SUPPLY, Build, Flow, Terms
 
-# The files of this folder that have an ``add(parent, area, case) -> Terms``. Trade reads the two before it.
-BLOCKS = ["given", "sites", "hydro", "trade", "thermal", "storage", "resilience"]
+# The files of this folder that have an ``add(parent, area, case) -> Terms``. A block may read those before it.
+BLOCKS = ["given", "sites", "hydro", "trade", "demand_charges", "thermal", "storage", "resilience", "spill"]
 COPPER_PLATE = "copperplate"
 
 
@@ -32,7 +33,12 @@ class System:
 
     @property
     def rules(self) -> list[EitherOr]:
-        return [rule for terms in self.terms.values() for rule in terms.rules]
+        return [rule for terms in self.terms.values() for rule in terms.rules if rule.required]
+
+    @property
+    def builds(self) -> list[tuple[str, Build]]:
+        """Each with its area."""
+        return [(area, build) for area, terms in self.terms.items() for build in terms.builds]
 
     @property
     def objective(self) -> Any:
@@ -67,7 +73,8 @@ def build_system(case: Case, name: str = "SDOM_Model", generic: bool = False) ->
             balances = {COPPER_PLATE: _add_balance(model, flows)}
         else:
             balances = {area: _add_balance(parents[area], [terms[area].flows]) for area in terms}
-        _add_target(model, [flow for own in flows for flow in own])
+        _add_target(model, [flow for own in flows for flow in own], case)
+        add_emissions(model, list(terms.values()), case)
         model.Obj = pyo.Objective(
             expr=pyo.quicksum(cost for each in terms.values() for cost in each.costs.values())
         )
@@ -76,7 +83,9 @@ def build_system(case: Case, name: str = "SDOM_Model", generic: bool = False) ->
 
 def _split(flows: list[Flow], weights: list[float]) -> tuple[list[Term], list[Array]]:
     """The weighted flows that are chosen, and those that are given."""
-    pairs = [(weight, flow.hourly) for flow, weight in zip(flows, weights, strict=True) if weight]
+    pairs = [
+        (weight * flow.weight, flow.hourly) for flow, weight in zip(flows, weights, strict=True) if weight
+    ]
     chosen: list[Term] = [(weight, hourly) for weight, hourly in pairs if isinstance(hourly, dict)]
     return chosen, [weight * hourly for weight, hourly in pairs if not isinstance(hourly, dict)]
 
@@ -94,14 +103,14 @@ def _add_balance(parent: Any, areas: list[list[Flow]]) -> Any:
     return parent.SupplyBalance
 
 
-def _add_target(model: Any, flows: list[Flow]) -> None:
-    """Unclean energy is at most its share of the load served and the losses of storage, over all areas."""
+def _add_target(model: Any, flows: list[Flow], case: Case) -> None:
+    """Unclean energy is at most its share of the energy served, over all areas."""
 
     def energy(weights: list[float]) -> Any:
         chosen, given = _split(flows, weights)
         return pyo.Expression(expr=total(model, chosen) + sum(float(each.sum()) for each in given))
 
     model.unclean_energy = energy([flow.unclean for flow in flows])
-    model.served_energy = energy([SERVED.get(flow.role, 0) for flow in flows])
+    model.served_energy = energy([SERVED[case.formulations["target"]].get(flow.role, 0) for flow in flows])
     allowed = 1 - model.GenMix_Target
     model.GenMix_Share = pyo.Constraint(expr=model.unclean_energy - allowed * model.served_energy <= 0)

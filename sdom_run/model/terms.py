@@ -15,12 +15,14 @@ KW_PER_MW = 1000
 Measure = Literal["power", "charge_power", "discharge_power", "energy"]
 Role = Literal[
     "load", "generation", "curtailment", "charge", "discharge", "stored", "imports", "exports", "unserved",
-    "inflow", "outflow",
+    "inflow", "outflow", "spill",
 ]  # fmt: skip
-# What a role adds to the balance, and to the energy that the target is a share of.
+# What a role adds to the balance.
 SUPPLY = {"generation": 1, "discharge": 1, "imports": 1, "unserved": 1, "inflow": 1}
-SUPPLY |= {"load": -1, "charge": -1, "exports": -1, "outflow": -1}
-SERVED: dict[Role, int] = {"load": 1, "unserved": -1, "charge": 1, "discharge": -1}
+SUPPLY |= {"load": -1, "charge": -1, "exports": -1, "outflow": -1, "spill": -1}
+# And to the energy that the target is a share of, under each formulation of it.
+SERVED: dict[str, dict[Role, int]] = {"load": {"load": 1, "unserved": -1}}
+SERVED["generation"] = SERVED["load"] | {"charge": 1, "discharge": -1}
 STORE_ROLES: tuple[Role, ...] = ("charge", "discharge", "stored")
 
 
@@ -34,6 +36,7 @@ class Build:
     technology: str  # the name under which it is summed and shown
     variable: Any
     entry: Any = None  # its site, plant or store in the case
+    limit: str = ""  # the field that sets its upper bound
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,8 @@ class Flow:
     id: str | None = None  # where the technology has several
     unclean: float = 0.0  # the share that counts against the target
     offered: bool = False  # given by nature, and so part of the net load
+    co2: float = 0.0  # t/MWh
+    weight: float = 1.0  # the share of ``hourly`` that this flow is
 
 
 @dataclass
@@ -54,6 +59,9 @@ class Terms:
     flows: list[Flow] = field(default_factory=list)
     costs: dict[tuple[str, str], Any] = field(default_factory=dict)  # by technology and kind
     rules: list[EitherOr] = field(default_factory=list)
+    remedies: list[tuple[Any, str]] = field(
+        default_factory=list
+    )  # constraints, and the override that lifts each
 
     def __add__(self, other: "Terms") -> "Terms":
         return Terms(
@@ -61,6 +69,7 @@ class Terms:
             self.flows + other.flows,
             self.costs | other.costs,
             self.rules + other.rules,
+            self.remedies + other.remedies,
         )
 
 

@@ -1,4 +1,4 @@
-"""Thermal plants, dispatched without ramp limits."""
+"""Thermal plants."""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,7 +7,7 @@ import pyomo.core as pyo
 
 from sdom_run.inputs.case import Area, Case, Plant
 from sdom_run.inputs.fields import FILES
-from sdom_run.model.hours import Hour, by_hour, constraint, hourly_var, total, weighted_sum
+from sdom_run.model.hours import Hour, Hourly, before, by_hour, constraint, hourly_var, total, weighted_sum
 from sdom_run.model.terms import KW_PER_MW, Build, Flow, Terms, add_plants, capital_recovery, new_block
 
 _COLUMNS = ("MinCapacity", "MaxCapacity", "Lifetime", "Capex", "HeatRate", "FuelCost", "VOM", "FOM")
@@ -55,12 +55,33 @@ def add(parent: Any, area: Area, case: Case) -> Terms:
     block.total_fuel_cost_expr = per_mwh(lambda plant: plant.heat_rate * plant.fuel_cost)
     block.total_vom_cost_expr = per_mwh(lambda plant: plant.vom)
     return Terms(
-        [Build("thermal", plant.id, "power", "Thermal", built[plant.id], plant) for plant in plants],
-        [Flow("Thermal", "generation", output[plant.id], plant.id, unclean=1.0) for plant in plants],
+        [
+            Build("thermal", plant.id, "power", "Thermal", built[plant.id], plant, "MaxCapacity")
+            for plant in plants
+        ],
+        [
+            Flow("Thermal", "generation", output[p.id], p.id, unclean=1 - p.clean, co2=p.co2_rate)
+            for p in plants
+        ],
         {
             ("Thermal", "capex"): block.capex_cost_expr,
             ("Thermal", "fom"): block.fixed_om_cost_expr,
             ("Thermal", "fuel"): block.total_fuel_cost_expr,
             ("Thermal", "vom"): block.total_vom_cost_expr,
         },
+        remedies=_add_ramps(block, plants, output) if case.formulations["thermal"] == "ramps" else [],
     )
+
+
+def _add_ramps(block: Any, plants: tuple[Plant, ...], output: dict[str, Hourly]) -> list[tuple[Any, str]]:
+    ramps = {plant.id: plant.ramp for plant in plants if plant.ramp is not None and plant.ramp < 1}
+    block.ramping = pyo.Set(initialize=list(ramps), dimen=1)
+    block.directions = pyo.Set(initialize=[1, -1])
+
+    @constraint(block, block.model().h, block.ramping, block.directions, during=lambda *_: slice(1, None))
+    def ramp_constraint(h: Hour, plant: str, sign: int) -> Any:
+        """Each hour but the first, plant and direction: output changes by at most a share of the size."""
+        change = output[plant][h] - output[plant][before(block, h)]
+        return sign * change <= ramps[plant] * block.plant_installed_capacity[plant]
+
+    return [(block.ramp_constraint, "formulations.thermal=no_ramps")]

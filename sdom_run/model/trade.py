@@ -35,7 +35,9 @@ def add(parent: Any, area: Area, case: Case) -> Terms:
         if imports.follows_net_load:
             limit = np.minimum(limit, np.maximum(area.load, 0))
         bought = _add_direction(new_block(parent, "imports"), imports, limit, case)
-        terms.flows.append(Flow("Imports", "imports", bought, unclean=1.0))
+        terms.flows.append(
+            Flow("Imports", "imports", bought, unclean=1.0, co2=case.scalars.get("Imports_CO2_Rate", 0.0))
+        )
         terms.costs["Imports", "purchases"] = parent.imports.total_cost_expr
         no_imports = [Condition(1, bought, limit)] if imports.follows_net_load else []
     if exports := area.exports:

@@ -24,6 +24,8 @@ SOURCES = {
     "Exports": "#999933",
     "Unserved": "#000000",
     "Curtailed": "#E3DFC8",
+    "Spilled": "#DDCC77",
+    "Lines": "#6699CC",
 }
 _STORES = {"Li-Ion": "#CC79A7", "CAES": "#D55E00", "PHS": "#44AA99", "H2": "#332288"}
 _SPARE = ("#AA4499", "#661100", "#EE8866", "#225555", "#BBCC33", "#FFAABB", "#666633")

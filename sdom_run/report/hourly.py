@@ -44,7 +44,7 @@ def dispatch(run: Result, palette: dict[str, str]) -> Section:
     hours, load = len(table), table["Load (MW)"].to_numpy(float)
     above = flows(run, "generation", "imports") | _by_store(run, "Discharging power (MW)")
     above |= flows(run, "unserved") | {"Curtailed": _curtailed(run)}
-    below = _by_store(run, "Charging power (MW)") | flows(run, "exports")
+    below = _by_store(run, "Charging power (MW)") | flows(run, "exports", "spill")
     scale, traces, named = Scale(load, "MW"), [], set()
     for sign, parts in ((1, above), (-1, below)):
         for name in (name for name in parts if parts[name].any()):
@@ -56,7 +56,7 @@ def dispatch(run: Result, palette: dict[str, str]) -> Section:
             named.add(name)
     traces.append(hour_line("Load", load, scale, line={"color": INK, "width": 1.5, "shape": "hvh"}))
 
-    note, ranges = "Charging and exports are below zero. Drag to zoom.", {}
+    note, ranges = f"Charging{', spill' * ('Spilled' in below)} and exports are below zero. Drag to zoom.", {}
     if hours > _WEEK:
         first = int(np.convolve(table["Net Load (MW)"], np.ones(_WEEK), "valid").argmax()) + 1
         ranges = {"Hardest week": [first, first + _WEEK - 1.0], "All hours": [1.0, hours]}

@@ -16,6 +16,7 @@ from sdom_run.report import hourly, portfolio, zones
 from sdom_run.report.charts import Section, colours, store_label
 from sdom_run.report.sweeps import label, sweep_sections
 from sdom_run.results import files
+from sdom_run.results.headlines import headlines
 from sdom_run.results.saved import read_record, read_run, read_sweep, reasons
 
 
@@ -49,7 +50,16 @@ def write_run_report(folder: Path, record: dict[str, Any], sweep: Path | None = 
         ]
     script = _shared_script(folder, sweep) if sections and sweep else None
     built = _built(record, palette)
-    _write(folder, "run.html", sections, script, record=record, built=built, reasons=reasons(record))
+    _write(
+        folder,
+        "run.html",
+        sections,
+        script,
+        record=record,
+        built=built,
+        headlines=headlines(record),
+        reasons=reasons(record),
+    )
 
 
 def _built(record: dict[str, Any], palette: dict[str, str]) -> list[tuple[str, str, str]]:

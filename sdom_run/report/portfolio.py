@@ -24,11 +24,12 @@ from sdom_run.wording import figure, money
 
 # The kinds of cost in run.json -> their headings.
 _KINDS = {
-    **dict.fromkeys(("capex", "power_capex", "energy_capex"), "Capital"),
-    **dict.fromkeys(("fom", "storage_fom"), "Fixed O&M"),
+    **dict.fromkeys(("capex", "power_capex", "energy_capex", "line_capex"), "Capital"),
+    **dict.fromkeys(("fom", "storage_fom", "line_fom"), "Fixed O&M"),
     **dict.fromkeys(("vom", "storage_vom"), "Variable O&M"),
     "fuel": "Fuel",
     **dict.fromkeys(("purchases", "sales"), "Trade"),
+    **{"demand_charges": "Demand charges", "co2": "CO2", "lost_load": "Lost load"},
 }
 
 

@@ -24,6 +24,13 @@ _MIXES = {
     "capacity_mw": ("Generating capacity", "MW"),
     "storage_power_mw": ("Storage power", "MW"),
     "storage_energy_mwh": ("Storage energy", "MWh"),
+    "added_line_mw": ("Added to lines", "MW"),
+}
+_FURTHER = {
+    "unserved_mwh": ("Unserved energy", "MWh"),
+    "emissions_t": ("Emissions", "t"),
+    "spilled_mwh": ("Spilled energy", "MWh"),
+    "line_losses_mwh": ("Line losses", "MWh"),
 }
 Panels = dict[str, pd.DataFrame]  # the jobs that share the other swept values, by those values
 
@@ -38,7 +45,10 @@ def sweep_sections(table: pd.DataFrame, swept: list[str]) -> list[Section]:
     if table["total_cost"].isna().all():
         return []
     stores = [name.partition(".")[2] for name in table if name.startswith("storage_power_mw.")]
-    palette = colours(stores, [name.partition(".")[2] for name in table if name.startswith("capacity_mw.")])
+    palette = colours(
+        stores,
+        [name.partition(".")[2] for name in table if name.startswith(("capacity_mw.", "added_line_mw."))],
+    )
     sections = []
     for number, key in enumerate(swept or ["job"]):
         others = [other for other in swept if other != key]
@@ -53,6 +63,9 @@ def sweep_sections(table: pd.DataFrame, swept: list[str]) -> list[Section]:
         if table["curtailment_share"].fillna(0).any():
             share = Scale([100], "% of solar and wind")
             charts.append(trend(f"curtailment-{number}", "Curtailment", "curtailment_share", 100, share))
+        for column, (title, unit) in _FURTHER.items():
+            if column in table:
+                charts.append(trend(f"{column}-{number}", title, column, 1, Scale(table[column], unit)))
         sections.append(Section(f"Against {key}", charts, note if len(groups) > len(panels) else ""))
         mixes = [_mix(f"{prefix}-{number}", key, panels, table, prefix, palette) for prefix in _MIXES]
         rows = mixes if others else [[chart for each in mixes for chart in each]]

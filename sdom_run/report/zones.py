@@ -7,7 +7,7 @@ from sdom_run.report.charts import INK, Chart, Scale, Section, axis, bars, stack
 from sdom_run.report.hourly import hour_line, prices_by_area
 from sdom_run.report.portfolio import metric
 from sdom_run.results.result import Result
-from sdom_run.wording import figure, percent
+from sdom_run.wording import figure, percent, quantity
 
 _FULL = 1 - 1e-6  # of a line's limit
 
@@ -45,6 +45,8 @@ def lines(run: Result) -> Section:
                 f"Positive from {start} to {end}, up to {figure(forward.max())} MW; back, up to "
                 f"{figure(backward.max())} MW. Full in {percent(congested[line] / 100)} of the hours."
             )
+            if "loss_MW" in rows and rows["loss_MW"].any():
+                note += f" It loses {quantity(rows['loss_MW'].sum(), 'Wh')}."
             layout = {"xaxis": axis("Hours at or above"), "yaxis": axis(scale.unit)}
             charts.append(Chart(f"flow-{number}", f"Flow on {line}", traces, layout, note, height=280))
         else:

@@ -5,8 +5,9 @@ from typing import Any
 import pyomo.core as pyo
 
 from sdom_run.model.system import System
+from sdom_run.results.additions import additions
 from sdom_run.results.outcome import read_outcome
-from sdom_run.results.prices import hourly_prices, price_table, target_price
+from sdom_run.results.prices import cap_price, hourly_prices, price_table, target_price
 from sdom_run.results.result import Result
 from sdom_run.results.sdom_summary import capacities, summary
 from sdom_run.results.sdom_tables import sdom_tables, zonal_tables
@@ -73,6 +74,9 @@ def collect(system: System, solution: Solution | None, case_name: str) -> Result
         "storage_energy_mwh": outcome.sizes("energy"),
         "worst_violation": solution.plan.violation if solution and solution.plan else None,
     }
+    record |= additions(outcome, case)
+    if "emissions_t" in record and "CO2_Cap" in case.scalars:
+        record |= {"co2_cap_t": case.scalars["CO2_Cap"], "co2_cap_marginal_cost": cap_price(system, solution)}
     tables = {
         "summary": summary(outcome, case, total_cost, objective),
         **sdom_tables(outcome, case, case_name),

@@ -8,6 +8,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from sdom_run.arrays import Array
+from sdom_run.inputs.case import Line
 from sdom_run.model.hours import solved
 from sdom_run.model.system import System
 from sdom_run.model.terms import SERVED, STORE_ROLES, Build, Flow, Measure, Role
@@ -38,6 +39,9 @@ class AreaOutcome:
     def hourly(self, role: Role, technology: str | None = None) -> Array:
         return self.table(role, technology).sum(axis=1)
 
+    def emissions(self) -> Array:
+        return sum((flow.co2 * hourly for flow, hourly in self.flows if flow.co2), np.zeros(self.hours))
+
     def technologies(self, *roles: Role) -> list[str]:
         return list(dict.fromkeys(flow.technology for flow, _ in self.flows if flow.role in roles))
 
@@ -47,6 +51,7 @@ class Outcome:
     """Sums over some areas."""
 
     areas: list[AreaOutcome]
+    target: str  # its formulation
 
     @property
     def costs(self) -> dict[tuple[str, str], float]:
@@ -61,7 +66,7 @@ class Outcome:
         own: dict[tuple[str, str], list[float]] = defaultdict(list)
         for area in self.areas:
             for build, size in area.builds:
-                if build.measure == measure:
+                if build.measure == measure and build.group != "network":
                     own[area.id, build.technology].append(size)
         return summed((technology, float(np.sum(sizes))) for (_, technology), sizes in own.items())
 
@@ -76,13 +81,35 @@ class Outcome:
             for name in area.technologies(role)
         )
 
+    def added_lines(self) -> dict[str, float]:
+        return {
+            build.id: size for area in self.areas for build, size in area.builds if build.group == "network"
+        }
+
+    def sent(self, line: Line) -> Array:
+        """Positive from its first area."""
+        ends = [
+            (area.id, flow, hourly)
+            for area in self.areas
+            for flow, hourly in area.flows
+            if flow.role == "outflow"
+        ]
+        return np.sum(
+            [
+                hourly if area == line.from_area else -hourly
+                for area, flow, hourly in ends
+                if flow.id == line.id
+            ],
+            axis=0,
+        )
+
     def total(self, role: Role) -> float:
         return float(sum(self.energy(role).values()))
 
     @property
     def served(self) -> float:
         """What the target is a share of."""
-        return sum(weight * self.total(role) for role, weight in SERVED.items())
+        return sum(weight * self.total(role) for role, weight in SERVED[self.target].items())
 
     @property
     def clean_share(self) -> float:
@@ -112,11 +139,15 @@ def read_outcome(system: System) -> Outcome:
                 system.case.hours,
                 [(build, solved({1: build.variable}).item()) for build in terms.builds],
                 [
-                    (flow, solved(flow.hourly) if isinstance(flow.hourly, dict) else flow.hourly)
+                    (
+                        flow,
+                        flow.weight * (solved(flow.hourly) if isinstance(flow.hourly, dict) else flow.hourly),
+                    )
                     for flow in terms.flows
                 ],
                 {key: float(pyo.value(cost)) + 0.0 for key, cost in terms.costs.items()},
             )
             for area, terms in system.terms.items()
-        ]
+        ],
+        system.case.formulations["target"],
     )

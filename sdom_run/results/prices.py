@@ -30,6 +30,13 @@ def target_price(system: System, solution: Solution | None) -> float | None:
     return None if duals is None else round(-float(duals[0]) / system.case.operating_weight, _DECIMALS) + 0.0
 
 
+def cap_price(system: System, solution: Solution | None) -> float | None:
+    """USD for each tonne less. A cap of 0 has no one dual, as a target of 100% has none."""
+    cap = system.model.component("CO2_Limit")
+    duals = solution.duals(cap) if solution and cap is not None and system.case.scalars["CO2_Cap"] else None
+    return None if duals is None else round(-float(duals[0]), _DECIMALS) + 0.0
+
+
 def price_table(system: System, prices: dict[str, Array] | None) -> pd.DataFrame:
     """Congestion is measured against the first area. Unknown prices are blank."""
     hours, areas = system.case.hours, list(system.balances)
@@ -37,8 +44,9 @@ def price_table(system: System, prices: dict[str, Array] | None) -> pd.DataFrame
     price = np.column_stack([known[area] for area in areas])
     spreads = 0 * price
     for line in system.case.lines:
+        start, end, kept = known[line.from_area], known[line.to_area], 1 - line.loss
         for area in (line.from_area, line.to_area):
-            spreads[:, areas.index(area)] += np.abs(known[line.from_area] - known[line.to_area])
+            spreads[:, areas.index(area)] += np.maximum(np.maximum(kept * end - start, kept * start - end), 0)
     reference = np.repeat(price[:, 0], len(areas))
     return pd.DataFrame(
         {

@@ -12,6 +12,7 @@ from sdom_run.errors import Fault, InputError
 from sdom_run.paths import local_path
 from sdom_run.results.csv_text import read_csv
 from sdom_run.results.files import CONFIG, RECORD, SWEEP_RECORD, inside, read_json, reading, saved_file
+from sdom_run.results.headlines import FIGURES
 from sdom_run.results.result import Result
 
 _FIGURES = ("total_cost", "gap", "cost_per_mwh", "clean_share", "curtailment_mwh", "curtailment_share")
@@ -93,9 +94,15 @@ def sweep_table(swept: list[str], jobs: list[dict[str, Any]], records: list[dict
         row = {"job": number, "folder": job["folder"], **{key: job["values"].get(key) for key in swept}}
         row |= {"status": record["status"], **{key: record.get(key) for key in _FIGURES}}
         for key, technologies in names.items():
-            for name in technologies:
-                row[f"{key}.{name}"] = record[key].get(name, 0.0) if key in record else None
-        rows.append(row | {"seconds": record.get("seconds", {}).get("total"), "message": reason(record)})
+            row |= {
+                f"{key}.{name}": record[key].get(name, 0.0) if key in record else None
+                for name in technologies
+            }
+        row |= {"seconds": record.get("seconds", {}).get("total"), "message": reason(record)}
+        row |= {key: record.get(key) for key in FIGURES if any(key in each for each in records)}
+        rows.append(
+            row | {f"added_line_mw.{line}": size for line, size in record.get("added_line_mw", {}).items()}
+        )
     table = pd.DataFrame(rows)
     others = {"job", "folder", *swept, "status", "message"}
     return table.astype({column: float for column in table if column not in others})

@@ -32,7 +32,8 @@ COLUMNS = {
     NET_LOAD_COLUMN: ("", ""),
 }
 _COLUMN_OF = {flow: column for column, flow in COLUMNS.items()} | {
-    ("Unserved", "unserved"): "Unserved Load (MW)"
+    ("Unserved", "unserved"): "Unserved Load (MW)",
+    ("Spilled", "spill"): "Spilled Output (MW)",
 }
 _FLOW_OF = {column: flow for flow, column in _COLUMN_OF.items()} | COLUMNS
 

@@ -202,7 +202,7 @@ class SdomView:
 
     @property
     def line_congestion_duals_df(self) -> pd.DataFrame:
-        """Lines have no losses or costs, so the dual of a limit is the difference in price across it."""
+        """The dual of a limit is the difference in price across the line, after its losses."""
         if not self.is_zonal:
             return pd.DataFrame(columns=[*_LINE, "hour", *_DUALS])
         table = self.tables["interregional_exchanges"][[*_LINE, "hour"]]
@@ -211,5 +211,7 @@ class SdomView:
             prices.reindex(pd.MultiIndex.from_frame(table[[side, "hour"]])).to_numpy(float)
             for side in _LINE[1:]
         )
-        duals = np.minimum(start - end, 0), np.maximum(start - end, 0), start - end
+        kept = 1 - np.asarray(self.tables["interregional_exchanges"].get("loss_share", 0.0))
+        forward, backward = np.minimum(start - kept * end, 0), np.maximum(kept * start - end, 0)
+        duals = forward, backward, forward + backward
         return table.assign(**dict(zip(_DUALS, duals, strict=True)))

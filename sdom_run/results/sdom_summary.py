@@ -2,15 +2,25 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from sdom_run.inputs.case import Case
+from sdom_run.results.additions import additions
 from sdom_run.results.outcome import Outcome, ratio, summed
 from sdom_run.results.sdom_layout import PLANTS, SOURCES
 
 Row = tuple[str, str | None, float, str]  # metric, technology, value, unit
+_FIGURES = {
+    "emissions_t": ("Emissions", "t"),
+    "spilled_mwh": ("Spilled energy", "MWh"),
+    "line_losses_mwh": ("Line losses", "MWh"),
+    "storage_overlap_mwh": ("Charged while discharging", "MWh"),
+}
+_COSTS = {"co2": "CO2 cost", "lost_load": "Cost of unserved energy", "demand_charges": "Demand charges"}
+_COSTS |= {"line_capex": "Line CAPEX", "line_fom": "Line FOM"}
 
 
 def _each(metric: str, unit: str, *groups: dict[str, float], with_all: bool = True) -> Iterator[Row]:
@@ -76,6 +86,20 @@ def _rows(outcome: Outcome, total_cost: float) -> Iterator[Row]:
     yield "Unserved energy", "All", outcome.total("unserved"), "MWh"
 
 
+def _further_rows(outcome: Outcome, case: Case) -> Iterator[Row]:
+    """What `sdom` does not model."""
+    figures = additions(outcome, case)
+    yield from (
+        (metric, "All", figures[key], unit) for key, (metric, unit) in _FIGURES.items() if key in figures
+    )
+    yield from _each(
+        "Added line capacity", "MW", figures.get("added_line_mw", {}) if case.lines else {}, with_all=False
+    )
+    yield from (
+        (_COSTS[kind], name, cost, "$US") for (name, kind), cost in outcome.costs.items() if kind in _COSTS
+    )
+
+
 def summary(outcome: Outcome, case: Case, total_cost: float, objective: float) -> pd.DataFrame:
     """An area's metrics are tagged, as in ``Capacity@A1@``, so that a filter by metric finds the system's."""
     rows = [*_rows(outcome, total_cost), ("Clean share", "All", 100 * outcome.clean_share, "%")]
@@ -85,8 +109,12 @@ def summary(outcome: Outcome, case: Case, total_cost: float, objective: float) -
         rows.append(("Annualized: $US are for a year, and MWh for these hours", None, case.hours, "h"))
     tagged: list[tuple[Any, ...]] = [(*row, None) for row in rows]
     for area in outcome.areas if case.zonal else []:
-        own = Outcome([area])
+        own = replace(outcome, areas=[area])
         tagged += [(f"{metric}@{area.id}@", *rest, area.id) for metric, *rest in _rows(own, own.cost)]
+    tagged += [(*row, None) for row in _further_rows(outcome, case)]
+    for area in outcome.areas if case.zonal else []:
+        rows = list(_further_rows(replace(outcome, areas=[area]), replace(case, lines=())))
+        tagged += [(f"{metric}@{area.id}@", *rest, area.id) for metric, *rest in rows]
     table = pd.DataFrame(tagged, columns=["Metric", "Technology", "Optimal Value", "Unit", "Area"])
     table.insert(2, "Run", 1)
     table["Optimal Value"] += 0.0

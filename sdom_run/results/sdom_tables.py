@@ -36,7 +36,10 @@ def zonal_tables(outcome: Outcome, case: Case, name: str) -> dict[str, pd.DataFr
         return {}
     frames = []
     for area, columns in zip(outcome.areas, _columns_of_areas(outcome), strict=True):
-        columns["Net Inflow From Other Areas (MW)"] = _inflow(area, case)
+        released = {
+            name: columns[name] for name in (*COLUMNS, column_of("Unserved", "unserved")) if name in columns
+        }
+        columns = released | {"Net Inflow From Other Areas (MW)": _inflow(area, case)} | columns
         labels = {"Area": area.id, "Scenario": name, "Hour": np.arange(case.hours) + 1}
         frames.append(pd.DataFrame(labels | {column: _tidy(values) for column, values in columns.items()}))
     tables = {"generation_per_area": pd.concat(frames, ignore_index=True)}
@@ -73,6 +76,8 @@ def _generation_columns(area: AreaOutcome) -> dict[str, Array]:
         sum(hourly for varies, hourly in offered if varies),
         *(hourly for varies, hourly in offered if not varies),
     ]
+    if any(flow.co2 for flow, _ in area.flows):
+        columns["Emissions (t)"] = area.emissions()
     return columns | {NET_LOAD_COLUMN: np.subtract.reduce([area.hourly("load"), *parts])}
 
 
@@ -115,7 +120,9 @@ def _by_plant(outcome: Outcome, technology: str, case: Case) -> pd.DataFrame:
 
 
 def _installed_plants(area: AreaOutcome) -> pd.DataFrame:
-    plants = [(build, size) for build, size in area.builds if build.measure == "power"]
+    plants = [
+        (build, size) for build, size in area.builds if build.measure == "power" and build.group != "network"
+    ]
     rows = [
         (b.id, area.id, b.technology, size, getattr(b.entry, "max_capacity", b.variable.ub))
         for b, size in plants
@@ -128,14 +135,19 @@ def _installed_plants(area: AreaOutcome) -> pd.DataFrame:
 
 
 def _exchanges(outcome: Outcome, case: Case) -> pd.DataFrame:
-    sent = {
-        flow.id: hourly for area in outcome.areas for flow, hourly in area.flows if flow.role == "outflow"
-    }
-    frames = []
+    """Flows are what is sent, and limits include what is added."""
+    frames, added = [], outcome.added_lines()
     for line in case.lines:
-        forward, backward = np.maximum(sent[line.id], 0), np.maximum(-sent[line.id], 0)
-        used = ratio(forward, line.forward), ratio(backward, line.backward)
-        numbers = map(_tidy, (sent[line.id], forward, backward, line.forward, line.backward, *used))
+        sent, more = outcome.sent(line), added.get(line.id, 0.0)
+        flows, limits = (
+            (np.maximum(sent, 0), np.maximum(-sent, 0)),
+            (line.forward + more, line.backward + more),
+        )
+        numbers = map(_tidy, (sent, *flows, *limits, *map(ratio, flows, limits)))
         values = (line.id, line.from_area, line.to_area, np.arange(case.hours) + 1, *numbers)
         frames.append(pd.DataFrame(dict(zip(_EXCHANGE_COLUMNS, values, strict=True))))
+        if any(each.loss for each in case.lines):
+            frames[-1] = frames[-1].assign(loss_share=line.loss, loss_MW=_tidy(line.loss * np.abs(sent)))
+        if added:
+            frames[-1]["added_MW"] = more
     return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=_EXCHANGE_COLUMNS)

@@ -3,6 +3,8 @@
 import sys
 from typing import Any
 
+from sdom_run.results.headlines import FIGURES
+
 _TEXT, _NUMBER = str | None, int | float
 _SHARED = {"started": str, "parent": _TEXT, "overrides": [str], "inputs": {str: str}, "data": {str: _TEXT}}
 RUN_SHAPE = _SHARED | {
@@ -12,6 +14,9 @@ RUN_SHAPE = _SHARED | {
     ),
     **dict.fromkeys(("total_cost", "bound", "gap", "cost_per_mwh"), _NUMBER | None),
     **{key: {str: _NUMBER} for key in ("costs", "capacity_mw", "storage_power_mw", "storage_energy_mwh")},
+    **dict.fromkeys((*FIGURES, "co2_cap_t"), _NUMBER),
+    "co2_cap_marginal_cost": _NUMBER | None,
+    "added_line_mw": {str: _NUMBER},
     "seconds": {str: _NUMBER},
     "files": {str: str},
     "versions": {str: str},

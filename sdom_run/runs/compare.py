@@ -4,13 +4,14 @@ import math
 from pathlib import Path
 from typing import Any
 
+from sdom_run.results.headlines import FIGURES
 from sdom_run.results.saved import read_config, read_record
 
 Difference = tuple[str, Any, Any]  # the name, and its value in each run; None where it has none
 _SECTIONS = {
-    "Result": ("status", "total_cost", "clean_share", "curtailment_mwh"),
+    "Result": ("status", "total_cost", "clean_share", "curtailment_mwh", *FIGURES),
     "Cost (USD)": ("costs",),
-    "Capacity (MW)": ("capacity_mw", "storage_power_mw"),
+    "Capacity (MW)": ("capacity_mw", "storage_power_mw", "added_line_mw"),
     "Storage energy (MWh)": ("storage_energy_mwh",),
     "Versions": ("versions",),
 }

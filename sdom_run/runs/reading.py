@@ -8,6 +8,7 @@ from sdom_run.config.schema import Config, FormulationsConfig, ScalarsConfig
 from sdom_run.errors import InputError
 from sdom_run.inputs.assemble import read_case
 from sdom_run.inputs.case import Case
+from sdom_run.inputs.choices import resolved_formulations
 from sdom_run.inputs.idle import warn_idle_overrides
 from sdom_run.inputs.source import FolderSource, ProfileCache
 from sdom_run.paths import sha256
@@ -46,7 +47,7 @@ def read_inputs(config: Config, folder: Path | None = None, cache: ProfileCache 
         case_name=case_name(config),
         data=replace(config.data, year=source.folder.year),
         n_hours=case.hours,
-        formulations=FormulationsConfig(**case.formulations),
+        formulations=FormulationsConfig(**resolved_formulations(source, case.formulations)),
         scalars=ScalarsConfig(**case.scalars),
     )
     return Reading(resolved, case, _hashes(source), source.findings.warnings)

@@ -56,23 +56,29 @@ def compile_model(system: System) -> Compiled:
 
 
 def _compile(system: System, reader: Repeater | Walker, rules: list[EitherOr]) -> Compiled:
-    program, hours = reader.program(), system.case.hours
+    program = reader.program()
     scale = float(system.objective.sense)
     if not system.minimises_cost and program.cost.any():  # tolerances suit dollars
         scale *= 2.0 ** round(np.log2(_TYPICAL_COST / np.abs(program.cost).max()))  # which loses no digit
+    return Compiled(
+        replace(program, cost=scale * program.cost, offset=float(scale * program.offset)),
+        on_columns(rules, reader, system.case.hours),
+        reader,
+        scale,
+    )
+
+
+def on_columns(rules: list[EitherOr], reader: Repeater | Walker, hours: int) -> Rules:
     conditions = [
         (n, side, each) for n, rule in enumerate(rules) for side in (0, 1) for each in rule.sides[side]
     ]
     families = np.array([family for family, _, _ in conditions], dtype=np.int64)
-    on_columns = Rules(
+    return Rules(
         family=np.repeat(np.arange(len(rules)), hours),
         rule=(families[:, None] * hours + np.arange(hours)).ravel(),
         side=np.repeat(np.array([side for _, side, _ in conditions], dtype=np.int64), hours),
         column=np.array([reader.columns(each.variables) for *_, each in conditions], dtype=np.int64).ravel(),
         weight=np.repeat([float(each.weight) for *_, each in conditions], hours),
-    )
-    return Compiled(
-        replace(program, cost=scale * program.cost, offset=scale * program.offset), on_columns, reader, scale
     )
 
 

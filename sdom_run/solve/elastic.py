@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from sdom_run.arrays import Array, Indices
+from sdom_run.arrays import Array, Indices, Mask
 from sdom_run.config.schema import SolverConfig
 from sdom_run.errors import SolverError
 from sdom_run.solve.check import TOLERANCE, smallest_scale
@@ -17,6 +17,7 @@ from sdom_run.solve.solve import usable_cores
 
 _SLACK_COST = 100.0  # a unit of slack never buys this much of the objective, so slack is minimised first
 _GAP = 1e-5
+_PRESSING = 1e-3
 _EXTRA_SECONDS = 10.0  # for branching and for further solves, which only sharpen an explanation
 
 
@@ -26,6 +27,8 @@ class Slack:
     short: Array  # by soft row
     over: Array
     proven: bool
+    rows: Mask  # those that hold the objective back
+    columns: Mask  # and those whose upper bounds do
 
 
 class Elastic:
@@ -78,4 +81,7 @@ class Elastic:
             return None
         x, slack = np.split(search.best.x, [self._width])
         short, over = np.split(np.where(slack > self._noise, slack, 0), 2)
-        return Slack(x, short, over, search.proven)
+        y = np.zeros(len(self._program.row_lower)) if search.best.y is None else search.best.y
+        pressing = replace(self._program, cost=cost).reduced_costs(y)[: self._width] < -_PRESSING
+        at_limit = x >= self._program.upper[: self._width]
+        return Slack(x, short, over, search.proven, np.abs(y) > _PRESSING, pressing & at_limit)

@@ -160,6 +160,18 @@ class Search:
             log.info("A plan of cost %.12g passes the check, with a violation of %.2g", cost, violation)
         return True
 
+    def prefer(self, wishes: Rules) -> None:
+        """Makes the best plan keep these further rules too, if that costs nothing."""
+        plan = self.best
+        if plan is None or plan.y is None or self.control.must_stop() or self.whole.integer.any():
+            return
+        if wishes.breach(plan.x).any():
+            program = self.rules.impose(self.program, self.rules.nearest_sides(plan.x))
+            program = wishes.impose(program, wishes.nearest_sides(plan.x, program.reduced_costs(plan.y)))
+            self.best = None
+            if not self._clean(program, Answer("optimal", plan.x, plan.y, vertex=not self.router.banded)):
+                self.best = plan
+
     def trim(self, dispatch: Mask) -> bool:
         """Shrinks the free sizes of the best plan. False if they stay arbitrary."""
         plan = self.best
@@ -261,7 +273,7 @@ class Search:
 
     def raise_bound(self, bound: float) -> None:
         if np.isfinite(bound):
-            self.bound = max(self.bound, bound)
+            self.bound = max(self.bound, float(bound))
 
     def _report(self, stage: str) -> None:
         self.control.enter(stage, self.gap)

@@ -13,7 +13,7 @@ from sdom_run.config.schema import SolverConfig
 from sdom_run.errors import SolverError
 from sdom_run.model.system import System
 from sdom_run.solve import external, highs
-from sdom_run.solve.compile import Compiled, compile_model
+from sdom_run.solve.compile import Compiled, compile_model, on_columns
 from sdom_run.solve.control import Control, Progress, no_progress
 from sdom_run.solve.search import Plan, Search
 
@@ -91,6 +91,8 @@ def solve(system: System, settings: SolverConfig, progress: Progress = no_progre
         status = "interrupted" if control.interrupted else "time_limit" if timed_out else "solver_limit"
         if status == "solver_limit":
             warnings.append("The solver ended short of the gap, at a limit or a tolerance of its own.")
+    if wishes := [rule for terms in system.terms.values() for rule in terms.rules if not rule.required]:
+        search.prefer(on_columns(wishes, compiled.reader, system.case.hours))
     if search.best:
         rows = np.concatenate([compiled.rows(balance) for balance in system.balances.values()])
         dispatch = np.bincount(compiled.program.matrix[rows].indices, minlength=len(search.best.x)) > 0

@@ -45,8 +45,8 @@ class Walker:
                 self._hours += [SPANNING] * len(variable)
         self._columns = {id(each): column for column, each in enumerate(self.variables)}
 
-    def columns(self, hourly: Hourly) -> list[int]:
-        return self._find(hourly.values())
+    def columns(self, variable: Any | Hourly) -> Any:
+        return self._find(variable.values()) if isinstance(variable, dict) else self._find([variable])[0]
 
     def _find(self, variables: Any) -> list[int]:
         try:

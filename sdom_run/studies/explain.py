@@ -1,4 +1,4 @@
-"""Says why a case is infeasible, by relaxing the balance and the target and reading the slack."""
+"""Says why a case is infeasible, by relaxing the balance, the target and the cap and reading the slack."""
 
 import math
 from typing import Any
@@ -9,19 +9,20 @@ from sdom_run.arrays import Array, Indices, Mask
 from sdom_run.config.schema import SolverConfig
 from sdom_run.errors import some
 from sdom_run.model.system import System
+from sdom_run.model.terms import STORE_ROLES
 from sdom_run.solve.bounds import split_signs
 from sdom_run.solve.compile import Compiled
 from sdom_run.solve.control import Progress
-from sdom_run.solve.elastic import Elastic
+from sdom_run.solve.elastic import Elastic, Slack
 from sdom_run.solve.program import Program
 
 Reason = dict[str, Any]
 _SHARE_STEPS = 6
 _REMEDIES = {
-    "shortfall": "Allow more capacity, storage, imports or lines, or lower the load.",
+    "shortfall": "Allow more capacity, storage, imports or lines, lower the load, or price it with scalars.VoLL.",
     "surplus": (
         "Only solar and wind can be curtailed: allow more storage or exports, "
-        "or lower nuclear, hydro or other renewables."
+        "lower nuclear, hydro or other renewables, or set formulations.spill=free."
     ),
 }
 
@@ -30,7 +31,8 @@ def explain(system: System, compiled: Compiled, settings: SolverConfig, progress
     progress("finding out why there is no plan", None)
     balances = {area: compiled.rows(balance) for area, balance in system.balances.items()}
     target = compiled.rows(system.model.component("GenMix_Share"))
-    elastic = Elastic(compiled, np.concatenate(list(balances.values())), target, settings)
+    cap, soft = compiled.rows(system.model.component("CO2_Limit")), np.concatenate(list(balances.values()))
+    elastic = Elastic(compiled, soft, np.concatenate([target, cap]), settings)
     unclean, served = (
         compiled.linear(each) for each in (system.model.unclean_energy, system.model.served_energy)
     )
@@ -50,7 +52,9 @@ def explain(system: System, compiled: Compiled, settings: SolverConfig, progress
             }
         ]
     reasons = []
-    stores = served[0] != 0
+    stores = np.zeros(len(slack.x), dtype=bool)
+    for flow in (flow for terms in system.terms.values() for flow in terms.flows if flow.role in STORE_ROLES):
+        stores[compiled.reader.columns(flow.hourly)] = True
     for kind, amounts in (("shortfall", slack.short), ("surplus", slack.over)):
         by_area = np.split(amounts, np.cumsum([len(rows) for rows in balances.values()])[:-1])
         for (area, rows), hourly in zip(balances.items(), by_area, strict=True):
@@ -58,7 +62,19 @@ def explain(system: System, compiled: Compiled, settings: SolverConfig, progress
                 forced = _forced_surplus(compiled.program, rows, stores) if kind == "surplus" else None
                 reasons.append(_imbalance(kind, None if system.case.copper_plate else area, hourly, forced))
     if reasons:
-        return reasons
+        return _with_limits(reasons, system, compiled, slack)
+    if len(cap) and (
+        not len(target) or (unclean[0] - allowed * served[0]) @ slack.x <= allowed * served[1] + 1e-6
+    ):
+        if cleanest := Elastic(compiled, soft, cap, settings).minimise(
+            *(tonnes := compiled.linear(system.model.emissions))
+        ):
+            reason = _unreachable_cap(
+                system.case.scalars["CO2_Cap"], float(tonnes[0] @ cleanest.x + tonnes[1])
+            )
+            return _with_limits([reason], system, compiled, cleanest)
+        return [{"kind": "unknown", "message": "No plan keeps within scalars.CO2_Cap. Raise it."}]
+    first = slack
     if (load := served[1]) <= 0:
         message = (
             f"The load sums to {load:,.10g} MWh, so it has no clean share, and no target can be met. "
@@ -80,7 +96,33 @@ def explain(system: System, compiled: Compiled, settings: SolverConfig, progress
             break
         found = unclean_share(slack.x)
         least, settled = min(least, found), slack.proven and found > least - 1e-6
-    return [_unreachable_target(1 - allowed, 1 - least, settled)]
+    return _with_limits([_unreachable_target(1 - allowed, 1 - least, settled)], system, compiled, first)
+
+
+def _with_limits(reasons: list[Reason], system: System, compiled: Compiled, slack: Slack) -> list[Reason]:
+    """Adds the overrides that would lift the limits which the relaxed plan presses against."""
+    overrides = [
+        f"a higher +{build.group}.set.{build.id}.{build.limit}"
+        for _, build in system.builds
+        if build.limit and slack.columns[compiled.reader.columns(build.variable)]
+    ]
+    remedies = (remedy for terms in system.terms.values() for remedy in terms.remedies)
+    overrides = [text for rows, text in remedies if slack.rows[compiled.rows(rows)].any()] + overrides[::-1]
+    if overrides := list(dict.fromkeys(overrides)):
+        reasons[-1] |= {
+            "limits": overrides,
+            "message": f"{reasons[-1]['message']} These would help: {some(overrides, 6)}.",
+        }
+    return reasons
+
+
+def _unreachable_cap(cap: float, least: float) -> Reason:
+    usable = math.ceil(least + 1e-6 * abs(least))
+    message = (
+        f"The CO2 cap of {cap:,.10g} t cannot be met. The least that was found is {_amount(least)} t. "
+        f"Set scalars.CO2_Cap={usable} or more, or allow more solar, wind or storage."
+    )
+    return {"kind": "co2_cap", "message": message, "cap_t": cap, "least_t": least}
 
 
 def _forced_surplus(program: Program, balance: Indices, stores: Mask) -> Array:

@@ -142,7 +142,7 @@ def _map_labels(spec: FileSpec, labels: list[str], places: list[Place], findings
                 findings.fault(places[position], f"{found.name} is repeated", "Keep one.")
             positions.setdefault(found.name, position)
     absent = {
-        squash(name): each.name
+        squash(name): each
         for each in spec.fields
         for name in (each.name, *each.aliases)
         if each.name not in positions
@@ -152,7 +152,10 @@ def _map_labels(spec: FileSpec, labels: list[str], places: list[Place], findings
         if not label or _named(spec, label)[0]:
             continue
         if close := get_close_matches(squash(split_unit(label)[0]), absent, n=1, cutoff=0.85):
-            findings.fault(place, f"{label} is unknown", f"Did you mean {absent[close[0]]}?")
+            if (meant := absent[close[0]]).newer:
+                findings.warn(f"{place.file}: {label} is unknown and is ignored. Did you mean {meant.name}?")
+            else:
+                findings.fault(place, f"{label} is unknown", f"Did you mean {meant.name}?")
         elif spec.layout != "rows":  # site tables carry many columns that the model never used
             ignored.append((place, label))
     if ignored:
@@ -172,7 +175,9 @@ def _by_row(sheet: Sheet, spec: FileSpec, findings: Findings) -> Entries:
         names = ", ".join(each.name for each in spec.fields if each.required)
         raise UnreadableError(place, f"the column {id_field} is missing", f"The header needs: {names}.")
 
-    has_numbers = any(each.kind != "text" for each in spec.fields)
+    has_numbers = any(
+        each.kind != "text" and (each.required or each.name in positions) for each in spec.fields
+    )
     last_named = max(index for index, label in enumerate(labels) if label)
     unit_rows = [
         index

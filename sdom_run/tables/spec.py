@@ -28,6 +28,8 @@ class Field:
     kind: Literal["number", "share", "flag", "text"] = "number"  # a share may be written 95%
     at_most: str | None = None  # another field of the same entry
     aliases: tuple[str, ...] = ()
+    other_unit: str = ""  # in which the same numbers may be stated
+    newer: bool = False  # than the first release, so a label that is merely like it may mean something else
     becomes: str = ""  # the attribute that takes its value, if that is not spelt as it is
 
     def attribute(self, names: Iterable[str]) -> str | None:

@@ -15,7 +15,8 @@ _ALSO = {"USD/kW-year": "USD/kW", "share": "1/year", "cycles": "cycles"}
 def unit_factor(field: Field, unit: str, hourly: bool = False) -> Fraction | None:
     """In an hourly table, a row's energy stands for its power and a price may leave out its MWh."""
     also = {"MW": "MWh", "USD/MWh": "USD"} if hourly else _ALSO
-    return conversion(unit, field.unit) or conversion(unit, also.get(field.unit, field.unit))
+    other = field.other_unit or also.get(field.unit, field.unit)
+    return conversion(unit, field.unit) or conversion(unit, other)
 
 
 def stated_factor(

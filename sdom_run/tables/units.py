@@ -21,18 +21,28 @@ _NAMES: list[tuple[str, Fraction | int, str]] = [
     ("1 share fraction frac pu ratio factor multiplier unitless dimensionless cf decimal", 1, ""),
     ("cycle count number # flag binary bool boolean", 1, ""),
     ("deg degree °", 1, "degree"),
+    *(
+        ("t tonne", 1, "t"),
+        ("kt", 10**3, "t"),
+        ("kg", Fraction(1, 10**3), "t"),
+        ("g gram", Fraction(1, 10**6), "t"),
+    ),
+    *(("lb", Fraction("0.00045359237"), "t"), ("megatonne", 10**6, "t")),
 ]
 _ATOMS = {name: (Fraction(size), bases.split()) for names, size, bases in _NAMES for name in names.split()}
 _QUALIFIERS = {"in", "of", "ac", "dc", "e", "el", "avg", "average", "mean", "net", "real", "nominal", "us"}
 _QUALIFIERS |= {"total", "gross", "actual", "hourly"}
-_FOREIGN = re.compile(r"eur|euros?|gbp|brl|cad|aud|chf|cny|inr|jpy|mxn|[€£¥]|[kmg]?var?|hp|mbtu|mcf|kcal")
 _MULTIPLES = ("thousand", "million", "percent", "pct")
+_FOREIGN = re.compile(
+    r"eur|euros?|gbp|brl|cad|aud|chf|cny|inr|jpy|mxn|[€£¥]|[kmg]?var?|hp|mbtu|mcf|kcal|tons?|mt"
+)
 _BLANK = {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "nan", "none"}
 _BRACKETS = re.compile(r"\s*[(\[\uff08]((?:[^()\[\]\uff09]|\([^()]*\))*)[)\]\uff09]")
 
 
 def _words(text: str) -> list[str]:
     text = re.sub(r"p\.u\.?|per[ -]unit|^0 ?(-|/|to|or|\.\.) ?1$", "pu", text.strip().lower())
+    text = re.sub(r"co[2₂](-?eq?)?", "", text)
     text = re.sub(r"(?<![a-z])r\$", "brl", text).replace("us$", "$").replace("$m", "m$").replace("$k", "k$")
     text = re.sub(r"(19|20)\d\d(?= ?(\$|usd))|(?:(?<=\$)|(?<=usd))[ _]?\(?(19|20)\d\d\)?", "", text)
     text = re.sub(r"(?<![a-z])([kmg]|kilo|mega|giga)[ -](?=w(h|atts?)?\b)", r"\1", text)
@@ -84,8 +94,12 @@ def is_unit(text: str) -> bool:
 
 def _is_telling(word: str) -> bool:
     """Whether a word can only be a unit."""
-    measures = len(word) > 1 and not {"W", "USD", "Btu"}.isdisjoint(_ATOMS.get(word, (1, ()))[1])
-    return measures or word == "%" or bool(_FOREIGN.fullmatch(word))
+    bases = set(_ATOMS.get(word, (1, ()))[1])
+    return (
+        (len(word) > 1 and bool(bases & {"W", "USD", "Btu", "t"}))
+        or word == "%"
+        or bool(_FOREIGN.fullmatch(word))
+    )
 
 
 def is_unit_label(label: str) -> bool:

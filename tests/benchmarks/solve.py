@@ -9,10 +9,28 @@ from pathlib import Path
 
 from inputs.make_sample import write_case
 from tests.benchmarks.measure import measure, print_header, print_row
-from tests.helpers import CASES, COMMAND, ROOT, record
+from tests.helpers import CASES, COMMAND, ROOT, record, references
 
 SAMPLE, V1 = ROOT / "inputs" / "sample", CASES / "california_v1"
 TRADE = "formulations.imports=net_load", "formulations.exports=net_load"
+LINE, RATES = (
+    "+network.set.L_A1_A2",
+    ("+thermal.set.gas_cc.CO2_Rate=0.34", "+thermal.set.gas_ct.CO2_Rate=0.52"),
+)
+ADDITIONS = {
+    "storage limits": (
+        "+storage.set.PHS.Min_P=400",
+        "+storage.set.PHS.Min_E=4000",
+        "+storage.set.H2.Max_E=200000",
+    ),
+    "self-discharge": ("+storage.set.Li-Ion.Self_Discharge=0.0005", "+storage.set.H2.Self_Discharge=0.0001"),
+    "clean plant": ("+thermal.set.gas_cc.Clean=0.9",),
+    "CO2 price": (*RATES, "scalars.CO2_Price=100"),
+    "CO2 cap": (*RATES, "scalars.CO2_Cap=100000"),
+    "ramps": ("formulations.thermal=ramps", "+thermal.set.gas_cc.Ramp=0.1", "+thermal.set.gas_ct.Ramp=0.5"),
+    "lost load": ("scalars.VoLL=2000",),
+    **{name: (f"formulations.{name}",) for name in ("spill=free", "storage=relaxed", "target=load")},
+}
 # Name -> a folder or the arguments of the generator, then overrides.
 BENCHMARKS = {
     "california": (CASES / "california",),
@@ -31,6 +49,16 @@ BENCHMARKS = {
     "brazil_trade 1.5": (CASES / "brazil_trade", "load.scale=1.5", "solver.time_limit=180"),
     "brazil_trade 720 h": (CASES / "brazil_trade", "n_hours=720", "load.scale=1.5", "solver.mip_gap=1e-7"),
     "two_zones": (CASES / "two_zones",),
+    **{f"addition {name}": (SAMPLE, *overrides) for name, overrides in ADDITIONS.items()},
+    "site_mea": (CASES / "site_mea", *TRADE),
+    "addition demand charges": (CASES / "site_mea", *TRADE, "formulations.demand_charges=monthly"),
+    "addition line loss": (CASES / "two_zones", f"{LINE}.Loss=0.05"),
+    "addition line expansion": (
+        CASES / "two_zones",
+        f"{LINE}.MaxExpansion=20000",
+        f"{LINE}.Capex=900",
+        f"{LINE}.Lifetime=40",
+    ),
     "synthetic 3 areas": (ROOT / "inputs" / "three_areas",),
     "synthetic 10 areas": ({"areas": 10, "sites": 40},),
     "synthetic 10 years": ({"years": 10}, "annualize=true"),
@@ -47,7 +75,7 @@ json.dump(result.total_cost if result.is_optimal else None, open("cost.json", "w
 
 
 def reference(folder, overrides):
-    entries = json.loads((CASES / "reference.json").read_text(encoding="utf-8")) if CASES.is_dir() else []
+    entries = references("reference")
     asked = {each for each in overrides if not each.startswith("solver.")}
     for entry in entries:
         if CASES / entry["case"] == folder and set(entry["overrides"]) - {"n_hours=8760"} == asked:

@@ -16,10 +16,14 @@ SECONDS = 20  # some of these cases are hard MIPs; a stopped solve still has a p
 def compare(seed, folder):
     """Raises AssertionError if the routes disagree. Returns the fast route's solution."""
     files, overrides = random_case(
-        seed, hours=192 + 24 * (seed % 9), trade_rule=seed % 5 == 0, areas=1 + (seed % 7 == 0)
+        seed,
+        hours=192 + 24 * (seed % 9),
+        trade_rule=seed % 5 == 0,
+        areas=1 + (seed % 7 == 0),
+        additions=seed % 2 == 1,
     )
     write_files(folder, files)
-    system = build_system(read(folder, *overrides)[0])
+    system = build_system(read(folder, *overrides)[0], generic=True)
     settings = replace(configure(folder).solver, time_limit=SECONDS)
     fast, plain = (solve(system, replace(settings, name=name)) for name in ("auto", "highs"))
     assert (fast.status == "infeasible") == (plain.status == "infeasible"), (fast.status, plain.status)

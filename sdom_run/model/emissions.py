@@ -1,0 +1,27 @@
+"""The price of CO2 and its cap, for whatever the blocks say emits."""
+
+from typing import Any
+
+import pyomo.core as pyo
+
+from sdom_run.inputs.case import Case
+from sdom_run.model.hours import total
+from sdom_run.model.terms import Flow, Terms
+
+
+def add_emissions(model: Any, areas: list[Terms], case: Case) -> None:
+    def tonnes(flows: list[Flow]) -> Any:
+        return total(
+            model, [(case.operating_weight * f.co2, f.hourly) for f in flows if isinstance(f.hourly, dict)]
+        )
+
+    emitting = [[flow for flow in terms.flows if flow.co2] for terms in areas]
+    if not any(emitting):
+        return
+    model.emissions = pyo.Expression(expr=tonnes([flow for flows in emitting for flow in flows]))
+    if (cap := case.scalars.get("CO2_Cap")) is not None:
+        model.CO2_Limit = pyo.Constraint(expr=model.emissions <= cap)
+    if price := case.scalars.get("CO2_Price"):
+        for terms, flows in zip(areas, emitting, strict=True):
+            for name in dict.fromkeys(flow.technology for flow in flows):
+                terms.costs[name, "co2"] = price * tonnes([flow for flow in flows if flow.technology == name])

@@ -1,0 +1,42 @@
+"""The figures that only some runs have, in words, for the terminal and the report."""
+
+from typing import Any
+
+from sdom_run.wording import figure, percent, quantity
+
+# In run.json, where a case has them.
+FIGURES = (
+    "unserved_mwh",
+    "unserved_share",
+    "emissions_t",
+    "spilled_mwh",
+    "line_losses_mwh",
+    "storage_overlap_mwh",
+)
+_ENERGIES = {
+    "spilled_mwh": "Spilled",
+    "line_losses_mwh": "Line losses",
+    "storage_overlap_mwh": "Charged while discharging",
+}
+
+
+def headlines(record: dict[str, Any]) -> list[tuple[str, str, str]]:
+    """A label, a figure and a remark for each."""
+    found = []
+    horizon = f"in the {record['hours']:,} hours" if record.get("annualized") else ""
+    if "unserved_mwh" in record:
+        remark = f"{percent(record['unserved_share'])} of the load {horizon}".strip()
+        found.append(("Unserved", quantity(record["unserved_mwh"], "Wh"), remark))
+    if "emissions_t" in record:
+        tonnes = record["emissions_t"] * (8760 / record["hours"] if horizon else 1)
+        remarks = [f"cap {figure(record['co2_cap_t'])} t"] if "co2_cap_t" in record else []
+        if price := record.get("co2_cap_marginal_cost"):
+            remarks.append(f"a tonne less costs {figure(price)} USD")
+        found.append(("Emissions", f"{figure(tonnes)} t{' a year' * bool(horizon)}", "; ".join(remarks)))
+    found += [
+        (label, quantity(record[key], "Wh"), horizon) for key, label in _ENERGIES.items() if key in record
+    ]
+    return found + [
+        (f"Added to {line}", quantity(size, "W"), "")
+        for line, size in record.get("added_line_mw", {}).items()
+    ]

@@ -2,6 +2,7 @@
 # null means "as the CSV files say".
 defaults:
   - data: sample
+  - design: default
   - formulations: default
   - scalars: default
   - load: default

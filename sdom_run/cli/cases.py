@@ -9,9 +9,13 @@ from sdom_run.errors import ConfigError, InfeasibleError, some
 from sdom_run.inputs.assemble import check_hydro_budgets, read_case
 from sdom_run.inputs.case import Case
 from sdom_run.inputs.fields import FILES, GROUPS
+from sdom_run.inputs.file_names import Folder
 from sdom_run.inputs.idle import warn_idle_overrides
 from sdom_run.inputs.source import FolderSource
+from sdom_run.inputs.years import open_source
 from sdom_run.paths import local_path
+from sdom_run.runs.memory import check_memory
+from sdom_run.tables.findings import Findings
 from sdom_run.wording import figure, percent
 
 
@@ -44,14 +48,22 @@ def check_command(arguments: list[str]) -> str:
         each if "=" in each or each[:1] == "~" else f"data.dir={each}" for each in options.overrides
     ]
     config = config_of(options)
-    source = FolderSource(Path(config.data.dir), config.data.year)
+    folder = Folder(Path(config.data.dir), None, Findings())
+    years, chosen = folder.weather_years(), config.data.year or config.data.years or folder.shared_years
+    if len(years) > 2 and not chosen:
+        print(f"All {len(years)} weather years are checked. To run, pick with data.year or data.years.")
+        config.data.years = "all"
+    source = open_source(Path(config.data.dir), config.data)
     try:
         case = read_case(source, config)
         warn_idle_overrides(source, config, case)
+        source.findings.warnings += check_memory(case, config.solver.name)
     finally:
-        chosen = source.folder.chosen
-        rows = [(key.replace("_", " "), chosen[key].name) for key in FILES if key in chosen]
-        rows += [("not used", path.name) for path in source.folder.files if path not in chosen.values()]
+        rows = [(key.replace("_", " "), _names(paths)) for key in FILES if (paths := source.files_of(key))]
+        rows += [("design", str(path)) for path in source.design_files]
+        for key in FILES:
+            unused = [path for path in source.folder.candidates(key) if path not in source.files_of(key)]
+            rows += [("not used", _names(unused))] if unused else []
         print(f"Case: {config.data.dir}\n")
         print_table(rows, ["Input", "File"])
         print(flush=True)
@@ -66,9 +78,20 @@ def check_command(arguments: list[str]) -> str:
     return "optimal"
 
 
+def _names(paths: list[Path]) -> str:
+    names = [path.name for path in paths]
+    return ", ".join(names) if len(names) <= 3 else f"{len(names)} files, {names[0]} to {names[-1]}"
+
+
 def _describe(case: Case) -> list[tuple[str, str]]:
     rows = [
-        ("Hours", f"{case.hours:,}"),
+        (
+            "Hours",
+            f"{case.hours:,}"
+            + (
+                f", in {len(case.years)} years from {case.years[0]} to {case.years[-1]}" if case.years else ""
+            ),
+        ),
         ("Clean target", percent(case.scalars["GenMix_Target"])),
         ("Formulations", ", ".join(f"{component}={name}" for component, name in case.formulations.items())),
     ]

@@ -11,7 +11,8 @@ from rich.live import Live
 from rich.spinner import Spinner
 from rich.text import Text
 
-from sdom_run.results.headlines import headlines
+from sdom_run.errors import some
+from sdom_run.results.headlines import design_name, headlines, target_remark, tests_design
 from sdom_run.wording import clock, figure, percent, quantity
 
 _PLAIN_SECONDS = 10  # between lines on the same stage
@@ -96,13 +97,20 @@ def print_run(record: dict[str, Any], folder: Path) -> None:
     if record["total_cost"] is not None:
         status += ", gap " + ("unknown" if record["gap"] is None else percent(record["gap"]))
         yearly = f" a year, annualized from {record['hours']:,} hours" if record.get("annualized") else ""
+        if len(years := record.get("years", ())) > 1:
+            yearly = f" a year, the mean of {len(years)} years"
+        further = [
+            (label, value + (f" ({remark})" if remark else "")) for label, value, remark in headlines(record)
+        ]
+        if tests_design(record):
+            rows.append(further.pop(0))  # what was not served
+        rows += [("Design", design)] if (design := design_name(record)) else []
         rows += [
             ("Total cost", f"{figure(record['total_cost'])} USD{yearly}"),
-            ("Clean share", f"{percent(record['clean_share'])} (target {percent(record['clean_target'])})"),
-            *(
-                (label, value + (f" ({remark})" if remark else ""))
-                for label, value, remark in headlines(record)
-            ),
+            ("Clean share", f"{percent(record['clean_share'])} ({target_remark(record)})"),
+            *further,
+            *[("Sizes set by", some(record.get("sizing_years", ())))]
+            * (len(years) > 1 and "sizing_years" in record),
             *((name, quantity(size, "W")) for name, size in record["capacity_mw"].items()),
         ]
         for name, power in record["storage_power_mw"].items():

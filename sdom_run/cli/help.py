@@ -25,6 +25,8 @@ Keys (what is not given is as the CSV files say)
   data=sample|three_areas, data.dir=PATH  the case; the default is the synthetic sample
   data.year=2050, data.snapshot=true      pick among files by year; keep a copy of the inputs
   data.resample=true                      average sub-hourly data to hours
+  data.years=[1997,1998]|1980-2015|all    those weather years, joined as one horizon
+  design.dir=RUN, design.mode=fixed|floor dispatch that run's sizes, or plan with at least them
   n_hours=168, annualize=true             the first hours only; weight operating costs to a year
   case_name=NAME                          the name in the output files
   formulations.hydro=                     run_of_river, daily or monthly

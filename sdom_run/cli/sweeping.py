@@ -8,13 +8,14 @@ from sdom_run.cli.display import Status, print_table, print_warnings, shown_path
 from sdom_run.cli.main import EXIT_CODES
 from sdom_run.config.compose import Composed
 from sdom_run.errors import SdomRunError
+from sdom_run.results.headlines import tests_design
 from sdom_run.results.saved import reason
 from sdom_run.solve.solve import usable_cores
 from sdom_run.sweeps.driver import Sweep, exclusively, has_result
 from sdom_run.sweeps.jobs import JobList
 from sdom_run.sweeps.launch import Launcher
 from sdom_run.sweeps.ownership import check_earlier_sweep, check_job_folder, claim_sweep, has_reports
-from sdom_run.wording import clock, figure, percent
+from sdom_run.wording import clock, figure, percent, quantity
 
 # A sweep takes the first of these that any job has.
 _WORST_FIRST = sorted(EXIT_CODES, key=lambda status: status == "optimal")
@@ -67,16 +68,32 @@ def _job_name(listing: JobList, number: int) -> str:
 
 
 def _print_jobs(sweep: Sweep) -> None:
-    rows = []
+    rows, swept = [], sweep.listing.swept
+    leading = ["Unserved", "Of the load"] * any(map(tests_design, sweep.records))
     for number, (job, record) in enumerate(zip(sweep.listing.jobs, sweep.records, strict=True)):
-        figures = [""] * 3
+        figures = [""] * (3 + len(leading))
         if record.get("total_cost") is not None:
             gap = "unknown" if record["gap"] is None else percent(record["gap"])
-            figures = [figure(record["total_cost"]), gap, percent(record["clean_share"])]
+            unserved = [
+                quantity(record.get("unserved_mwh", 0), "Wh"),
+                percent(record.get("unserved_share", 0)),
+            ]
+            figures = [
+                *unserved[: len(leading)],
+                figure(record["total_cost"]),
+                gap,
+                percent(record["clean_share"]),
+            ]
         seconds = record.get("seconds", {}).get("total")
-        values = [job.values.get(key) for key in sweep.listing.swept]
-        rows.append([number, *values, record["status"], *figures, seconds and clock(seconds)])
-    print_table(rows, ["Job", *sweep.listing.swept, "Status", "Cost (USD)", "Gap", "Clean share", "Time"])
+        rows.append(
+            [number, *map(job.values.get, swept), record["status"], *figures, seconds and clock(seconds)]
+        )
+    print_table(rows, ["Job", *swept, "Status", *leading, "Cost (USD)", "Gap", "Clean share", "Time"])
+    if leading:
+        short = [n for n, record in enumerate(sweep.records) if record.get("unserved_mwh")]
+        worst = max(short, key=lambda number: sweep.records[number]["unserved_share"], default=None)
+        where = "" if worst is None else f" The worst is job {worst} ({_values(sweep.listing, worst)})."
+        print(f"Load goes unserved in {len(short)} of {len(rows)} jobs.{where}")
     for number, record in enumerate(sweep.records):
         if why := reason(record):
             print(f"{_job_name(sweep.listing, number)}: {why}")

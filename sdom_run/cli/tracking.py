@@ -12,7 +12,9 @@ from sdom_run.cli.display import print_table, shown_path
 from sdom_run.cli.main import EXIT_CODES
 from sdom_run.errors import ConfigError
 from sdom_run.paths import local_path
+from sdom_run.results.files import RECORD, read_json
 from sdom_run.results.formulas import guard
+from sdom_run.results.headlines import design_name
 from sdom_run.runs.folders import OUTPUTS
 from sdom_run.runs.history import COLUMNS, find_runs, moment
 from sdom_run.wording import figure
@@ -42,7 +44,9 @@ def list_command(arguments: list[str]) -> str:
         rows = ((run | {"overrides": " ".join(run["overrides"])}).values() for run in runs)
         csv.writer(sys.stdout, lineterminator="\n").writerows([COLUMNS, *(map(guard, row) for row in rows)])
     elif runs:
-        print_table(map(_row, runs), ["Started", "Name", "Status", "Cost (USD)", "Folder", "Overrides"])
+        header = ["Started", "Name", "Status", "Cost (USD)", "Folder", "Overrides", "Design"]
+        header = header if any(run["design"] for run in runs) else header[:-1]
+        print_table((_row(run)[: len(header)] for run in runs), header)
     else:
         print(f"No runs found in {shown_path(root)}.")
     return "optimal"
@@ -74,7 +78,7 @@ def _sets(override: str, wanted: str) -> bool:
 def _row(run: dict[str, Any]) -> list[str | None]:
     cost = None if run["total_cost"] is None else figure(run["total_cost"])
     started, overrides = f"{moment(run['started']):%Y-%m-%d %H:%M:%S}", " ".join(run["overrides"])
-    return [started, run["case_name"], run["status"], cost, run["folder"], overrides]
+    return [started, run["case_name"], run["status"], cost, run["folder"], overrides, run["design"]]
 
 
 def diff_command(arguments: list[str]) -> str:
@@ -83,7 +87,9 @@ def diff_command(arguments: list[str]) -> str:
     parser = argparse.ArgumentParser("sdom-run diff", description="Show what differs between two runs.")
     parser.add_argument("runs", nargs=2, metavar="RUN")
     first, second = map(local_path, parser.parse_args(arguments).runs)
-    print(f"A: {shown_path(first)}\nB: {shown_path(second)}")
+    for letter, folder in (("A", first), ("B", second)):
+        design = design_name(read_json(folder / RECORD))
+        print(f"{letter}: {shown_path(folder)}" + (f", with the design {design}" if design else ""))
     for title, differences in compare_runs(first, second).items():
         if title in ("Config", "Inputs", "Versions"):
             rows = [(name, *map(_text, both), "") for name, *both in differences]

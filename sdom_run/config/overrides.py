@@ -20,7 +20,7 @@ from sdom_run.errors import ConfigError, Fault, some
 from sdom_run.paths import local_path
 
 _MOST_JOBS = 10_000
-PATH_KEYS = ("data.dir",)  # input folders
+PATH_KEYS = ("data.dir", "design.dir")  # input folders
 _TEXT_KEYS = (*PATH_KEYS, "case_name", "solver.executable")
 _FOLDER_KEYS = ("hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir")  # text, with interpolation
 _AREA_KEY = re.compile(rf"areas\.(.+?)\.((?:{'|'.join(each.name for each in fields(AreaConfig))})\..+)")
@@ -89,9 +89,9 @@ class Override:
     def for_launcher(self) -> bool:
         return self.key.startswith(("hydra/launcher", "hydra.launcher.", "hydra.sweeper.max_batch_size"))
 
-    @property
-    def moves_data(self) -> bool:
-        return self.key in ("data", "data.dir")
+    def moves(self, kind: str) -> bool:
+        """Whether it gives another folder for the data, or for the design."""
+        return self.key in (kind, f"{kind}.dir")
 
     @property
     def _lists_ids(self) -> bool:

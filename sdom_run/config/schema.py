@@ -4,15 +4,23 @@ from dataclasses import dataclass, field
 from typing import Any
 
 # Keys that the first release lacked. A saved config leaves them out while they are at their defaults.
-NEWER_KEYS = ("network.scale", "network.set", "network.exclude")
+NEWER_KEYS = ("network.scale", "network.set", "network.exclude", "design")
 
 
 @dataclass
 class DataConfig:
     dir: str = "."
     year: int | None = None
+    years: Any = None
     snapshot: bool = False
     resample: bool = False
+
+
+@dataclass
+class DesignConfig:
+    dir: str | None = None
+    mode: str = "fixed"
+    keep_target: bool = False
 
 
 @dataclass
@@ -123,6 +131,7 @@ class ReportConfig:
 @dataclass
 class Config(AreaConfig):
     data: DataConfig = field(default_factory=DataConfig)
+    design: DesignConfig = field(default_factory=DesignConfig)
     case_name: str | None = None
     n_hours: int | None = None
     annualize: bool = False

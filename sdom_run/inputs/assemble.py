@@ -9,6 +9,7 @@ from sdom_run.errors import InfeasibleError, nearest
 from sdom_run.inputs.assets import Assets
 from sdom_run.inputs.case import HOURS_IN_YEAR, Area, Case
 from sdom_run.inputs.choices import read_formulations, read_scalars
+from sdom_run.inputs.design import load_design, with_design
 from sdom_run.inputs.fields import BUDGET_HOURS, TARIFFS
 from sdom_run.inputs.horizon import find_horizon
 from sdom_run.inputs.lines import read_lines
@@ -36,13 +37,18 @@ def read_case(source: Source, config: Config, *, open_horizon: bool = False) -> 
 
     transport = formulations["network"] == "transport" and len(zones.ids) > 1
     keys = [key for key in _hourly_inputs(source, formulations, transport) if source.hourly(key)]
+    joined = source.settle(keys) if "load" in keys else ()
+    keys = [key for key in keys if source.hourly(key)]
     hours = find_horizon(source, keys, config, formulations["hydro"], open_horizon) if "load" in keys else 1
+    if joined and hours <= sum(joined[:-1]):
+        message = f"the horizon ends before the last of data.years, which have {sum(joined):,} hours"
+        findings.fault(Place("n_hours"), message, "Set n_hours=null, or give fewer years.")
 
     series = Series(source, config, zones, hours)
     load = series.load()
     nuclear = series.output("nuclear", scalars.get("AlphaNuclear", 1))
     other = series.output("other_renewables", scalars.get("AlphaOtheRe", 1))
-    hydro = series.hydro(formulations["hydro"], scalars.get("AlphaLargHy", 1))
+    hydro = series.hydro(formulations["hydro"], scalars.get("AlphaLargHy", 1), joined)
     imports, exports = (series.trade(side, formulations[side]) for side in ("imports", "exports"))
     tariffs = series.tariffs(formulations["demand_charges"])
 
@@ -52,6 +58,7 @@ def read_case(source: Source, config: Config, *, open_horizon: bool = False) -> 
     plants = assets.plants({area: float(np.nan_to_num(net).max(initial=0)) for area, net in net_load.items()})
     storage = assets.storage()
     lines = read_lines(source, zones, hours, config) if transport else ()
+    source.design_files, sizes = load_design(config, findings)
     findings.raise_faults()
 
     areas = tuple(
@@ -73,10 +80,15 @@ def read_case(source: Source, config: Config, *, open_horizon: bool = False) -> 
     )
     table = source.hourly("load")
     leap = table is not None and len(table.values) == HOURS_IN_YEAR + 24
-    years = (HOURS_IN_YEAR + 24 * leap,) * (1 + hours // HOURS_IN_YEAR)
-    return Case(
-        hours, areas, lines, zones.zonal, formulations, scalars, config.resilience, config.annualize, years
+    year_hours = joined or (HOURS_IN_YEAR + 24 * leap,) * (1 + hours // HOURS_IN_YEAR)
+    settings = formulations, scalars, config.resilience, config.annualize or bool(joined)
+    case = Case(
+        hours, areas, lines, zones.zonal, *settings, year_hours, source.years, table.start if table else None
     )
+    if config.design.dir:
+        case = with_design(case, sizes, config, findings)
+        findings.raise_faults()
+    return case
 
 
 def _hourly_inputs(source: Source, formulations: dict[str, str], transport: bool) -> list[str]:

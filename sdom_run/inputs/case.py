@@ -1,6 +1,8 @@
 """A checked case, with overrides applied. Power is MW, energy MWh; costs keep the units of the files."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from itertools import pairwise
 from typing import Any
 
@@ -8,10 +10,18 @@ import numpy as np
 
 from sdom_run.arrays import Array
 from sdom_run.config.schema import ResilienceConfig
-from sdom_run.inputs.fields import BUDGET_HOURS
+from sdom_run.inputs.fields import BUDGET_HOURS, GROUPS
 
 HOURS_IN_YEAR = 8760
 _MONTH_DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+DESIGN_VOLL = 10_000.0
+SizeKey = tuple[str, str, str, str]  # group, area, id and measure
+
+
+def _spans(lengths: Sequence[int], hours: int) -> list[slice]:
+    """One after the other, up to the horizon."""
+    edges = np.minimum(np.cumsum([0, *lengths]), hours).tolist()
+    return [slice(start, end) for start, end in pairwise(edges) if start < end]
 
 
 @dataclass(frozen=True)
@@ -79,10 +89,17 @@ class Hydro:
     lower: Array
     upper: Array
     budget_hours: int | None = None
+    year_hours: tuple[int, ...] = ()  # budgets start anew with each of several years
 
     def budget_periods(self) -> list[slice]:
-        hours, step = len(self.profile), self.budget_hours
-        return [slice(start, min(start + step, hours)) for start in range(0, hours, step)] if step else []
+        if not (step := self.budget_hours):
+            return []
+        years = _spans(self.year_hours or [len(self.profile)], len(self.profile))
+        return [
+            slice(at, min(at + step, year.stop))
+            for year in years
+            for at in range(year.start, year.stop, step)
+        ]
 
 
 @dataclass(frozen=True)
@@ -130,6 +147,13 @@ class Line:
 
 
 @dataclass(frozen=True)
+class Design:
+    sizes: dict[SizeKey, float]
+    fixed: bool  # or else they are the least that is built
+    keep_target: bool = False
+
+
+@dataclass(frozen=True)
 class Case:
     hours: int
     areas: tuple[Area, ...]
@@ -140,14 +164,42 @@ class Case:
     resilience: ResilienceConfig
     annualize: bool
     year_hours: tuple[int, ...]  # of each calendar year, from the first hour to the horizon or past it
+    years: tuple[int, ...] = ()  # under data.years
+    start: datetime | None = None  # if the load has dates
+    design: Design | None = None
 
     def months(self) -> list[slice]:
         """The calendar months that the horizon touches."""
         days = [
             n + (n == 28 and hours == HOURS_IN_YEAR + 24) for hours in self.year_hours for n in _MONTH_DAYS
         ]
-        edges = np.minimum(24 * np.cumsum([0, *days]), self.hours).tolist()
-        return [slice(start, end) for start, end in pairwise(edges) if start < end]
+        return _spans([24 * each for each in days], self.hours)
+
+    def year_spans(self) -> list[slice]:
+        return _spans(self.year_hours, self.hours)
+
+    def entries(self) -> list[tuple[str, str, Any]]:
+        """Whatever can be built, with its group and area. A line goes with its first area."""
+        own = [
+            (group, area.id, entry)
+            for area in self.areas
+            for group in GROUPS
+            for entry in area.entries(group)
+        ]
+        return own + [("network", line.from_area, line) for line in self.lines]
+
+    @property
+    def sizes_are_fixed(self) -> bool:
+        return bool(self.design and self.design.fixed)
+
+    @property
+    def enforces_target(self) -> bool:
+        """And the CO2 cap."""
+        return not (self.design and self.design.fixed) or self.design.keep_target
+
+    @property
+    def lost_load_price(self) -> float | None:
+        return self.scalars.get("VoLL", DESIGN_VOLL if self.sizes_are_fixed else None)
 
     @property
     def operating_weight(self) -> float:

@@ -166,7 +166,7 @@ FILES = {
     spec.key: spec
     for spec in (
         FileSpec("scalars", "scalars", "scalars", "always", _SCALAR_FIELDS),
-        FileSpec("formulations", "formulations", "rows", "optional", _FORMULATION_FIELDS),
+        FileSpec("formulations", "formulations", "rows", "optional", _FORMULATION_FIELDS, unique=False),
         _series("load", "Load_hourly", "always", Field("Load", "MW", "Demand", low=_ANY)),
         _series("nuclear", "Nucl_hourly", "optional", Field("Nuclear", "MW", "Output", low=_ANY)),
         _series("other_renewables", "otre_hourly", "optional", _OTHER),
@@ -221,6 +221,40 @@ FILES = {
         FileSpec("line_forward", "LineCap_FT", "profiles", "for the transport network", (_FORWARD,)),
         FileSpec("line_backward", "LineCap_TF", "profiles", "for the transport network", (_BACKWARD,)),
     )
+}
+# Group -> its measures -> the attributes of an entry that bound each.
+_CAPACITY, _POWER = {"power": ("min_capacity", "max_capacity")}, ("min_power", "max_power")
+SIZES = {
+    **dict.fromkeys(("solar", "wind", "thermal"), _CAPACITY),
+    "storage": {"charge_power": _POWER, "discharge_power": _POWER, "energy": ("min_energy", "max_energy")},
+    "network": {"power": ("", "max_expansion")},
+}
+DESIGN_MEASURES = ("power", *SIZES["storage"])
+_UNIT, _SIZE = Field("Unit", "", "", kind="text", required=False), Field("Capacity", "MW", "Size", low=-1e-3)
+_DESIGN_FIELDS = {
+    ("design", "design"): (
+        *_texts(Group="", Id="", Measure=""),
+        Field("Value", "MW", "Size", other_unit="MWh"),
+        _UNIT,
+    ),
+    ("summary", "OutputSummary"): (
+        *_texts(Metric="", Technology=""),
+        replace(_SIZE, name="Optimal Value"),
+        _UNIT,
+    ),
+    ("plants", "OutputInstalledPowerPlants"): (
+        *_texts(Plant_ID="", Technology=""),
+        replace(_SIZE, aliases=("Installed Capacity",)),
+    ),
+    ("selected", "OutputSelectedVRE"): (
+        *_texts(VRE_unit_ID="", Technology=""),
+        Field("Selection", "", "Share built"),
+        _SIZE,
+    ),
+}
+DESIGN_FILES = {
+    key: FileSpec(key, root, "rows", "", (*fields, _AREA), unique=False)
+    for (key, root), fields in _DESIGN_FIELDS.items()
 }
 GROUPS = {key: spec for key, spec in FILES.items() if spec.holds}  # the tables of what can be built
 # The keys of the dictionary that scripts for `sdom` edit -> their inputs.

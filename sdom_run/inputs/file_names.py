@@ -1,5 +1,6 @@
 """Decides which file of a folder is which input."""
 
+import copy
 import re
 from collections import Counter
 from difflib import SequenceMatcher
@@ -31,7 +32,7 @@ class Folder:
     def __init__(self, path: Path, year: int | None, findings: Findings) -> None:
         self.year = year
         self.chosen: dict[str, Path] = {}
-        self._wanted_year = year
+        self.asked_year = year
         self._findings = findings
         self._rivals: dict[str, list[str]] = {}  # a file chosen by the others' year -> those passed over
         self._other_years: set[int] = set()
@@ -49,13 +50,33 @@ class Folder:
         known = {file for group in self._candidates.values() for file in group}
         self.files = sorted(known)
         self._strays = [file for file in files if file not in known]
-        self._shared_years = {
+        self.shared_years = {
             year for group in self._candidates.values() if len(group) == 1 for year in _years(group[0])
         }
         if year is not None and not any(year in _years(file) for file in known):
             present = sorted({year for file in known for year in _years(file)})
             remedy = f"The file names carry: {some(present)}." if present else "Leave data.year out."
             findings.fault(Place("data.year"), f"no input file carries the year {year}", remedy)
+
+    def of_year(self, year: int) -> "Folder":
+        """The same files, to be chosen from for one of several years."""
+        other = copy.copy(self)
+        other.year, other.asked_year, other.chosen = year, year, {}
+        return other
+
+    def weather_years(self) -> list[int]:
+        """Those in the names of hourly files; where an input has several files, in those alone."""
+        groups = [
+            files for key, files in self._candidates.items() if FILES[key].layout in ("series", "profiles")
+        ]
+        groups = [files for files in groups if len(files) > 1] or groups
+        return sorted({year for files in groups for file in files for year in _years(file)})
+
+    def candidates(self, key: str) -> list[Path]:
+        return self._candidates[key]
+
+    def has_rivals(self, key: str) -> bool:
+        return len(self._candidates[key]) > 1
 
     def has(self, key: str) -> bool:
         return bool(self._candidates[key])
@@ -69,20 +90,24 @@ class Folder:
         return self.chosen[key]
 
     def _choose_by_year(self, key: str, candidates: list[Path]) -> Path:
-        years = {self._wanted_year} if self._wanted_year else self._shared_years
+        years = {self.asked_year} if self.asked_year else self.shared_years
         dated = [file for file in candidates if _years(file) & years]
         carried = Counter(year for file in candidates for year in _years(file))
         telling = sorted(year for year, files in carried.items() if files == 1)
+        if self.asked_year and not dated and telling:
+            message = f"it has files for several years, but none for {self.asked_year}"
+            raise UnreadableError(Place(FILES[key].root), message, f"Add one, or pick from: {some(telling)}.")
         if len(dated) != 1:
             rivals, remedy = candidates, "Keep one in the folder."
-            if self._wanted_year and dated:
+            if self.asked_year and dated:
                 rivals = dated
             elif telling:
                 remedy = f"Keep one in the folder, or pick with data.year=YEAR, from: {some(telling)}."
-            message = f"several files could be this input: {some(file.name for file in rivals)}"
+                remedy += " data.years=all joins them." if FILES[key].layout in ("series", "profiles") else ""
+            message = f"several files could be this input: {some((file.name for file in rivals), 4)}"
             raise UnreadableError(Place(FILES[key].root), message, remedy)
         self.year = min(_years(dated[0]) & years)
-        if not self._wanted_year:
+        if not self.asked_year:
             self._rivals[dated[0].name] = [file.name for file in candidates if file != dated[0]]
             self._other_years |= set(telling) - _years(dated[0])
             self._warn_of_choices()

@@ -3,7 +3,10 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from sdom_run.config.schema import Config
+from sdom_run.errors import some
 from sdom_run.inputs.case import HOURS_IN_YEAR
 from sdom_run.inputs.fields import BUDGET_HOURS
 from sdom_run.inputs.source import Source
@@ -19,7 +22,10 @@ _ROWS_AN_HOUR = (2, 4, 6, 12)
 def find_horizon(source: Source, keys: list[str], config: Config, hydro: str, is_open: bool) -> int:
     """The hours to model; the first key is the load. Faults name every table that does not cover them."""
     findings, asked = source.findings, config.n_hours
-    _judge_undated(source, keys, asked, is_open)
+    if not source.years:  # or each year has been judged
+        _judge_undated(source, keys, asked, is_open)
+        if any(map(source.has_years, keys)):
+            _drop_leap_days(source, keys)
     if config.data.resample and not source.resampled and not source.broken:
         findings.warn("data.resample has no effect: no file is in steps of less than an hour.")
     tables = [table for key in keys if (table := source.hourly(key))]
@@ -45,12 +51,26 @@ def find_horizon(source: Source, keys: list[str], config: Config, hydro: str, is
                 f"n_hours is rounded up from {hours:,} to {rounded:,} to fill {hydro} hydro budgets."
             )
             hours = rounded
-    if hours not in _YEARS and not config.annualize:
+    if hours not in _YEARS and not (config.annualize or source.years):
         findings.warn(
             f"The run covers {hours:,} hours and not a year: fixed costs are for one year, and operating "
             "costs for these hours. annualize=true weights them alike."
         )
     return hours
+
+
+def _drop_leap_days(source: Source, keys: list[str]) -> None:
+    """A year's files may differ by 29 February, as where one file serves every year."""
+    tables = {key: table for key in keys if (table := source.hourly(key))}
+    if {len(table.values) for table in tables.values()} == set(_YEARS):
+        longer = {key: table for key, table in tables.items() if len(table.values) > HOURS_IN_YEAR}
+        for key, table in longer.items():
+            dated = table.timeline.leap_rows if table.timeline and table.has_leap_day else None
+            source.tables[key] = table.take(
+                ~(np.arange(len(table.values)) // 24 == 59 if dated is None else dated)
+            )
+        names = some(table.file for table in longer.values())
+        source.findings.warn(f"29 February is left out of {names}, since other files of that year lack it.")
 
 
 def _judge_undated(source: Source, keys: list[str], asked: int | None, is_open: bool) -> None:

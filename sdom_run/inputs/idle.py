@@ -163,6 +163,10 @@ def _whole_case(source: Source, config: Config, case: Case) -> Idle:
     if config.network.capacity_scale != 1 and not case.lines:
         yield "network.capacity_scale", "the case models no lines"
     yield from _lines(config, case)
+    if not case.design and config.design.mode != "fixed":
+        yield "design.mode", "there is no design.dir"
+    if config.design.keep_target and not case.sizes_are_fixed:
+        yield "design.keep_target", "only a fixed design.dir sets the target aside"
     plants, stores = (_entries(table, case.areas) for table in ("thermal", "storage"))
     ramps = any(plant.ramp is not None and plant.ramp < 1 for plant in plants)
     if ramps and case.formulations["thermal"] != "ramps":

@@ -46,7 +46,7 @@ class Series:
         outputs = self._by_area(key, f"{key}.scale")
         return {area: alpha * outputs.get(area, np.zeros(self._hours)) for area in self._zones.ids}
 
-    def hydro(self, formulation: str, alpha: float) -> dict[str, Hydro]:
+    def hydro(self, formulation: str, alpha: float, year_hours: tuple[int, ...]) -> dict[str, Hydro]:
         if alpha < 0:
             self._findings.fault(Place("AlphaLargHy"), "hydro cannot be negative", "Enter 0 or more.")
         profiles = self.output("hydro", alpha)
@@ -62,7 +62,7 @@ class Series:
             if area in lower and area in upper:
                 self._refuse_crossed_bounds(area, lower[area], upper[area])
                 hydro[area] = Hydro(
-                    profile, alpha * lower[area], alpha * upper[area], BUDGET_HOURS[formulation]
+                    profile, alpha * lower[area], alpha * upper[area], BUDGET_HOURS[formulation], year_hours
                 )
             elif profile.any() and lower and upper:
                 self._findings.warn(f"The area {area} has no hydro bounds, so its hydro is run-of-river.")

@@ -28,6 +28,8 @@ class Source(ABC):
         self.findings = Findings()
         self.broken: set[str] = set()  # inputs that exist but could not be read
         self.tables: dict[str, Hourly | Entries | None] = {}
+        self.years: tuple[int, ...] = ()  # if several are joined
+        self.design_files: list[Path] = []
         self.resample = False
         self.resampled: set[str] = set()
         self._first_dated: Hourly | None = None  # the load, if it has dates
@@ -37,6 +39,14 @@ class Source(ABC):
 
     @abstractmethod
     def _sheet(self, key: str, fit: Callable[[Sheet], float]) -> Sheet | None: ...
+
+    def settle(self, keys: list[str]) -> tuple[int, ...]:
+        """The hours of each year that is joined, once it is known which hourly inputs are used."""
+        return ()
+
+    def has_years(self, key: str) -> bool:
+        """Whether the input has a file for each of several years."""
+        return False
 
     def hourly(self, key: str) -> Hourly | None:
         table = self._table(key)
@@ -98,9 +108,11 @@ class Source(ABC):
 class FolderSource(Source):
     """``cache`` keeps the last profiles that were read without a remark, for the next job of a sweep."""
 
-    def __init__(self, path: Path, year: int | None = None, cache: ProfileCache | None = None) -> None:
+    def __init__(
+        self, path: Path | Folder, year: int | None = None, cache: ProfileCache | None = None
+    ) -> None:
         super().__init__()
-        self.folder = Folder(path, year, self.findings)
+        self.folder = path if isinstance(path, Folder) else Folder(path, year, self.findings)
         self._cache = cache
 
     def _read(self, key: str) -> Hourly | Entries | None:
@@ -119,6 +131,15 @@ class FolderSource(Source):
 
     def has(self, key: str) -> bool:
         return self.folder.has(key)
+
+    def has_years(self, key: str) -> bool:
+        return self.folder.has_rivals(key)
+
+    def files_of(self, key: str) -> list[Path]:
+        return [self.folder.chosen[key]] if key in self.folder.chosen else []
+
+    def used_files(self) -> list[Path]:
+        return sorted(self.folder.chosen.values())
 
     def _sheet(self, key: str, fit: Callable[[Sheet], float]) -> Sheet | None:
         path = self.folder.choose(key)

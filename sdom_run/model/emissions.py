@@ -19,7 +19,7 @@ def add_emissions(model: Any, areas: list[Terms], case: Case) -> None:
     if not any(emitting):
         return
     model.emissions = pyo.Expression(expr=tonnes([flow for flows in emitting for flow in flows]))
-    if (cap := case.scalars.get("CO2_Cap")) is not None:
+    if (cap := case.scalars.get("CO2_Cap")) is not None and case.enforces_target:
         model.CO2_Limit = pyo.Constraint(expr=model.emissions <= cap)
     if price := case.scalars.get("CO2_Price"):
         for terms, flows in zip(areas, emitting, strict=True):

@@ -67,7 +67,11 @@ def _add_directed(block: Any, lines: dict[str, Line], terms: dict[str, Terms], c
             one, other = ([Condition(1, sent[way], reach[name, way])] for way in block.ways)
             ends[0].rules.append(EitherOr((one, other)))
         if name in block.added:
-            capital = line.capex * capital_recovery(case.scalars["r"], line.lifetime) if line.capex else 0.0
+            capital = (
+                line.capex * capital_recovery(case.scalars["r"], line.lifetime)
+                if line.capex and line.lifetime
+                else 0.0
+            )
             ends[0].builds.append(
                 Build("network", name, "power", "Lines", block.added[name], line, "MaxExpansion")
             )

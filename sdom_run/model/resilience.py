@@ -11,7 +11,7 @@ from sdom_run.model.terms import Flow, Terms, new_block
 
 
 def add(parent: Any, area: Area, case: Case) -> Terms:
-    price = case.scalars.get("VoLL")
+    price = case.lost_load_price
     if price is None and not case.resilience.enabled:
         return Terms()
     block = new_block(parent, "resiliency")

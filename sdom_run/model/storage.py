@@ -55,21 +55,25 @@ def add(parent: Any, area: Area, case: Case) -> Terms:
         """Each hour and technology: the store is within the energy capacity built."""
         return stored[j][h] <= block.Ecap[j]
 
+    sized = not case.sizes_are_fixed  # a design is used as it is
+
     @constraint(block, block.b)
     def PchaPdis(j: str) -> Any:
         """Each coupled technology: one machine charges and discharges."""
-        return block.Pcha[j] == block.Pdis[j]
+        return block.Pcha[j] == block.Pdis[j] if sized else pyo.Constraint.Skip
 
     @constraint(block, block.j)
     def MinEcap(j: str) -> Any:
         """Each technology: the shortest duration. Equal durations make one equation, which solves better."""
+        if not sized:
+            return pyo.Constraint.Skip
         spare = block.Ecap[j] - stores[j].min_duration / one_way[j] * block.Pdis[j]
         return spare == 0 if stores[j].min_duration == stores[j].max_duration else spare >= 0
 
     @constraint(block, block.j)
     def MaxEcap(j: str) -> Any:
         """Each technology: the longest duration."""
-        if stores[j].min_duration == stores[j].max_duration:
+        if stores[j].min_duration == stores[j].max_duration or not sized:
             return pyo.Constraint.Skip
         return block.Ecap[j] <= stores[j].max_duration / one_way[j] * block.Pdis[j]
 

@@ -63,10 +63,16 @@ def build_system(case: Case, name: str = "SDOM_Model", generic: bool = False) ->
         parents = {area.id: model.area[area.id] if case.zonal else model for area in case.areas}
         blocks = [import_module(f"{__package__}.{block}") for block in BLOCKS]
         terms = {
-            area.id: sum((block.add(parents[area.id], area, case) for block in blocks), Terms())
+            area.id: sum(
+                (_designed(block.add(parents[area.id], area, case), area.id, case) for block in blocks),
+                Terms(),
+            )
             for area in case.areas
         }
-        terms = {area: terms[area] + lines for area, lines in add_network(model, case).items()}
+        terms = {
+            area: terms[area] + _designed(lines, area, case)
+            for area, lines in add_network(model, case).items()
+        }
 
         flows = [each.flows for each in terms.values()]
         if case.copper_plate:
@@ -79,6 +85,19 @@ def build_system(case: Case, name: str = "SDOM_Model", generic: bool = False) ->
             expr=pyo.quicksum(cost for each in terms.values() for cost in each.costs.values())
         )
     return System(case, model, terms, balances, model.Obj.expr)
+
+
+def _designed(terms: Terms, area: str, case: Case) -> Terms:
+    """With its sizes held at those of the design, or above them."""
+    for build in terms.builds if case.design else ():
+        assert case.design
+        size, variable = (
+            case.design.sizes.get((build.group, area, build.id, build.measure), 0.0),
+            build.variable,
+        )
+        most = None if variable.ub is None else max(variable.ub, size)
+        variable.bounds = (size, size) if case.design.fixed else (max(variable.lb or 0, size), most)
+    return terms
 
 
 def _split(flows: list[Flow], weights: list[float]) -> tuple[list[Term], list[Array]]:
@@ -112,5 +131,6 @@ def _add_target(model: Any, flows: list[Flow], case: Case) -> None:
 
     model.unclean_energy = energy([flow.unclean for flow in flows])
     model.served_energy = energy([SERVED[case.formulations["target"]].get(flow.role, 0) for flow in flows])
-    allowed = 1 - model.GenMix_Target
-    model.GenMix_Share = pyo.Constraint(expr=model.unclean_energy - allowed * model.served_energy <= 0)
+    if case.enforces_target:
+        allowed = 1 - model.GenMix_Target
+        model.GenMix_Share = pyo.Constraint(expr=model.unclean_energy - allowed * model.served_energy <= 0)

@@ -2,15 +2,18 @@
 
 from typing import Any
 
+import pandas as pd
 import pyomo.core as pyo
 
+from sdom_run.inputs.case import Case
 from sdom_run.model.system import System
 from sdom_run.results.additions import additions
-from sdom_run.results.outcome import read_outcome
+from sdom_run.results.outcome import Outcome, read_outcome
 from sdom_run.results.prices import cap_price, hourly_prices, price_table, target_price
 from sdom_run.results.result import Result
 from sdom_run.results.sdom_summary import capacities, summary
 from sdom_run.results.sdom_tables import sdom_tables, zonal_tables
+from sdom_run.results.years import by_year
 from sdom_run.solve.solve import Solution
 from sdom_run.wording import figure
 
@@ -29,6 +32,11 @@ def collect(system: System, solution: Solution | None, case_name: str) -> Result
         "clean_target": float(system.model.GenMix_Target.value),
         "warnings": list(solution.warnings) if solution else [],
     }
+    record["year_hours"] = list(case.year_hours[: len(case.year_spans())])
+    if case.years:
+        record["years"] = list(case.years)
+    if case.start:
+        record["first_hour"] = f"{case.start:%Y-%m-%dT%H:%M}"
     if case.annualize:
         record["annualized"] = True
     if solution:
@@ -74,14 +82,26 @@ def collect(system: System, solution: Solution | None, case_name: str) -> Result
         "storage_energy_mwh": outcome.sizes("energy"),
         "worst_violation": solution.plan.violation if solution and solution.plan else None,
     }
-    record |= additions(outcome, case)
+    record |= {"unserved_mwh": 0.0, "unserved_share": 0.0} | additions(outcome, case)
     if "emissions_t" in record and "CO2_Cap" in case.scalars:
         record |= {"co2_cap_t": case.scalars["CO2_Cap"], "co2_cap_marginal_cost": cap_price(system, solution)}
     tables = {
         "summary": summary(outcome, case, total_cost, objective),
         **sdom_tables(outcome, case, case_name),
     }
-    return Result(
-        record,
-        tables | {"marginal_prices": price_table(system, prices)} | zonal_tables(outcome, case, case_name),
-    )
+    tables |= {"marginal_prices": price_table(system, prices)} | zonal_tables(outcome, case, case_name)
+    tables["design"] = design_table(outcome, case)
+    if case.years and solution:
+        tables["years"], figures = by_year(system, outcome, solution)
+        record |= figures
+    return Result(record, tables)
+
+
+def design_table(outcome: Outcome, case: Case) -> pd.DataFrame:
+    rows = [
+        (build.group, build.id, build.measure, size + 0.0, None if build.group == "network" else area.id)
+        for area in outcome.areas
+        for build, size in area.builds
+    ]
+    table = pd.DataFrame(rows, columns=["Group", "Id", "Measure", "Value", "Area"])
+    return table if case.zonal else table.drop(columns="Area")

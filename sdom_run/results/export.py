@@ -12,6 +12,7 @@ from sdom_run.results.sdom_layout import FILES
 
 
 def export_tables(tables: dict[str, pd.DataFrame], case_name: str, folder: Path) -> None:
+    tables = {name: table for name, table in tables.items() if name != "design"}  # people edit that file
     for name, table in tables.items():
         path = folder / table_file(name, case_name)
         # A file without the case in its name is shared by every case in the folder.

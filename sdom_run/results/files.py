@@ -4,7 +4,7 @@ import json
 import os
 import re
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -22,7 +22,7 @@ REPORT = "report.html"
 SCRIPT = "plotly.min.js"
 RUN_LOG = "run.log"
 SOLVER_LOG = "solver.log"
-OWN_TABLES = ("marginal_prices",)  # beside those of `sdom`; their files do not carry the case's name
+OWN_TABLES = ("marginal_prices", "design", "years")  # their files do not carry the case's name
 
 
 def safe_name(text: str, longest: int = 60) -> str:
@@ -34,10 +34,14 @@ def table_file(table: str, case_name: str) -> str:
     return f"{FILES[table]}_{safe_name(case_name)}.csv" if table in FILES else f"{table}.csv"
 
 
-def run_files(case_name: str) -> list[str]:
-    """Every name that a run may write in its folder. A snapshot takes whichever name is free."""
-    tables = [table_file(table, case_name) for table in (*FILES, *OWN_TABLES)]
-    return [RECORD, REPORT, *tables, SOLVER_LOG, CONFIG, RUN_LOG]
+def run_files(case_name: str, tables: Iterable[str] | None = None) -> list[str]:
+    """Every name that a run may write in its folder, or has written if these are its tables.
+
+    A snapshot takes whichever name is free.
+    """
+    own = [table for table in OWN_TABLES if tables is None or table in tables]
+    names = [table_file(table, case_name) for table in (*FILES, *own)]
+    return [RECORD, REPORT, *names, SOLVER_LOG, CONFIG, RUN_LOG]
 
 
 def is_our_report(path: Path) -> bool:

@@ -20,11 +20,33 @@ _ENERGIES = {
 }
 
 
+def has(record: dict[str, Any], key: str) -> bool:
+    """Every plan records its unserved energy, though most can have none."""
+    return key in record and bool(
+        not key.startswith("unserved") or record[key] or "Unserved/lost_load" in record["costs"]
+    )
+
+
+def tests_design(record: dict[str, Any]) -> bool:
+    return record.get("design", {}).get("mode") == "fixed"
+
+
+def design_name(record: dict[str, Any]) -> str | None:
+    design = record.get("design")
+    return design and f"{design.get('dir')} ({design.get('mode')})"
+
+
+def target_remark(record: dict[str, Any]) -> str:
+    remark = f"target {percent(record['clean_target'])}"
+    return remark + ", not enforced" * (tests_design(record) and not record["design"].get("keep_target"))
+
+
 def headlines(record: dict[str, Any]) -> list[tuple[str, str, str]]:
     """A label, a figure and a remark for each."""
     found = []
     horizon = f"in the {record['hours']:,} hours" if record.get("annualized") else ""
-    if "unserved_mwh" in record:
+    horizon = f"in the {len(record['years'])} years" if len(record.get("years", ())) > 1 else horizon
+    if has(record, "unserved_mwh"):
         remark = f"{percent(record['unserved_share'])} of the load {horizon}".strip()
         found.append(("Unserved", quantity(record["unserved_mwh"], "Wh"), remark))
     if "emissions_t" in record:

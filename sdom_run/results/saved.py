@@ -2,6 +2,7 @@
 
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from sdom_run.errors import Fault, InputError
 from sdom_run.paths import local_path
 from sdom_run.results.csv_text import read_csv
 from sdom_run.results.files import CONFIG, RECORD, SWEEP_RECORD, inside, read_json, reading, saved_file
-from sdom_run.results.headlines import FIGURES
+from sdom_run.results.headlines import FIGURES, has, tests_design
 from sdom_run.results.result import Result
 
 _FIGURES = ("total_cost", "gap", "cost_per_mwh", "clean_share", "curtailment_mwh", "curtailment_share")
@@ -51,7 +52,8 @@ def read_record(folder: Path) -> dict[str, Any]:
 def read_run(folder: Path, record: dict[str, Any]) -> Result:
     tables = {}
     for name, file in record["files"].items():
-        with reading(folder / file):
+        # People edit a design, and save it as they like.
+        with suppress(*[InputError] * (name == "design")), reading(folder / file):
             tables[name] = read_csv(saved_file(folder, file))
     config = read_config(folder) if os.path.lexists(folder / CONFIG) else None
     return Result(record, tables, folder, config)
@@ -99,11 +101,14 @@ def sweep_table(swept: list[str], jobs: list[dict[str, Any]], records: list[dict
                 for name in technologies
             }
         row |= {"seconds": record.get("seconds", {}).get("total"), "message": reason(record)}
-        row |= {key: record.get(key) for key in FIGURES if any(key in each for each in records)}
+        row |= {key: record.get(key) for key in FIGURES if any(has(each, key) for each in records)}
         rows.append(
             row | {f"added_line_mw.{line}": size for line, size in record.get("added_line_mw", {}).items()}
         )
     table = pd.DataFrame(rows)
+    if any(map(tests_design, records)) and "unserved_mwh" in table:
+        first = [*table.columns[: 3 + len(swept)], "unserved_mwh", "unserved_share"]
+        table = table[list(dict.fromkeys([*first, *table]))]
     others = {"job", "folder", *swept, "status", "message"}
     return table.astype({column: float for column in table if column not in others})
 

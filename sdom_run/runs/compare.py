@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 from typing import Any
 
-from sdom_run.results.headlines import FIGURES
+from sdom_run.results.headlines import FIGURES, has
 from sdom_run.results.saved import read_config, read_record
 
 Difference = tuple[str, Any, Any]  # the name, and its value in each run; None where it has none
@@ -19,7 +19,7 @@ _SECTIONS = {
 
 def compare_runs(first: Path, second: Path) -> dict[str, list[Difference]]:
     records = [read_record(folder) for folder in (first, second)]
-    configs = [_flat(read_config(folder)) for folder in (first, second)]
+    configs = [{"data.resample": False} | _flat(read_config(folder)) for folder in (first, second)]
     hashes = [{name: digest[:12] for name, digest in each["inputs"].items()} for each in records]
     sections = {"Config": _differences(*configs), "Inputs": _differences(*hashes)}
     for title, keys in _SECTIONS.items():
@@ -29,7 +29,7 @@ def compare_runs(first: Path, second: Path) -> dict[str, list[Difference]]:
 
 def _picked(record: dict[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
     picked: dict[str, Any] = {}
-    for key in (key for key in keys if key in record):
+    for key in (key for key in keys if has(record, key)):
         picked |= record[key] if isinstance(record[key], dict) else {key: record[key]}
     return picked
 

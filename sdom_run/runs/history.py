@@ -8,8 +8,9 @@ from typing import Any
 
 from sdom_run.errors import InputError
 from sdom_run.results.files import RECORD, RUN_LOG, read_json
+from sdom_run.results.headlines import design_name
 
-COLUMNS = ("started", "case_name", "status", "total_cost", "gap", "overrides", "folder")
+COLUMNS = ("started", "case_name", "status", "total_cost", "gap", "overrides", "folder", "design")
 
 
 def find_runs(root: Path) -> list[dict[str, Any]]:
@@ -37,5 +38,5 @@ def _describe(folder: Path, finished: bool) -> dict[str, Any]:
     except (InputError, KeyError, ValueError, OverflowError, OSError):
         changed = datetime.fromtimestamp(folder.stat().st_mtime).astimezone()
         record = {"status": "unreadable" if finished else "unfinished", "started": changed.isoformat()}
-    row = {key: record.get(key) for key in COLUMNS}
+    row = {key: record.get(key) for key in COLUMNS} | {"design": design_name(record)}
     return row | {"overrides": record.get("overrides", []), "folder": str(folder)}

@@ -20,7 +20,7 @@ from sdom_run.results.result import Result, write_tables
 from sdom_run.runs import provenance
 from sdom_run.runs.folders import refuse_names, taken
 from sdom_run.runs.logs import log_to, unwritable
-from sdom_run.runs.reading import case_name, read_inputs
+from sdom_run.runs.reading import case_name, folders_of, moved, read_inputs
 from sdom_run.solve.control import Progress, no_progress, transcript
 from sdom_run.solve.solve import OWN_ROUTES, check_solver, usable_cores
 from sdom_run.studies.plan import plan
@@ -36,7 +36,7 @@ class Job:
     parent: str | None = None
     notes: list[str] = field(default_factory=list)  # its first warnings
     # What the jobs of a sweep share.
-    snapshot: Path | None = None
+    snapshots: dict[str, Path] = field(default_factory=dict)
     threads: int | None = None
     cache: ProfileCache | None = None
     sweep: Path | None = None
@@ -51,7 +51,9 @@ def run_job(job: Job, progress: Progress = no_progress) -> tuple[Result, BaseExc
 
 
 def needed_names(config: Config) -> list[str]:
-    names = files.run_files(case_name(config))
+    names = files.run_files(
+        case_name(config), ["marginal_prices", "design", *["years"] * bool(config.data.years)]
+    )
     return [name for name in names if name != files.REPORT or config.report.enabled]
 
 
@@ -113,19 +115,25 @@ class _Run:
             raise InfeasibleError(result.explanation)
 
     def _read(self) -> Case:
-        job, data_dir = self.job, Path(self.config.data.dir)
-        snapshot = job.snapshot
-        if self.config.data.snapshot and not snapshot:
-            snapshot = provenance.take_snapshot(data_dir, job.folder)
-        self.record["data"] = provenance.locate_data(data_dir, snapshot, job.folder)
-        reading = read_inputs(self.config, snapshot, job.cache)
+        job, folders, snapshots = self.job, folders_of(self.config), self.job.snapshots
+        if self.config.design.dir:
+            self.record["design"] = asdict(self.config.design)
+        if self.config.data.snapshot and not snapshots:
+            snapshots = {
+                kind: provenance.take_snapshot(kind, Path(place), job.folder)
+                for kind, place in folders.items()
+            }
+        self.record["data"] = provenance.locate_data(folders, snapshots, job.folder)
+        reading = read_inputs(moved(self.config, snapshots), job.cache)
         self.record["inputs"] = reading.hashes
         self.record["warnings"] += reading.warnings
         for warning in reading.warnings:
             log.warning("%s", warning)
         case = reading.checked_case()
         threads = self.config.solver.threads or job.threads or usable_cores()
-        self.config = replace(reading.config, solver=replace(self.config.solver, threads=threads))
+        self.config = replace(
+            moved(reading.config, folders), solver=replace(self.config.solver, threads=threads)
+        )
         return case
 
     def _report(self) -> None:

@@ -8,12 +8,12 @@ from typing import Any
 
 from sdom_run import bundled
 from sdom_run.config.overrides import Override
-from sdom_run.config.schema import Config
+from sdom_run.config.schema import Config, DesignConfig
 from sdom_run.errors import Fault, InputError, some
 from sdom_run.inputs.source import ProfileCache
 from sdom_run.paths import local_path, sha256
 from sdom_run.results.files import RECORD, read_json
-from sdom_run.runs.reading import read_inputs
+from sdom_run.runs.reading import DESIGN, folders_of, moved, read_inputs
 from sdom_run.runs.received import Saved, is_inside, is_remote, refuse_links, whole_folder
 
 
@@ -24,10 +24,25 @@ class Origin:
     hashes: dict[str, str]
 
     def __post_init__(self) -> None:
-        for name in (*self.hashes, self.data.get("sample") or ""):
+        for name in (
+            *(each.removeprefix(DESIGN) for each in self.hashes),
+            *(self.data.get(f"{x}sample") or "" for x in ("", DESIGN)),
+        ):
             if PureWindowsPath(name).name != name or name == "..":
                 message = f"its record is damaged, with the path {name!r} for the name of an input"
                 raise InputError.of(message, "Restore it, or run the case again.", self.folder)
+
+    def part(self, kind: str) -> "Origin":
+        """That of the data alone, or of the design."""
+        data, hashes = (
+            {
+                key.removeprefix(DESIGN): value
+                for key, value in each.items()
+                if key.startswith(DESIGN) == (kind == "design")
+            }
+            for each in (self.data, self.hashes)
+        )
+        return Origin(self.folder, data, hashes)
 
     def find(self) -> Path | None:
         """The first place that has the same files; failing that, the first that exists."""
@@ -46,12 +61,12 @@ class Origin:
     def _same_files(self, place: Path) -> bool:
         return all(_digest(place / name) == digest for name, digest in self.hashes.items())
 
-    def place(self, saved_dir: str) -> str:
+    def place(self, saved_dir: str, kind: str) -> str:
         if not self.data:
             typed = saved_dir if is_remote(saved_dir, self.folder) else str(local_path(saved_dir))
-            return replace(self, data={"dir": typed}).place(saved_dir)
+            return replace(self, data={"dir": typed}).place(saved_dir, kind)
         if (place := self.find()) is None:
-            remedy = "Give their place as data.dir=FOLDER."
+            remedy = f"Give their place as {kind}.dir=FOLDER."
             raise InputError.of("the inputs are no longer here, or are on another machine", remedy, saved_dir)
         return str(place)
 
@@ -59,15 +74,20 @@ class Origin:
         """Refuses inputs that have changed, or returns a warning. ``config`` is the saved one, relocated."""
         if not self.hashes:
             return ["The earlier run recorded no hashes, so its inputs may have changed since."]
-        place, now = Path(config.data.dir), read_inputs(config, cache=cache).hashes
+        now, folders = read_inputs(config, cache).hashes, folders_of(config)
+
+        def path(name: str) -> Path:
+            return Path(folders["design" if name.startswith(DESIGN) else "data"]) / name.removeprefix(DESIGN)
+
         changes = {name: "has been added" for name in now if name not in self.hashes}
         for name, before in self.hashes.items():
-            if (digest := now.get(name) or _digest(place / name)) != before:
-                changes[name] = "has changed" if digest else "has gone"
+            if "design" in folders or not name.startswith(DESIGN):
+                digest = now.get(name) or _digest(path(name))
+                changes |= {} if digest == before else {name: "has changed" if digest else "has gone"}
         if changes and not force:
             remedy = "Restore the earlier inputs, or add --force to go on with them as they are."
             raise InputError(
-                Fault(f"it {change} since the earlier run", remedy, str(place / name))
+                Fault(f"it {change} since the earlier run", remedy, str(path(name)))
                 for name, change in changes.items()
             )
         kept = "The scalars, formulations and hours of its saved config still apply."
@@ -80,8 +100,14 @@ def _digest(path: Path) -> str | None:
     return None
 
 
-def moved(config: Config, data_dir: str) -> Config:
-    return replace(config, data=replace(config.data, dir=data_dir))
+def compared(saved: Config, new: Config, overrides: list[Override]) -> Config:
+    """The saved config at the new one's folders. A design that is typed is another question, and not a move."""
+    config = moved(
+        saved, {kind: place for kind, place in folders_of(new).items() if kind in folders_of(saved)}
+    )
+    return (
+        replace(config, design=DesignConfig()) if any(each.moves("design") for each in overrides) else config
+    )
 
 
 @dataclass
@@ -92,6 +118,7 @@ class Lineage:
     overrides: list[str] = field(default_factory=list)
     origin: Origin | None = None  # None: the inputs are not compared
     force: bool = False
+    typed: list[Override] = field(default_factory=list)
 
     @classmethod
     def of_run(cls, folder: Path, overrides: list[Override], force: bool = False) -> "Lineage":
@@ -99,12 +126,17 @@ class Lineage:
         record = read_json(folder / RECORD) if (folder / RECORD).exists() else {}
         origin = Origin(folder, record.get("data", {}), record.get("inputs", {}))
         earlier = record.get("overrides", [])
-        data = saved.config.data
-        if not any(each.moves_data for each in overrides):
-            # Someone who has edited data.dir in the saved config means that folder.
-            edited = PureWindowsPath(data.dir) != PureWindowsPath(origin.data.get("dir") or "")
-            data.dir = (replace(origin, data={}) if edited else origin).place(data.dir)
-        return cls(saved, [each for each in earlier if not Override.parse(each).for_hydra], origin, force)
+        for kind, place in folders_of(saved.config).items():
+            if not any(each.moves(kind) for each in overrides):
+                own = origin.part(kind)
+                # Someone who has edited the folder in the saved config means that folder.
+                edited = PureWindowsPath(place) != PureWindowsPath(own.data.get("dir") or "")
+                getattr(saved.config, kind).dir = (replace(own, data={}) if edited else own).place(
+                    place, kind
+                )
+        return cls(
+            saved, [each for each in earlier if not Override.parse(each).for_hydra], origin, force, overrides
+        )
 
     @property
     def parent(self) -> str | None:
@@ -114,6 +146,5 @@ class Lineage:
         """Compares the inputs of these new configs with the saved run's."""
         if not (self.saved and self.origin):
             return []
-        places = dict.fromkeys(config.data.dir for config in configs)
-        relocated = (moved(self.saved.config, place) for place in places)
-        return [note for config in relocated for note in self.origin.check(config, self.force)]
+        each = {config.data.dir: compared(self.saved.config, config, self.typed) for config in configs}
+        return [note for config in each.values() for note in self.origin.check(config, self.force)]

@@ -13,9 +13,12 @@ from pathlib import Path
 from typing import Any
 
 from sdom_run import __version__, bundled
+from sdom_run.errors import InputError
+from sdom_run.inputs.design_files import design_files
 from sdom_run.inputs.file_names import Folder
 from sdom_run.results.files import FORMAT_VERSION
-from sdom_run.tables.findings import Findings
+from sdom_run.runs.reading import DESIGN
+from sdom_run.tables.findings import Findings, UnreadableError
 
 _PACKAGES = ("pyomo", "highspy", "numpy", "scipy", "numba", "pandas", "hydra-core")
 
@@ -61,9 +64,14 @@ def now() -> str:
     return datetime.now().astimezone().isoformat(timespec="milliseconds")
 
 
-def take_snapshot(data_dir: Path, folder: Path) -> Path:
+def take_snapshot(kind: str, data_dir: Path, folder: Path) -> Path:
     """Copies every file that could be an input, so that a rerun can choose other formulations."""
-    files = Folder(data_dir, None, Findings()).files
+    try:
+        files = (
+            Folder(data_dir, None, Findings()).files if kind == "data" else design_files(data_dir).values()
+        )
+    except UnreadableError as error:
+        raise InputError.of(error.message, error.remedy, error.place.file) from None
     names = ("inputs" if number == 1 else f"inputs-{number}" for number in count(1))
     target = next(folder / name for name in names if not os.path.lexists(folder / name))
     target.mkdir()
@@ -72,14 +80,18 @@ def take_snapshot(data_dir: Path, folder: Path) -> Path:
     return target
 
 
-def locate_data(data_dir: Path, snapshot: Path | None, folder: Path) -> dict[str, str | None]:
+def locate_data(folders: dict[str, str], snapshots: dict[str, Path], folder: Path) -> dict[str, str | None]:
     """Ways to find the inputs again from this run or sweep folder, after folders have moved."""
-    return {
-        "dir": str(data_dir),
-        "relative": _relative(data_dir, folder),
-        "sample": data_dir.name if data_dir.parent == bundled.INPUTS else None,
-        "snapshot": _relative(snapshot, folder) if snapshot else None,
-    }
+    places: dict[str, str | None] = {}
+    for kind, place in ((kind, Path(text)) for kind, text in folders.items()):
+        ways = {
+            "dir": str(place),
+            "relative": _relative(place, folder),
+            "sample": place.name if place.parent == bundled.INPUTS else None,
+            "snapshot": _relative(snapshots[kind], folder) if kind in snapshots else None,
+        }
+        places |= {(DESIGN if kind == "design" else "") + way: path for way, path in ways.items()}
+    return places
 
 
 def _relative(path: Path, start: Path) -> str | None:

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from sdom_run.config.schema import Config, FormulationsConfig, ScalarsConfig
 from sdom_run.errors import InputError
@@ -11,7 +12,11 @@ from sdom_run.inputs.case import Case
 from sdom_run.inputs.choices import resolved_formulations
 from sdom_run.inputs.idle import warn_idle_overrides
 from sdom_run.inputs.source import FolderSource, ProfileCache
+from sdom_run.inputs.years import open_source
 from sdom_run.paths import sha256
+from sdom_run.runs.memory import check_memory
+
+DESIGN = "design/"  # before the names of a design's files, among the hashes
 
 
 @dataclass
@@ -27,26 +32,39 @@ class Reading:
         return self.outcome
 
 
+def folders_of(config: Config) -> dict[str, str]:
+    """The input folders, by their kind: data, and design if there is one."""
+    return {kind: folder for kind in ("data", "design") if (folder := getattr(config, kind).dir)}
+
+
+def moved(config: Config, folders: dict[str, Any]) -> Config:
+    changes: dict[str, Any] = {
+        kind: replace(getattr(config, kind), dir=str(place)) for kind, place in folders.items()
+    }
+    return replace(config, **changes)
+
+
 def case_name(config: Config) -> str:
     return config.case_name or Path(config.data.dir).name or "case"
 
 
-def read_inputs(config: Config, folder: Path | None = None, cache: ProfileCache | None = None) -> Reading:
-    """From ``folder`` if given, in place of data.dir."""
+def read_inputs(config: Config, cache: ProfileCache | None = None) -> Reading:
     try:
-        source = FolderSource(folder or Path(config.data.dir), config.data.year, cache)
+        source = open_source(Path(config.data.dir), config.data, cache)
     except InputError as error:
         return Reading(config, error, {}, [])
     try:
         case = read_case(source, config)
+        source.findings.warnings += check_memory(case, config.solver.name)
     except InputError as error:
         return Reading(config, error, _hashes(source), source.findings.warnings)
     warn_idle_overrides(source, config, case)
     resolved = replace(
         config,
         case_name=case_name(config),
-        data=replace(config.data, year=source.folder.year),
-        n_hours=case.hours,
+        data=replace(config.data, year=source.folder.year, years=list(case.years) or None),
+        n_hours=config.n_hours if case.years else case.hours,
+        annualize=case.annualize,
         formulations=FormulationsConfig(**resolved_formulations(source, case.formulations)),
         scalars=ScalarsConfig(**case.scalars),
     )
@@ -55,7 +73,9 @@ def read_inputs(config: Config, folder: Path | None = None, cache: ProfileCache 
 
 def _hashes(source: FolderSource) -> dict[str, str]:
     hashes = {}
-    for path in sorted(source.folder.chosen.values()):
+    for prefix, path in [("", each) for each in source.used_files()] + [
+        (DESIGN, each) for each in source.design_files
+    ]:
         with suppress(OSError):  # already a fault of the case
-            hashes[path.name] = sha256(path)
+            hashes[prefix + path.name] = sha256(path)
     return hashes

@@ -41,7 +41,9 @@ def has_result(sweep: Path, job: SweepJob, resolved: Config) -> bool:
 
     def essence(config: Config) -> Config:
         data, solver = replace(config.data, dir="", snapshot=False), replace(config.solver, threads=None)
-        return replace(config, data=data, solver=solver, report=resolved.report)
+        return replace(
+            config, data=data, design=replace(config.design, dir=None), solver=solver, report=resolved.report
+        )
 
     folder = sweep / job.folder
     with suppress(InputError):

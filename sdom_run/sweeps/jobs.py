@@ -14,8 +14,8 @@ from sdom_run.errors import ConfigError, Fault, InputError
 from sdom_run.inputs.source import ProfileCache
 from sdom_run.results.files import FORMAT_VERSION, SWEEP_RECORD, read_json, safe_name, write_json
 from sdom_run.runs import provenance
-from sdom_run.runs.origin import Origin, moved
-from sdom_run.runs.reading import case_name, read_inputs
+from sdom_run.runs.origin import Origin, compared
+from sdom_run.runs.reading import case_name, folders_of, read_inputs
 from sdom_run.runs.received import Saved, check_launcher
 
 _SAVED_KEYS = ("overrides", "swept", "parent", "notes", "started")
@@ -33,8 +33,9 @@ class SweepJob:
     def origin(self, sweep: Path) -> Origin:
         return Origin(sweep, self.data, self.inputs)
 
-    def snapshot(self, sweep: Path) -> Path | None:
-        return sweep / self.data["snapshot"] if self.data.get("snapshot") else None
+    def snapshots(self, sweep: Path) -> dict[str, Path]:
+        found = {kind: self.origin(sweep).part(kind).data.get("snapshot") for kind in folders_of(self.config)}
+        return {kind: sweep / place for kind, place in found.items() if place}
 
 
 @dataclass
@@ -61,15 +62,16 @@ class JobList:
 
     def save(self, sweep: Path) -> None:
         """Also takes one snapshot of each case that asks for one."""
-        snapshots: dict[Path, Path] = {}
+        taken: dict[tuple[str, str], Path] = {}
         for job in self.jobs:
-            place, snapshot = Path(job.config.data.dir), None
-            if job.config.data.snapshot:
-                if place not in snapshots:
-                    own = place.parent == sweep
-                    snapshots[place] = place if own else provenance.take_snapshot(place, sweep)
-                snapshot = snapshots[place]
-            job.data = provenance.locate_data(place, snapshot, sweep)
+            folders = folders_of(job.config)
+            wanted = list(folders.items()) if job.config.data.snapshot else []
+            for kind, place in (each for each in wanted if each not in taken):
+                own = Path(place).parent == sweep and Path(place).name.startswith("inputs")
+                taken[kind, place] = (
+                    Path(place) if own else provenance.take_snapshot(kind, Path(place), sweep)
+                )
+            job.data = provenance.locate_data(folders, {each[0]: taken[each] for each in wanted}, sweep)
         write_json(sweep / SWEEP_RECORD, {"format_version": FORMAT_VERSION, **asdict(self)})
 
     def check(self, progress: Callable[[str], None]) -> tuple[list[Config], list[str]]:
@@ -99,13 +101,14 @@ class JobList:
     def amend(self, sweep: Path, overrides: list[Override], config_dir: str | None) -> None:
         """Points each job at where its inputs are now, and applies further overrides to it."""
         own = [each for each in overrides if not each.for_hydra]
-        found: dict[str, str] = {}
+        found: dict[tuple[str, str], str] = {}
         for job in self.jobs:
             job.config.case_name = case_name(job.config)  # or it would follow the folder's name
-            if not any(each.moves_data for each in own):
-                if job.config.data.dir not in found:
-                    found[job.config.data.dir] = job.origin(sweep).place(job.config.data.dir)
-                job.config.data.dir = found[job.config.data.dir]
+            for kind, place in folders_of(job.config).items():
+                if not any(each.moves(kind) for each in own):
+                    if (kind, place) not in found:
+                        found[kind, place] = job.origin(sweep).part(kind).place(place, kind)
+                    getattr(job.config, kind).dir = found[kind, place]
             saved = Saved(job.config, sweep / SWEEP_RECORD)
             if own:
                 searched = [each for each in overrides if each.key == "hydra.searchpath"]
@@ -131,7 +134,7 @@ class JobList:
         notes = (
             note
             for old, new in zip(self.jobs, listing.jobs, strict=True)
-            for note in old.origin(sweep).check(moved(old.config, new.config.data.dir), force, cache)
+            for note in old.origin(sweep).check(compared(old.config, new.config, overrides), force, cache)
         )
         return replace(listing, notes=list(dict.fromkeys(notes)))
 

@@ -80,14 +80,15 @@ def _check_apart(listing: JobList, folders: list[str]) -> None:
 
 def _earlier_files(folder: Path, job: SweepJob) -> list[str]:
     """What an earlier attempt wrote in a job's folder, run.json first and the claim last."""
-    name, ours = None, was_claimed(folder)
+    name, ours, tables = None, was_claimed(folder), None
     with suppress(InputError):
-        name, ours = files.read_json(folder / files.RECORD).get("case_name"), True
+        record = files.read_json(folder / files.RECORD)
+        name, ours, tables = record.get("case_name"), True, record.get("files", {})
     if not ours:
         return []
     with suppress(InputError):
         name = name or read_config(folder).get("case_name")
-    written = files.run_files(str(name or case_name(job.config)))
+    written = files.run_files(str(name or case_name(job.config)), tables)
     plain = [file for file in written if files.first_bytes(folder / file) is not None]
     return [file for file in plain if file != files.REPORT or files.is_our_report(folder / file)]
 

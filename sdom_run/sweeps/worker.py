@@ -99,7 +99,7 @@ def serve() -> None:
         try:
             listing = listings[sweep] = listings.get(sweep) or JobList.load(sweep)
             job = listing.jobs[number]
-            folder, snapshot = claim_folder(sweep / job.folder), job.snapshot(sweep)
+            folder, snapshot = claim_folder(sweep / job.folder), job.snapshots(sweep)
             server.stop_file = sweep / STOP
             run = Job(job.config, job.overrides, folder, listing.parent, listing.notes)
             run_job(replace(run, snapshot=snapshot, threads=threads, cache=cache, sweep=sweep))

@@ -14,7 +14,7 @@ from sdom_run.tables.findings import MOST_FAULTS_A_FILE, Findings, Place, Unread
 from sdom_run.tables.header import find_end, find_header, is_data
 from sdom_run.tables.labels import is_hour_label, loose_id, squash
 from sdom_run.tables.numbers import is_percentage, looks_numeric, read_numbers
-from sdom_run.tables.sheet import HEADER_SEARCH_ROWS, Sheet
+from sdom_run.tables.sheet import HEADER_SEARCH_ROWS, Cells, Sheet
 from sdom_run.tables.spec import LARGEST_NUMBER, MAX_HOURS, FileSpec
 from sdom_run.tables.stated import PERCENT, refuse_doubtful_percent, stated_factor, unit_factor
 from sdom_run.tables.time_columns import TimeColumns, Times, counts_up, hour_numbers
@@ -31,6 +31,7 @@ class Hourly:
     header_line: int | None
     timeline: Timeline | None = None  # None: the rows are bare, or numbered without saying in what
     energy: Mask | None = None  # the values that are a row's MWh and not its MW
+    files: Cells | None = None  # that of each row, where several are joined
     doubtful: bool = False  # its length suggests steps of less than an hour
 
     @property
@@ -47,7 +48,9 @@ class Hourly:
         return Place(self.file, self.header_line, label)
 
     def cell(self, hour: int, column: int) -> Place:
-        return Place(self.file, int(self.lines[hour]), self.labels[column])
+        return Place(
+            self.file if self.files is None else self.files[hour], int(self.lines[hour]), self.labels[column]
+        )
 
     def take(self, rows: Rows | Mask | slice) -> "Hourly":
         timeline = self.timeline and replace(self.timeline, minutes=self.timeline.minutes[rows])

@@ -190,7 +190,7 @@ def _by_row(sheet: Sheet, spec: FileSpec, findings: Findings) -> Entries:
         name: (_named(spec, labels[at])[1], *(sheet.row(index)[at] for index in unit_rows))
         for name, at in positions.items()
     }
-    unit_columns = [at for at, label in enumerate(labels) if is_unit_label(label)]
+    unit_columns = [at for at, label in enumerate(labels) if is_unit_label(label) and not spec.field(label)]
     entries = []
     for index in (index for index in range(header + 1, len(sheet.cells)) if index not in unit_rows):
         row, line = sheet.row(index), int(sheet.lines[index])
@@ -312,7 +312,7 @@ def _check_ids(spec: FileSpec, table: Entries, findings: Findings) -> None:
         earlier = seen.setdefault((entry.id, entry.area if spec.layout == "columns" else None), entry)
         if not entry.id:
             findings.fault(entry.place, "the id is blank", "Give it an id, or delete it.")
-        elif earlier is not entry and spec.key != "formulations":
+        elif earlier is not entry and spec.unique:
             where = f" from line {earlier.place.line}" if spec.layout == "rows" else ""
             remedy = "Give each its own id" + (", over all areas." if entry.area and where else ".")
             findings.fault(entry.place, f"the id {entry.id} is repeated{where}", remedy)

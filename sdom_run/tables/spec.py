@@ -8,7 +8,7 @@ from typing import Literal
 
 from sdom_run.tables.labels import squash
 
-MAX_HOURS = 263_520  # thirty leap years
+MAX_HOURS = 439_200  # fifty leap years
 MAX_SITES = 10_000  # in one file
 MAX_FILE_BYTES = 500_000_000
 MAX_CELLS = 100_000_000  # in one file
@@ -67,6 +67,7 @@ class FileSpec:
     needed: str
     fields: tuple[Field, ...]
     other_roots: tuple[str, ...] = ()
+    unique: bool = True  # whether each entry has an id of its own
     holds: str = ""  # what its entries are, in the plural
     entry: str = ""  # and one of them
 

@@ -117,7 +117,7 @@ CASES = {
     "unknown technology": ({}, "storage.exclude=[LiIon]", ["no technology 'LiIon'", "Did you mean Li-Ion?"]),
     "unknown plant": ({}, "+thermal.set.gaz.Capex=1", ["no plant 'gaz'", "Did you mean gas?"]),
     "unknown field": ({}, "storage.scale.PCapx=2", ["Did you mean P_Capex"]),
-    "too many hours": ({}, "n_hours=999999999", ["n_hours", "limit of 1 to 263,520"]),
+    "too many hours": ({}, "n_hours=999999999", ["n_hours", "limit of 1 to 439,200"]),
     "ambiguous number": (
         {"Load_hourly.csv": "Hour\tLoad\n1\t1,234\n"},
         "",

@@ -34,8 +34,8 @@ def too_many_sites(path):
     ("name", "write", "limit"),
     [
         ("CFSolar.csv", too_large, "500 MB"),
-        ("Load_hourly.csv", lines(b"Load\n", b"1\n", MAX_HOURS + 1), "263,520 hours"),
-        ("Load_hourly.csv", lines(b"Load\n", b"1\n", 60_000_000), "263,520 hours"),
+        ("Load_hourly.csv", lines(b"Load\n", b"1\n", MAX_HOURS + 1), "439,200 hours"),
+        ("Load_hourly.csv", lines(b"Load\n", b"1\n", 60_000_000), "439,200 hours"),
         ("CFWind.csv", lines(b"Hour", b",a", MAX_SITES + 1), "10,000 sites"),
         ("CFWind.csv", lines(b"Hour", b",a", 60_000_000), "10,000 sites"),
         ("CFWind.csv", lines(b"", b"0," * 5000 + b"0\n", 21_000), "100,000,000 cells"),

@@ -1,6 +1,6 @@
 """Writes a synthetic case. Nothing in it is measured data; the same arguments give the same files.
 
-python inputs/make_sample.py FOLDER [--sites 24] [--years 1] [--areas 1] [--seed 1]
+python inputs/make_sample.py FOLDER [--sites 24] [--years 1] [--areas 1] [--seed 1] [--first-year 2001]
 """
 
 import argparse
@@ -154,8 +154,19 @@ def area_sites(
     return table, profiles
 
 
-def write_case(folder: Path, sites: int = 24, years: int = 1, areas: int = 1, seed: int = 1) -> None:
-    """``sites`` counts solar and wind together, over all areas."""
+def write_case(
+    folder: Path,
+    sites: int = 24,
+    years: int = 1,
+    areas: int = 1,
+    seed: int = 1,
+    first_year: int | None = None,
+) -> None:
+    """``sites`` counts solar and wind together, over all areas.
+
+    With ``first_year``, the profiles get a file a year, and the other series one file that serves every year.
+    The case is then wholly clean, with no plant to fall back on.
+    """
     weather = Weather(years, seed)
     names = (
         list(AREA_NAMES[:areas])
@@ -181,6 +192,7 @@ def write_case(folder: Path, sites: int = 24, years: int = 1, areas: int = 1, se
             hourly.setdefault(f"CF{kind}", {}).update(profiles)
         plants = THERMAL.assign(Plant_id=THERMAL["Plant_id"] + suffix, **label)
         plants[["MinCapacity", "MaxCapacity"]] *= size
+        plants["MinCapacity"] *= first_year is None
         tables.setdefault("Data_BalancingUnits", []).append(plants)
         storage.append(STORAGE.add_suffix(tag))
 
@@ -199,10 +211,19 @@ def write_case(folder: Path, sites: int = 24, years: int = 1, areas: int = 1, se
         for file, limit in (("LineCap_FT", 1200.0), ("LineCap_TF", 900.0)):
             hourly[file] = {line: np.full(weather.hours, limit) for line in lines["line_id"]}
     tables["formulations"] = [pd.DataFrame(formulations.items(), columns=["Component", "Formulation"])]
-    tables["scalars"] = [pd.DataFrame(SCALARS.items(), columns=["Parameter", "Value"])]
+    scalars = SCALARS | ({"GenMix_Target": 1} if first_year else {})
+    tables["scalars"] = [pd.DataFrame(scalars.items(), columns=["Parameter", "Value"])]
     tables["StorageData"] = [pd.concat(storage, axis=1).rename_axis("Parameter").reset_index()]
     for file, columns in hourly.items():
-        tables[file] = [pd.DataFrame({"*Hour": np.arange(1, weather.hours + 1), **columns})]
+        spans = {file: slice(None)}
+        if first_year and file.startswith("CF"):
+            spans = {f"{file}_{first_year + n}": slice(8760 * n, 8760 * (n + 1)) for n in range(years)}
+        elif first_year:
+            spans = {} if file.startswith(("Import", "Export", "lahy_m")) else {file: slice(8760)}
+        for name, hours in spans.items():
+            frame = pd.DataFrame(columns)[hours]
+            frame.insert(0, "*Hour", np.arange(1, len(frame) + 1))
+            tables[name] = [frame]
 
     folder.mkdir(parents=True, exist_ok=True)
     for file, parts in tables.items():
@@ -217,6 +238,7 @@ if __name__ == "__main__":
     parser.add_argument("--years", type=int, default=1)
     parser.add_argument("--areas", type=int, default=1)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--first-year", type=int, help="write a file of profiles a year, from this one")
     arguments = parser.parse_args()
     if arguments.folder.is_dir() and any(arguments.folder.iterdir()):
         parser.error(f"{arguments.folder} is not empty")

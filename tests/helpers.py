@@ -13,7 +13,7 @@ from sdom_run import run_case
 from sdom_run.config.compose import Composer
 from sdom_run.config.overrides import Override
 from sdom_run.inputs.assemble import read_case
-from sdom_run.inputs.source import FolderSource
+from sdom_run.inputs.years import open_source
 
 ROOT = Path(__file__).resolve().parents[1]
 CASES = ROOT.parent / "shared" / "cases"
@@ -128,7 +128,7 @@ def configure(folder, *overrides):
 def read(folder, *overrides):
     """The case and its warnings."""
     config = configure(folder, *overrides)
-    source = FolderSource(Path(config.data.dir), config.data.year)
+    source = open_source(Path(config.data.dir), config.data)
     return read_case(source, config), source.findings.warnings
 
 

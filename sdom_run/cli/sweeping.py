@@ -92,7 +92,7 @@ def _print_jobs(sweep: Sweep) -> None:
     if leading:
         short = [n for n, record in enumerate(sweep.records) if record.get("unserved_mwh")]
         worst = max(short, key=lambda number: sweep.records[number]["unserved_share"], default=None)
-        where = "" if worst is None else f" The worst is job {worst} ({_values(sweep.listing, worst)})."
+        where = "" if worst is None else f" {_job_name(sweep.listing, worst)} is the worst."
         print(f"Load goes unserved in {len(short)} of {len(rows)} jobs.{where}")
     for number, record in enumerate(sweep.records):
         if why := reason(record):

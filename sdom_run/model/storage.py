@@ -33,7 +33,7 @@ def add(parent: Any, area: Area, case: Case) -> Terms:
 
     @constraint(block, hours, block.j)
     def SOCBalance(h: Hour, j: str) -> Any:
-        """Each hour and technology: the store leaks, and gains what is charged. Hour 1 follows the last hour."""
+        """Each hour and technology: the store leaks, and gains what is charged. Hour 1 follows the last."""
         e, change = (
             one_way[j],
             ((1, stored[j][h]), (stores[j].self_discharge - 1, stored[j][before(block, h)])),

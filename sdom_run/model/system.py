@@ -16,7 +16,7 @@ from sdom_run.model.hours import Hour, Term, add_hours, at, constraint, total, w
 from sdom_run.model.network import add_network
 from sdom_run.model.terms import SERVED, SUPPLY, Build, Flow, Terms
 
-# The files of this folder that have an ``add(parent, area, case) -> Terms``. A block may read those before it.
+# The files of this folder with an ``add(parent, area, case) -> Terms``. Each may read those before it.
 BLOCKS = ["given", "sites", "hydro", "trade", "demand_charges", "thermal", "storage", "resilience", "spill"]
 COPPER_PLATE = "copperplate"
 

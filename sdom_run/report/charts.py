@@ -47,7 +47,7 @@ class Chart:
     note: str = ""
     size: str = "half"  # or full, third or small
     height: int = 320
-    ranges: dict[str, list[float]] = field(default_factory=dict)  # buttons that zoom the x axis
+    ranges: dict[str, list[str]] = field(default_factory=dict)  # buttons that zoom the x axis
     subtitle: str = ""
 
     @property

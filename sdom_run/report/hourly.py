@@ -5,13 +5,16 @@ from typing import Any
 import numpy as np
 
 from sdom_run.arrays import Array
+from sdom_run.report.calendar import Year, years_of
 from sdom_run.report.charts import INK, Chart, Scale, Section, Trace, axis, series_style, store_label, text
 from sdom_run.report.portfolio import built_stores, flows
+from sdom_run.report.years import daily_band
 from sdom_run.results.result import Result
 from sdom_run.wording import three_digits
 
 PRICE = "marginal_price_USD_per_MWh"
 _WEEK = 168
+_MOST_POINTS = 9000  # of a duration curve
 _HEAT_MAP_FROM_HOURS = 72
 _SHOWN_PERCENTILE = 99  # a few hours of scarcity would flatten every other price
 _DIVERGING = [[0, "#2166AC"], [0.5, "#F7F7F7"], [1, "#B2182B"]]
@@ -35,51 +38,92 @@ def prices_by_area(run: Result) -> dict[str, Array]:
 
 def hour_line(name: str, values: Any, scale: Scale, **more: Any) -> Trace:
     mode = "lines" if len(values) > 1 else "markers"
-    points = {"x0": 1, "dx": 1, "y": scale(values)}
-    return {"name": text(name), "mode": mode, **points, "hovertemplate": scale.hover(), **more}
+    return {"name": text(name), "mode": mode, "y": scale(values), "hovertemplate": scale.hover(), **more}
+
+
+def duration_line(name: str, values: Array, scale: Scale, **more: Any) -> Trace:
+    step = -(-len(values) // _MOST_POINTS)
+    return hour_line(name, np.sort(values)[::-step], scale, x0=1, dx=step, **more)
+
+
+def _hardest_week(run: Result, span: slice) -> int:
+    """Its first hour, from 0."""
+    net_load = run.generation_df["Net Load (MW)"].to_numpy(float)[span]
+    return span.start + int(np.convolve(net_load, np.ones(min(_WEEK, len(net_load))), "valid").argmax())
+
+
+def shown_year(run: Result) -> Year:
+    """Of several, only the hardest is drawn hour by hour, or the page would be too heavy to send."""
+    years, table = years_of(run.record), run.tables.get("years", {})
+    for column in ("unserved_mwh", "sizing_share"):
+        if column in table and table[column].any():
+            return years[int(table[column].argmax())]
+    week = _hardest_week(run, slice(0, None))
+    return next(year for year in years if week < year.span.stop)
+
+
+def _which(run: Result, year: Year) -> str:
+    return f"{year.name} is the hardest of the years. " * (year.span != slice(0, run.record["hours"]))
 
 
 def dispatch(run: Result, palette: dict[str, str]) -> Section:
-    table = run.generation_df
-    hours, load = len(table), table["Load (MW)"].to_numpy(float)
+    year = shown_year(run)
+    span, load = year.span, run.generation_df["Load (MW)"].to_numpy(float)[year.span]
     above = flows(run, "generation", "imports") | _by_store(run, "Discharging power (MW)")
     above |= flows(run, "unserved") | {"Curtailed": _curtailed(run)}
     below = _by_store(run, "Charging power (MW)") | flows(run, "exports", "spill")
     scale, traces, named = Scale(load, "MW"), [], set()
     for sign, parts in ((1, above), (-1, below)):
-        for name in (name for name in parts if parts[name].any()):
+        for name in (name for name in parts if parts[name][span].any()):
             colour = palette[name]
             style: Trace = {"fillcolor": colour, "line": {"width": 0, "color": colour, "shape": "hvh"}}
             style |= {"showlegend": name not in named, "visible": name != "Curtailed" or "legendonly"}
-            values = sign * parts[name]
-            traces.append(hour_line(name, values, scale, stackgroup=str(sign), legendgroup=name, **style))
+            values = sign * parts[name][span]
+            traces.append(
+                hour_line(name, values, scale, stackgroup=str(sign), legendgroup=name, **style) | year.steps()
+            )
             named.add(name)
-    traces.append(hour_line("Load", load, scale, line={"color": INK, "width": 1.5, "shape": "hvh"}))
+    numbered = {"customdata": list(range(span.start + 1, span.stop + 1))}
+    numbered_hover = {"hovertemplate": scale.hover() + ", in hour %{customdata:,}"}
+    line = {"color": INK, "width": 1.5, "shape": "hvh"}
+    traces.append(hour_line("Load", load, scale, line=line) | year.steps() | numbered | numbered_hover)
 
     note, ranges = f"Charging{', spill' * ('Spilled' in below)} and exports are below zero. Drag to zoom.", {}
-    if hours > _WEEK:
-        first = int(np.convolve(table["Net Load (MW)"], np.ones(_WEEK), "valid").argmax()) + 1
-        ranges = {"Hardest week": [first, first + _WEEK - 1.0], "All hours": [1.0, hours]}
-        note = f"The hardest week, by net load, is hours {first:,} to {first + _WEEK - 1:,}. {note}"
+    if len(load) > _WEEK:
+        first = _hardest_week(run, span)
+        ends = {"Hardest week": (first, first + _WEEK - 1), "All hours": (span.start, span.stop - 1)}
+        ranges = {name: [year.date(hour) for hour in hours] for name, hours in ends.items()}
+        note = f"The hardest week, by net load, starts on {year.day(first)}, in hour {first + 1:,}. {note}"
     layout = {
         "hovermode": "x unified",
         "showlegend": True,
-        "xaxis": axis("Hour", **({"range": ranges["Hardest week"]} if ranges else {})),
+        "xaxis": year.axis(**({"range": ranges["Hardest week"]} if ranges else {})),
         "yaxis": axis(scale.unit, fixedrange=True),
     }
-    chart = Chart("dispatch", "Supply against load", traces, layout, note, "full", 500, ranges)
+    chart = Chart(
+        "dispatch", "Supply against load", traces, layout, _which(run, year) + note, "full", 500, ranges
+    )
     return Section("Dispatch", [chart])
 
 
 def state_of_charge(run: Result, palette: dict[str, str]) -> Section:
-    charts = []
-    for number, (name, stored) in enumerate(_by_store(run, "State of charge (MWh)").items()):
-        scale = Scale(stored, "MWh")
-        trace = hour_line(name, stored, scale, fill="tozeroy", line={"color": palette[name], "width": 1})
-        layout = {"xaxis": axis("Hour"), "yaxis": axis(scale.unit, fixedrange=True, rangemode="tozero")}
-        if stored.any():
-            charts.append(Chart(f"stored-{number}", name, [trace], layout, size="full", height=200))
+    charts, years = [], years_of(run.record)
     note = "Daily storage looks like a comb, and seasonal storage like a hill."
+    for number, (name, stored) in enumerate(_by_store(run, "State of charge (MWh)").items()):
+        scale, line = Scale(stored, "MWh"), {"color": palette[name], "width": 1}
+        layout: dict[str, Any] = {"yaxis": axis(scale.unit, fixedrange=True, rangemode="tozero")}
+        if len(years) == 1:
+            traces = [hour_line(name, stored, scale, fill="tozeroy", line=line) | years[0].steps()]
+            layout |= {"xaxis": years[0].axis(), "hovermode": "x"}
+        else:
+            traces, note = daily_band(stored, years, scale, palette[name]), "Each day's lowest and highest."
+            layout |= {
+                "xaxis": axis("Year", type="date", hoverformat="%-d %b %Y"),
+                "hovermode": "x",
+                "showlegend": False,
+            }
+        if stored.any():
+            charts.append(Chart(f"stored-{number}", name, traces, layout, size="full", height=200))
     return Section("State of charge", charts, note)
 
 
@@ -94,14 +138,18 @@ def heat_maps(run: Result) -> Section:
     if prices:
         title = "Price" if len(prices) == 1 else "Price, mean of the areas"
         series.append(("price", title, np.mean(list(prices.values()), axis=0), "USD/MWh"))
-    charts = [_heat_map(*each) for each in series if each[2].any() and len(table) >= _HEAT_MAP_FROM_HOURS]
+    year = shown_year(run)
+    shown = [(key, title, values[year.span], unit) for key, title, values, unit in series]
+    charts = [
+        heat_map(*each, year) for each in shown if each[2].any() and len(each[2]) >= _HEAT_MAP_FROM_HOURS
+    ]
     note = "Net load is load less all solar, wind, hydro, nuclear and other renewables."
-    return Section("Day by hour", charts, note)
+    return Section("Day by hour", charts, _which(run, year) + note)
 
 
-def _heat_map(key: str, title: str, values: Array, unit: str) -> Chart:
-    scale, note = Scale(values, unit), ""
-    days = np.pad(values, (0, -len(values) % 24), constant_values=np.nan).reshape(-1, 24)
+def heat_map(key: str, title: str, values: Array, unit: str, year: Year) -> Chart:
+    scale, note, early = Scale(values, unit), "", year.start.hour
+    days = np.pad(values, (early, -(early + len(values)) % 24), constant_values=np.nan).reshape(-1, 24)
     shades: dict[str, Any] = {"colorscale": "Cividis"}
     if key in ("net-load", "storage"):
         shades = {"colorscale": _DIVERGING, "zmid": 0}
@@ -111,12 +159,11 @@ def _heat_map(key: str, title: str, values: Array, unit: str) -> Chart:
     trace = {
         "type": "heatmap",
         "z": scale(days.T),
-        "x0": 1,
-        "y0": 1,
+        **year.steps(24) | {"x0": year.date(year.span.start - early), "y0": 0},
         "colorbar": {"title": {"text": scale.unit, "side": "right"}, "thickness": 10, "outlinewidth": 0},
-        "hovertemplate": f"Day %{{x}}, hour %{{y}}: {scale.hover('z')}<extra></extra>",
+        "hovertemplate": f"%{{x|%-d %b}}, %{{y}}:00: {scale.hover('z')}<extra></extra>",
     }
-    layout = {"xaxis": axis("Day"), "yaxis": axis("Hour of the day", dtick=6)}
+    layout = {"xaxis": year.axis(), "yaxis": axis("Hour of the day", dtick=6)}
     return Chart(f"heat-{key}", title, [trace | shades], layout, note, height=280)
 
 
@@ -144,7 +191,7 @@ def durations(run: Result) -> Section:
 def _duration(key: str, title: str, series: dict[str, Array], unit: str) -> Chart:
     scale = Scale(list(series.values()), unit)
     traces = [
-        hour_line(name, np.sort(values)[::-1], scale, line=series_style(number))
+        duration_line(name, values, scale, line=series_style(number))
         for number, (name, values) in enumerate(series.items())
     ]
     layout = {"xaxis": axis("Hours at or above"), "yaxis": axis(scale.unit), "showlegend": len(traces) > 1}

@@ -12,11 +12,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from sdom_run import wording
 from sdom_run.errors import OutputError
-from sdom_run.report import hourly, portfolio, zones
+from sdom_run.report import hourly, portfolio, years, zones
 from sdom_run.report.charts import Section, colours, store_label
 from sdom_run.report.sweeps import label, sweep_sections
 from sdom_run.results import files
-from sdom_run.results.headlines import headlines
+from sdom_run.results.headlines import design_name, headlines, target_remark, tests_design
 from sdom_run.results.saved import read_record, read_run, read_sweep, reasons
 
 
@@ -37,6 +37,7 @@ def write_run_report(folder: Path, record: dict[str, Any], sweep: Path | None = 
     palette = colours(stores, [*record.get("capacity_mw", ()), *flows])
     if run:
         sections = [
+            years.by_year(run),
             portfolio.mix(run, palette),
             portfolio.costs(run, palette),
             portfolio.storage(run, palette),
@@ -57,7 +58,6 @@ def write_run_report(folder: Path, record: dict[str, Any], sweep: Path | None = 
         script,
         record=record,
         built=built,
-        headlines=headlines(record),
         reasons=reasons(record),
     )
 
@@ -84,9 +84,10 @@ def _write_sweep_report(folder: Path) -> None:
     _write(
         folder,
         "sweep.html",
-        sweep_sections(table, saved["swept"]),
+        sweep_sections(table, saved["swept"], of_design := any(map(tests_design, records))),
         None,
         sweep=saved,
+        of_design=of_design,
         jobs=jobs,
         names=list(dict.fromkeys(each["case_name"] for each in records if "case_name" in each)),
         warnings=list(dict.fromkeys(warning for each in records for warning in each.get("warnings", []))),
@@ -116,6 +117,8 @@ def _templates() -> Environment:
     environment.filters.update(
         money=wording.money, percent=wording.percent, quantity=wording.quantity, digits=wording.three_digits
     )
+    environment.globals.update(headlines=headlines, tests_design=tests_design)
+    environment.globals.update(design_name=design_name, target_remark=target_remark)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment
 

@@ -1,5 +1,6 @@
 """A sweep's figures against each swept value."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -41,7 +42,7 @@ def label(value: Any) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
-def sweep_sections(table: pd.DataFrame, swept: list[str]) -> list[Section]:
+def sweep_sections(table: pd.DataFrame, swept: list[str], of_design: bool) -> list[Section]:
     if table["total_cost"].isna().all():
         return []
     stores = [name.partition(".")[2] for name in table if name.startswith("storage_power_mw.")]
@@ -65,8 +66,21 @@ def sweep_sections(table: pd.DataFrame, swept: list[str]) -> list[Section]:
             charts.append(trend(f"curtailment-{number}", "Curtailment", "curtailment_share", 100, share))
         for column, (title, unit) in _FURTHER.items():
             if column in table:
-                charts.append(trend(f"{column}-{number}", title, column, 1, Scale(table[column], unit)))
+                leads = of_design and column == "unserved_mwh"
+                chart = _trend(
+                    key,
+                    panels,
+                    numeric and not leads,
+                    f"{column}-{number}",
+                    title,
+                    column,
+                    1,
+                    Scale(table[column], unit),
+                )
+                charts.insert(0 if leads else len(charts), replace(chart, size="full") if leads else chart)
         sections.append(Section(f"Against {key}", charts, note if len(groups) > len(panels) else ""))
+        if of_design and not key.startswith("design"):
+            continue  # the sizes do not change
         mixes = [_mix(f"{prefix}-{number}", key, panels, table, prefix, palette) for prefix in _MIXES]
         rows = mixes if others else [[chart for each in mixes for chart in each]]
         sections += [Section("", each) for each in rows]

@@ -4,7 +4,7 @@ import numpy as np
 
 from sdom_run.errors import some
 from sdom_run.report.charts import INK, Chart, Scale, Section, axis, bars, stacked_across, store_label
-from sdom_run.report.hourly import hour_line, prices_by_area
+from sdom_run.report.hourly import duration_line, prices_by_area
 from sdom_run.report.portfolio import metric
 from sdom_run.results.result import Result
 from sdom_run.wording import figure, percent, quantity
@@ -37,8 +37,8 @@ def lines(run: Result) -> Section:
         )
         use = rows[["utilization_FT", "utilization_TF"]].max(axis=1)
         congested[line] = 100 * float(np.mean(use >= _FULL))
-        order, scale = np.argsort(-flow, kind="stable"), Scale(flow, "MW")
-        traces = [hour_line("Flow", flow[order], scale, fill="tozeroy", line={"color": INK, "width": 1.5})]
+        scale = Scale(flow, "MW")
+        traces = [duration_line("Flow", flow, scale, fill="tozeroy", line={"color": INK, "width": 1.5})]
         if flow.any():
             start, end = rows["from_area"].iloc[0], rows["to_area"].iloc[0]
             note = (

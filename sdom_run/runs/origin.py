@@ -101,7 +101,7 @@ def _digest(path: Path) -> str | None:
 
 
 def compared(saved: Config, new: Config, overrides: list[Override]) -> Config:
-    """The saved config at the new one's folders. A design that is typed is another question, and not a move."""
+    """The saved config at the new one's folders. A design that is typed is new, and not moved."""
     config = moved(
         saved, {kind: place for kind, place in folders_of(new).items() if kind in folders_of(saved)}
     )

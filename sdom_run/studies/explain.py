@@ -19,7 +19,7 @@ from sdom_run.solve.program import Program
 Reason = dict[str, Any]
 _SHARE_STEPS = 6
 _REMEDIES = {
-    "shortfall": "Allow more capacity, storage, imports or lines, lower the load, or price it with scalars.VoLL.",
+    "shortfall": "Allow more capacity, storage, imports or lines, lower the load, or set scalars.VoLL.",
     "surplus": (
         "Only solar and wind can be curtailed: allow more storage or exports, "
         "lower nuclear, hydro or other renewables, or set formulations.spill=free."

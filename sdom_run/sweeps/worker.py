@@ -99,10 +99,10 @@ def serve() -> None:
         try:
             listing = listings[sweep] = listings.get(sweep) or JobList.load(sweep)
             job = listing.jobs[number]
-            folder, snapshot = claim_folder(sweep / job.folder), job.snapshots(sweep)
+            folder, snapshots = claim_folder(sweep / job.folder), job.snapshots(sweep)
             server.stop_file = sweep / STOP
             run = Job(job.config, job.overrides, folder, listing.parent, listing.notes)
-            run_job(replace(run, snapshot=snapshot, threads=threads, cache=cache, sweep=sweep))
+            run_job(replace(run, snapshots=snapshots, threads=threads, cache=cache, sweep=sweep))
             server.stop_file = None
         except (SdomRunError, KeyboardInterrupt) as error:
             print(f"Job {number}: {str(error) or 'interrupted'}", file=sys.stderr, flush=True)

@@ -71,7 +71,14 @@ def test_init_copies_the_sample_and_overwrites_nothing(tmp_path):
     assert "not empty" in cli("init", "mine", code=2).output
 
 
-@pytest.mark.parametrize(("name", "options"), [("sample", {}), ("three_areas", {"areas": 3, "sites": 12})])
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("sample", {}),
+        ("three_areas", {"areas": 3, "sites": 12}),
+        ("weather_years", {"sites": 4, "years": 3, "seed": 3, "first_year": 2001}),
+    ],
+)
 def test_the_samples_are_what_their_generator_makes(tmp_path, name, options):
     write_case(tmp_path / name, **options)
     shipped = list((ROOT / "inputs" / name).glob("*.csv"))

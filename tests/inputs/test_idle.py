@@ -77,7 +77,11 @@ def test_an_override_with_a_subject_is_quiet(override, small):
 def test_every_field_is_looked_up(key, small):
     names = [f.name for f in FILES[key].fields if f.kind in ("number", "share") and f.name[-2:] not in "_A_C"]
     idle = idle_keys(configure(small, *(f"{key}.scale.{name}=0.99" for name in names)))
-    assert idle == [f"{key}.scale.{n}" for n in names if n in ("MinCapacity", "latitude", "longitude")]
+    assert idle == [
+        f"{key}.scale.{n}"
+        for n in names
+        if n in ("MinCapacity", "latitude", "longitude") or FILES[key].field(n).newer
+    ]
 
 
 def test_an_area_is_judged_by_what_it_has(tmp_path):

@@ -30,8 +30,10 @@ def add(parent, area, case):
     def an_hour_later(h):
         return block.made_up[h] == block.put_off[before(block, h)]
 
-    flows = [Flow("Shifting", "discharge", by_hour(block.put_off)), Flow("Shifting", "charge", by_hour(block.made_up))]
-    return Terms([Build("shifting", "all", "power", "Shifting", block.size)], flows, {("Shifting", "capex"): 30 * block.size})
+    build = Build("shifting", "all", "power", "Shifting", block.size)
+    flows = [Flow("Shifting", "discharge", by_hour(block.put_off))]
+    flows.append(Flow("Shifting", "charge", by_hour(block.made_up)))
+    return Terms([build], flows, {("Shifting", "capex"): 30 * block.size})
 '''
 
 

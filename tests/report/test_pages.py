@@ -63,6 +63,10 @@ def show(browser):
     assert problems == []
 
 
+def date_of(hour):
+    return f"{pd.Timestamp('2001-01-01') + pd.Timedelta(hours=hour - 1):%Y-%m-%d %H:%M}"
+
+
 def series(chart, letter):
     """By name, in MW, MWh or USD."""
     size = UNITS[chart["layout"][f"{letter}axis"]["title"]["text"]]
@@ -105,9 +109,12 @@ def test_a_run(show):
         hourly["Load (MW)"].to_numpy()
     )
     last = hourly["Net Load (MW)"].rolling(168).sum().idxmax() + 1
-    assert charts["dispatch"]["layout"]["xaxis"]["range"] == [last - 167, last]
+    assert charts["dispatch"]["layout"]["xaxis"]["range"] == [date_of(last - 167), date_of(last)]
     page.click("text=All hours")
-    assert page.evaluate("document.getElementById('dispatch').layout.xaxis.range") == [1, 400]
+    assert page.evaluate("document.getElementById('dispatch').layout.xaxis.range") == [
+        date_of(1),
+        date_of(400),
+    ]
 
     [(name, stored)] = series(charts["stored-0"], "y").items()
     assert stored == close(storage[storage["Technology"] == name]["State of charge (MWh)"].to_numpy())

@@ -94,7 +94,7 @@ def test_check_rejects_a_spoiled_answer(small):
     system = build_system(read(small)[0])
     solution = solve(system, SolverConfig())
     program, rules, x = solution.compiled.program, solution.compiled.rules, solution.plan.x
-    column = {id(variable): index for index, variable in enumerate(solution.compiled.variables)}
+    column = {id(variable): index for index, variable in enumerate(solution.compiled.reader.variables)}
     storage = system.model.storage
     assert worst_violation(program, rules, x) <= TOLERANCE
 

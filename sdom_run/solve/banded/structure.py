@@ -113,8 +113,11 @@ def find_shape(program: Program, first: Indices, last: Indices) -> Shape:
 def _cost_unit(cost: Array, hourly: Any, hours: int) -> float:
     """About what a typical hourly quantity costs for one hour, so that prices come out near 1."""
     spread = np.abs(np.where(hourly, cost, cost / max(hours, 1)))
-    typical = [np.median(part[part > 0]) for part in (spread[hourly], spread[~hourly]) if part.any()]
-    return float(max(typical, default=1.0))
+    parts = [
+        np.quantile(part[part > 0], [0.2, 0.5]) for part in (spread[hourly], spread[~hourly]) if part.any()
+    ]
+    # A penalty such as that on lost load may be the median, and is no price.
+    return float(max((min(median, 100 * low) for low, median in parts), default=1.0))
 
 
 def _as_equalities(program: Program, row_hour: Indices) -> tuple[Program, Array, Array]:

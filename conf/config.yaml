@@ -3,6 +3,7 @@
 defaults:
   - data: sample
   - design: default
+  - study: plan
   - formulations: default
   - scalars: default
   - load: default

@@ -8,7 +8,7 @@ _INSTEAD = {
     "Run a sweep, as in `sdom-run -m scalars.GenMix_Target=0.8,0.9,1`, and read it with load_sweep.": (
         "parametric ParametricStudy ScalarSweep StorageFactorSweep TsSweep"
     ),
-    "Use sdom for outage studies. To let some load go unserved, set resilience.enabled=true.": (
+    "Run `sdom-run study=outages`. To let some load of a plan go unserved, set resilience.enabled=true.": (
         "resiliency evaluate_resiliency BaselineDispatchResults BaselineState DesignedSystem "
         "MUST_RUN_COMPONENTS OutageSpec ResiliencyResults VALID_COMPONENTS add_imports_with_demand_charges "
         "build_baseline_dispatch build_outage_dispatch load_cem_data load_designed_system "

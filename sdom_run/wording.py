@@ -39,3 +39,13 @@ def percent(share: float) -> str:
 def clock(seconds: float) -> str:
     minutes, rest = divmod(round(seconds), 60)
     return f"{minutes // 60}:{minutes % 60:02}:{rest:02}" if minutes >= 60 else f"{minutes}:{rest:02}"
+
+
+def size_name(name: str, measure: str) -> str:
+    """storage.H2 and discharge_power are "H2 power"."""
+    subject = name.partition(".")[2] or name.capitalize()
+    return subject if measure == "power" else f"{subject} {measure.removeprefix('discharge_')}"
+
+
+def size_unit(measure: str) -> str:
+    return "Wh" if measure == "energy" else "W"

@@ -121,3 +121,5 @@ def print_run(record: dict[str, Any], folder: Path) -> None:
         status += ", before any plan was found"
     rows += [("Time", clock(record["seconds"]["total"])), ("Folder", shown_path(folder))]
     print_table([("Status", status), *rows])
+    if sentences := record.get("study", {}).get("sentences"):
+        print("", *sentences, sep="\n")

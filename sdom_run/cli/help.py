@@ -27,6 +27,9 @@ Keys (what is not given is as the CSV files say)
   data.resample=true                      average sub-hourly data to hours
   data.years=[1997,1998]|1980-2015|all    those weather years, joined as one horizon
   design.dir=RUN, design.mode=fixed|floor dispatch that run's sizes, or plan with at least them
+  study=ranges study.slack=0.01           what is really needed? study.of=[storage.H2,wind] picks what
+  study=break_even                        how cheap must it be? It takes study.of too
+  study=outages study.lose=[imports]      what is lost? With study.hours, .recovery_hours, .initial_charge
   n_hours=168, annualize=true             the first hours only; weight operating costs to a year
   case_name=NAME                          the name in the output files
   formulations.hydro=                     run_of_river, daily or monthly
@@ -46,7 +49,8 @@ Keys (what is not given is as the CSV files say)
   solver=auto|highs|cbc|...               auto is fastest; any solver that Pyomo knows gets the full MIP
   solver.mip_gap=0.002, solver.time_limit=SECONDS, solver.threads=N, +solver.options.NAME=VALUE
   report.enabled=false                    skip report.html
-  +experiment=NAME                        first_week, clean_path, storage_costs, storage_value, or your own
+  +experiment=NAME                        first_week, clean_path, storage_costs, storage_value,
+                                          outage_lengths, or your own
   hydra.run.dir=, hydra.sweep.dir=        choose the output folder
   hydra/launcher=joblib|submitit_slurm|ray
 

@@ -97,4 +97,6 @@ def _print_jobs(sweep: Sweep) -> None:
     for number, record in enumerate(sweep.records):
         if why := reason(record):
             print(f"{_job_name(sweep.listing, number)}: {why}")
+        if sentences := record.get("study", {}).get("sentences"):
+            print(f"{_job_name(sweep.listing, number)}:", *sentences, sep="\n  ")
     print(f"Folder: {shown_path(sweep.folder)}", flush=True)

@@ -26,7 +26,7 @@ from omegaconf.errors import OmegaConfBaseException
 from sdom_run import bundled
 from sdom_run.config.convert import to_config
 from sdom_run.config.overrides import PATH_KEYS, Override, escape
-from sdom_run.config.schema import NEWER_KEYS, Config, SolverConfig
+from sdom_run.config.schema import NEWER_KEYS, STUDY_KEYS, Config, SolverConfig, StudyConfig
 from sdom_run.config.unsupported import check_kind, check_settings
 from sdom_run.errors import ConfigError, nearest
 from sdom_run.paths import local_path
@@ -248,8 +248,13 @@ class Composer:
         if set(content) - {"hydra", group} or not isinstance(content.get(group, {}), dict):
             remedy = "Move it to the folder experiment."
             raise ConfigError.of(f"{name!r} sets keys outside its group", remedy, group)
-        values = [_Value("", f"{group}.{key}", None, value) for key, value in content.get(group, {}).items()]
-        return [choice, *values]
+        given = content.get(group, {})
+        if group == "study":  # the settings of an earlier study go with it
+            own = STUDY_KEYS.get(given.get("name", ""))
+            given = {
+                each.name: None for each in fields(StudyConfig) if own is not None and each.name not in own
+            } | given
+        return [choice, *(_Value("", f"{group}.{key}", None, value) for key, value in given.items())]
 
 
 def _search(overrides: Sequence[Override]) -> tuple[str, ...]:

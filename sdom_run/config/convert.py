@@ -14,6 +14,8 @@ from sdom_run.errors import ConfigError, Fault, nearest
 _TYPE_NAMES = {float: "a number", int: "a whole number", bool: "true or false", str: "text"}
 _RANGES = {
     **dict.fromkeys(("scale", "capacity_scale", "time_limit"), (0, math.inf)),
+    **dict.fromkeys(("slack", "recovery_hours", "critical_load"), (0, math.inf)),
+    **dict.fromkeys(("hours", "every"), (1, math.inf)),
     **dict.fromkeys(("served_share", "critical_share", "mip_gap"), (0, 1)),
     "threads": (1, 4096),
 }

@@ -53,7 +53,7 @@ def _key_path(key: str) -> list[str]:
         return ["areas", _unquote(match[1]), *_key_path(match[2])]
     if match := _CELL_KEY.fullmatch(key):
         return [match[1], "set", _unquote(match[2]), match[3]]
-    return key.split(".", 2 if key.startswith("solver.options.") else -1)
+    return key.split(".", 2 if key.startswith(("solver.options.", "study.left.", "study.lasts.")) else -1)
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ class Override:
 
     @property
     def _lists_ids(self) -> bool:
-        return self.key.endswith(".exclude") and not self.key.startswith("hydra.")
+        return self.key.endswith((".exclude", "study.lose", "study.of")) and not self.key.startswith("hydra.")
 
     def _parsed(self) -> Any:
         try:

@@ -4,7 +4,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 # Keys that the first release lacked. A saved config leaves them out while they are at their defaults.
-NEWER_KEYS = ("network.scale", "network.set", "network.exclude", "design")
+NEWER_KEYS = ("network.scale", "network.set", "network.exclude", "design", "study")
+_OUTAGE_KEYS = ("lose", "hours", "recovery_hours", "left", "lasts", "critical_load", "critical_share")
+STUDY_KEYS = {
+    "plan": (),
+    "outages": (*_OUTAGE_KEYS, "initial_charge", "every"),
+    "ranges": ("slack", "of"),
+    "break_even": ("of",),
+}
 
 
 @dataclass
@@ -21,6 +28,22 @@ class DesignConfig:
     dir: str | None = None
     mode: str = "fixed"
     keep_target: bool = False
+
+
+@dataclass
+class StudyConfig:
+    name: str = "plan"
+    slack: float = 0.01
+    of: list[str] = field(default_factory=list)
+    lose: list[str] = field(default_factory=list)
+    hours: int = 24
+    recovery_hours: int = 0
+    left: dict[str, float] = field(default_factory=dict)
+    lasts: dict[str, int] = field(default_factory=dict)
+    critical_load: float | None = None
+    critical_share: float | None = None
+    initial_charge: Any = "dispatch"
+    every: int = 1
 
 
 @dataclass
@@ -132,6 +155,7 @@ class ReportConfig:
 class Config(AreaConfig):
     data: DataConfig = field(default_factory=DataConfig)
     design: DesignConfig = field(default_factory=DesignConfig)
+    study: StudyConfig = field(default_factory=StudyConfig)
     case_name: str | None = None
     n_hours: int | None = None
     annualize: bool = False

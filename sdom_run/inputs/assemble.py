@@ -15,6 +15,7 @@ from sdom_run.inputs.horizon import find_horizon
 from sdom_run.inputs.lines import read_lines
 from sdom_run.inputs.series import Series
 from sdom_run.inputs.source import Source
+from sdom_run.inputs.study import check_study
 from sdom_run.inputs.zones import Zones
 from sdom_run.tables.findings import Place
 
@@ -88,6 +89,8 @@ def read_case(source: Source, config: Config, *, open_horizon: bool = False) -> 
     if config.design.dir:
         case = with_design(case, sizes, config, findings)
         findings.raise_faults()
+    check_study(case, config.study, findings)
+    findings.raise_faults()
     return case
 
 

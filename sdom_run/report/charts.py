@@ -73,6 +73,7 @@ class Section:
     charts: list[Chart]
     note: str = ""
     table: Table | None = None
+    sentences: list[str] = field(default_factory=list)
 
 
 def text(name: object) -> str:

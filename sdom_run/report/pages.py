@@ -14,6 +14,7 @@ from sdom_run import wording
 from sdom_run.errors import OutputError
 from sdom_run.report import hourly, portfolio, years, zones
 from sdom_run.report.charts import Section, colours, store_label
+from sdom_run.report.studies import study_section
 from sdom_run.report.sweeps import label, sweep_sections
 from sdom_run.results import files
 from sdom_run.results.headlines import design_name, headlines, target_remark, tests_design
@@ -37,6 +38,7 @@ def write_run_report(folder: Path, record: dict[str, Any], sweep: Path | None = 
     palette = colours(stores, [*record.get("capacity_mw", ()), *flows])
     if run:
         sections = [
+            study_section(run),
             years.by_year(run),
             portfolio.mix(run, palette),
             portfolio.costs(run, palette),
@@ -89,6 +91,7 @@ def _write_sweep_report(folder: Path) -> None:
         sweep=saved,
         of_design=of_design,
         jobs=jobs,
+        findings=[each.get("study", {}).get("sentences", []) for each in records],
         names=list(dict.fromkeys(each["case_name"] for each in records if "case_name" in each)),
         warnings=list(dict.fromkeys(warning for each in records for warning in each.get("warnings", []))),
         inputs=list(dict.fromkeys(pair for each in records for pair in each.get("inputs", {}).items())),

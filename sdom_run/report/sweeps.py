@@ -1,5 +1,6 @@
 """A sweep's figures against each swept value."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -18,6 +19,7 @@ from sdom_run.report.charts import (
     store_label,
     text,
 )
+from sdom_run.wording import size_name, size_unit
 
 _MOST_PANELS = 12
 _FAILED = "#B2182B"
@@ -32,6 +34,14 @@ _FURTHER = {
     "emissions_t": ("Emissions", "t"),
     "spilled_mwh": ("Spilled energy", "MWh"),
     "line_losses_mwh": ("Line losses", "MWh"),
+}
+_STUDIED = {
+    "failed_share": ("Starts with unserved load", "%", 100),
+    "mean_unserved_mwh": ("Mean unserved energy", "MWh", 1),
+    "worst_unserved_mwh": ("Worst unserved energy", "MWh", 1),
+    "least_hours_survived": ("Hours that every start survives", "hours", 1),
+    "capex_factor": ("{}: built below", "% of today's capital cost", 100),
+    "cost_without": ("Cost without {}", "USD", 1),
 }
 Panels = dict[str, pd.DataFrame]  # the jobs that share the other swept values, by those values
 
@@ -59,7 +69,13 @@ def sweep_sections(table: pd.DataFrame, swept: list[str], of_design: bool) -> li
         groups = dict(list(ordered.groupby("panel", sort=False)))
         panels = {name: groups[name] for name in list(dict.fromkeys(names))[:_MOST_PANELS]}
         note = f"The first {len(panels)} of {len(groups)} combinations of the other values."
+        numeric = numeric and key != "data.year"  # nothing lies between two years
         trend = partial(_trend, key, panels, numeric)
+        note *= len(groups) > len(panels)
+        if found := _study_charts(table, trend, number):
+            sections.append(Section(f"The study against {key}", found, note))
+        if key.startswith("study."):
+            continue  # the plan does not change
         charts = [trend(f"cost-{number}", "Total cost", "total_cost", 1, Scale(table["total_cost"], "USD"))]
         if table["curtailment_share"].fillna(0).any():
             share = Scale([100], "% of solar and wind")
@@ -78,13 +94,31 @@ def sweep_sections(table: pd.DataFrame, swept: list[str], of_design: bool) -> li
                     Scale(table[column], unit),
                 )
                 charts.insert(0 if leads else len(charts), replace(chart, size="full") if leads else chart)
-        sections.append(Section(f"Against {key}", charts, note if len(groups) > len(panels) else ""))
+        sections.append(Section(f"Against {key}", charts, note))
         if of_design and not key.startswith("design"):
             continue  # the sizes do not change
         mixes = [_mix(f"{prefix}-{number}", key, panels, table, prefix, palette) for prefix in _MIXES]
         rows = mixes if others else [[chart for each in mixes for chart in each]]
         sections += [Section("", each) for each in rows]
     return sections
+
+
+def _study_charts(table: pd.DataFrame, trend: Callable[..., Chart], number: int) -> list[Chart]:
+    charts: list[Chart] = []
+    for column in (name for name in table if name.startswith("study.") and table[name].dtype.kind == "f"):
+        *name, last = column.split(".")[1:]
+        if last in ("least", "most") and len(name) > 1:
+            title = f"{size_name('.'.join(name[:-1]), name[-1])}: the {last}"
+            unit, factor = f"M{size_unit(name[-1])}", 1
+        elif last in _STUDIED:
+            title, unit, factor = _STUDIED[last]
+            title = title.format(size_name(".".join(name), "power"))
+        else:
+            continue
+        if table[column].notna().any():
+            scale = Scale(factor * table[column], unit)
+            charts.append(trend(f"study-{number}-{len(charts)}", title, column, factor, scale))
+    return charts
 
 
 def _failures(rows: pd.DataFrame, positions: list[Any]) -> list[dict[str, Any]]:

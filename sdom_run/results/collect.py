@@ -5,10 +5,10 @@ from typing import Any
 import pandas as pd
 import pyomo.core as pyo
 
-from sdom_run.inputs.case import Case
 from sdom_run.model.system import System
+from sdom_run.model.terms import Build
 from sdom_run.results.additions import additions
-from sdom_run.results.outcome import Outcome, read_outcome
+from sdom_run.results.outcome import read_outcome
 from sdom_run.results.prices import cap_price, hourly_prices, price_table, target_price
 from sdom_run.results.result import Result
 from sdom_run.results.sdom_summary import capacities, summary
@@ -90,18 +90,18 @@ def collect(system: System, solution: Solution | None, case_name: str) -> Result
         **sdom_tables(outcome, case, case_name),
     }
     tables |= {"marginal_prices": price_table(system, prices)} | zonal_tables(outcome, case, case_name)
-    tables["design"] = design_table(outcome, case)
+    sizes = [(area.id, build, size) for area in outcome.areas for build, size in area.builds]
+    tables["design"] = design_table(sizes, case.zonal)
     if case.years and solution:
         tables["years"], figures = by_year(system, outcome, solution)
         record |= figures
     return Result(record, tables)
 
 
-def design_table(outcome: Outcome, case: Case) -> pd.DataFrame:
+def design_table(sizes: list[tuple[str, Build, float]], zonal: bool) -> pd.DataFrame:
     rows = [
-        (build.group, build.id, build.measure, size + 0.0, None if build.group == "network" else area.id)
-        for area in outcome.areas
-        for build, size in area.builds
+        (build.group, build.id, build.measure, size + 0.0, None if build.group == "network" else area)
+        for area, build, size in sizes
     ]
     table = pd.DataFrame(rows, columns=["Group", "Id", "Measure", "Value", "Area"])
-    return table if case.zonal else table.drop(columns="Area")
+    return table if zonal else table.drop(columns="Area")

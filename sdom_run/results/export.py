@@ -6,13 +6,13 @@ from pathlib import Path
 import pandas as pd
 
 from sdom_run.errors import OutputError
-from sdom_run.results.files import table_file
+from sdom_run.results.files import is_design, table_file
 from sdom_run.results.result import write_tables
 from sdom_run.results.sdom_layout import FILES
 
 
 def export_tables(tables: dict[str, pd.DataFrame], case_name: str, folder: Path) -> None:
-    tables = {name: table for name, table in tables.items() if name != "design"}  # people edit that file
+    tables = {name: table for name, table in tables.items() if not is_design(name)}  # people edit those
     for name, table in tables.items():
         path = folder / table_file(name, case_name)
         # A file without the case in its name is shared by every case in the folder.

@@ -22,7 +22,9 @@ REPORT = "report.html"
 SCRIPT = "plotly.min.js"
 RUN_LOG = "run.log"
 SOLVER_LOG = "solver.log"
-OWN_TABLES = ("marginal_prices", "design", "years")  # their files do not carry the case's name
+# Their files do not carry the case's name.
+OWN_TABLES = ("marginal_prices", "design", "years", "outages", "ranges", "break_even")
+RANGE_DESIGNS = "ranges"  # the folder that holds a folder for each extreme
 
 
 def safe_name(text: str, longest: int = 60) -> str:
@@ -32,6 +34,11 @@ def safe_name(text: str, longest: int = 60) -> str:
 
 def table_file(table: str, case_name: str) -> str:
     return f"{FILES[table]}_{safe_name(case_name)}.csv" if table in FILES else f"{table}.csv"
+
+
+def is_design(table: str) -> bool:
+    """The run's own, or that of an extreme."""
+    return table.rpartition("/")[2] == "design"
 
 
 def run_files(case_name: str, tables: Iterable[str] | None = None) -> list[str]:

@@ -31,6 +31,10 @@ def tests_design(record: dict[str, Any]) -> bool:
     return record.get("design", {}).get("mode") == "fixed"
 
 
+def study_figures(record: dict[str, Any]) -> dict[str, float | None]:
+    return record.get("study", {}).get("figures", {})
+
+
 def design_name(record: dict[str, Any]) -> str | None:
     design = record.get("design")
     return design and f"{design.get('dir')} ({design.get('mode')})"

@@ -62,5 +62,6 @@ def write_tables(tables: dict[str, pd.DataFrame], case_name: str, folder: Path) 
     files = {name: table_file(name, case_name) for name in tables}
     for name, table in tables.items():
         labelled = table.assign(Scenario=case_name) if name.startswith("generation") else table
+        (folder / files[name]).parent.mkdir(parents=True, exist_ok=True)
         write_atomically(folder / files[name], to_csv(labelled))
     return files

@@ -12,8 +12,17 @@ from omegaconf import OmegaConf
 from sdom_run.errors import Fault, InputError
 from sdom_run.paths import local_path
 from sdom_run.results.csv_text import read_csv
-from sdom_run.results.files import CONFIG, RECORD, SWEEP_RECORD, inside, read_json, reading, saved_file
-from sdom_run.results.headlines import FIGURES, has, tests_design
+from sdom_run.results.files import (
+    CONFIG,
+    RECORD,
+    SWEEP_RECORD,
+    inside,
+    is_design,
+    read_json,
+    reading,
+    saved_file,
+)
+from sdom_run.results.headlines import FIGURES, has, study_figures, tests_design
 from sdom_run.results.result import Result
 
 _FIGURES = ("total_cost", "gap", "cost_per_mwh", "clean_share", "curtailment_mwh", "curtailment_share")
@@ -53,7 +62,7 @@ def read_run(folder: Path, record: dict[str, Any]) -> Result:
     tables = {}
     for name, file in record["files"].items():
         # People edit a design, and save it as they like.
-        with suppress(*[InputError] * (name == "design")), reading(folder / file):
+        with suppress(*[InputError] * is_design(name)), reading(folder / file):
             tables[name] = read_csv(saved_file(folder, file))
     config = read_config(folder) if os.path.lexists(folder / CONFIG) else None
     return Result(record, tables, folder, config)
@@ -102,9 +111,8 @@ def sweep_table(swept: list[str], jobs: list[dict[str, Any]], records: list[dict
             }
         row |= {"seconds": record.get("seconds", {}).get("total"), "message": reason(record)}
         row |= {key: record.get(key) for key in FIGURES if any(has(each, key) for each in records)}
-        rows.append(
-            row | {f"added_line_mw.{line}": size for line, size in record.get("added_line_mw", {}).items()}
-        )
+        row |= {f"added_line_mw.{line}": size for line, size in record.get("added_line_mw", {}).items()}
+        rows.append(row | {f"study.{key}": value for key, value in study_figures(record).items()})
     table = pd.DataFrame(rows)
     if any(map(tests_design, records)) and "unserved_mwh" in table:
         first = [*table.columns[: 3 + len(swept)], "unserved_mwh", "unserved_share"]

@@ -19,6 +19,7 @@ RUN_SHAPE = _SHARED | {
     "added_line_mw": {str: _NUMBER},
     "design": {"dir": str, "mode": str},
     **{key: [int] for key in ("years", "year_hours", "sizing_years")},
+    "study": {"name": str, "figures": {str: _NUMBER | None}, "sentences": [str]},
     "first_hour": str,
     "seconds": {str: _NUMBER},
     "files": {str: str},

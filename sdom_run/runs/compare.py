@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 from typing import Any
 
-from sdom_run.results.headlines import FIGURES, has
+from sdom_run.results.headlines import FIGURES, has, study_figures
 from sdom_run.results.saved import read_config, read_record
 
 Difference = tuple[str, Any, Any]  # the name, and its value in each run; None where it has none
@@ -24,6 +24,8 @@ def compare_runs(first: Path, second: Path) -> dict[str, list[Difference]]:
     sections = {"Config": _differences(*configs), "Inputs": _differences(*hashes)}
     for title, keys in _SECTIONS.items():
         sections[title] = _differences(*(_picked(record, keys) for record in records), tolerance=1e-7)
+    if study := _differences(*map(study_figures, records), tolerance=1e-7):
+        sections["Study"] = study
     return sections
 
 

@@ -14,7 +14,7 @@ from sdom_run.errors import InfeasibleError, InputError, SdomRunError
 from sdom_run.inputs.assemble import check_hydro_budgets
 from sdom_run.inputs.case import Case
 from sdom_run.inputs.source import ProfileCache
-from sdom_run.model.system import build_system
+from sdom_run.model.system import System, build_system
 from sdom_run.results import files
 from sdom_run.results.result import Result, write_tables
 from sdom_run.runs import provenance
@@ -22,7 +22,7 @@ from sdom_run.runs.folders import refuse_names, taken
 from sdom_run.runs.logs import log_to, unwritable
 from sdom_run.runs.reading import case_name, folders_of, moved, read_inputs
 from sdom_run.solve.control import Progress, no_progress, transcript
-from sdom_run.solve.solve import OWN_ROUTES, check_solver, usable_cores
+from sdom_run.solve.solve import OWN_ROUTES, Solution, check_solver, usable_cores
 from sdom_run.studies.plan import plan
 
 log = logging.getLogger("sdom_run")
@@ -44,17 +44,25 @@ class Job:
 
 def run_job(job: Job, progress: Progress = no_progress) -> tuple[Result, BaseException | None]:
     """Leaves a run.json if one can be written at all. Returns the error that ended the run, if any."""
-    if names := [name for name in taken(job.folder, needed_names(job.config)) if name != files.RUN_LOG]:
+    if names := [name for name in names_in_the_way(job.folder, job.config) if name != files.RUN_LOG]:
         (job.folder / files.RUN_LOG).unlink(missing_ok=True)  # gives up the claim
         refuse_names(job.folder, names, "choose another hydra.run.dir")
     return _Run(job, progress).finish()
 
 
-def needed_names(config: Config) -> list[str]:
-    names = files.run_files(
-        case_name(config), ["marginal_prices", "design", *["years"] * bool(config.data.years)]
-    )
-    return [name for name in names if name != files.REPORT or config.report.enabled]
+def names_in_the_way(folder: Path, config: Config) -> list[str]:
+    """What the folder already has of the names that a run of this config needs."""
+    tables = ["marginal_prices", "design", config.study.name, *["years"] * bool(config.data.years)]
+    names = [
+        name
+        for name in files.run_files(case_name(config), tables)
+        if name != files.REPORT or config.report.enabled
+    ]
+    if "ranges" in tables:
+        for place in (extremes := folder / files.RANGE_DESIGNS, *extremes.glob("*")):
+            name, plain = place.relative_to(folder).as_posix(), place.is_dir() and not place.is_symlink()
+            names += [f"{name}/design.csv"] if plain else [name] * (place == extremes or place.is_symlink())
+    return taken(folder, names)
 
 
 class _Run:
@@ -113,6 +121,20 @@ class _Run:
         self.record |= result.record | {"warnings": warnings, "files": written}
         if result.explanation:
             raise InfeasibleError(result.explanation)
+        if self.config.study.name != "plan" and result and result.status != "interrupted":
+            self._study(system, solution)
+
+    def _study(self, system: System, solution: Solution) -> None:
+        from sdom_run.studies.run import run_study
+
+        name = self.config.study.name
+        with self._stage("study", f"starting the study of {name.replace('_', ' ')}"):
+            found = run_study(system, solution, self.config, self.progress)
+        self.record["files"] |= write_tables(found.tables, self.name, self.job.folder)
+        self.tables |= found.tables
+        self.record["study"] = {"name": name, "figures": found.figures, "sentences": found.sentences}
+        self.record["warnings"] += found.warnings
+        self.record["status"] = found.stopped or self.record["status"]
 
     def _read(self) -> Case:
         job, folders, snapshots = self.job, folders_of(self.config), self.job.snapshots

@@ -7,7 +7,8 @@ import numpy as np
 from sdom_run.arrays import Array
 from sdom_run.solve.program import SPANNING, Program
 
-_NOISE = 1e-10  # of a typical hourly quantity
+_NOISE, _AT_LIMIT = 1e-10, 1e-7  # of a typical hourly quantity
+_NO_PRICE = 1e-5  # USD/MWh
 
 
 def _at_bounds(program: Program, x: Array, distance: float) -> tuple[Array, Array]:
@@ -23,6 +24,22 @@ def on_face(program: Program, x: Array, distance: float) -> Program:
     """The program with each column fixed that ``x`` leaves at a bound: far smaller, with the same optimum."""
     lower, upper = _at_bounds(program, x, distance)
     return replace(program, lower=lower, upper=upper)
+
+
+def on_priced_face(program: Program, x: Array, y: Array) -> Program:
+    """The program with each bound and row held where ``x`` has it, if leaving it has a price."""
+    lower, upper = _at_bounds(program, x, _AT_LIMIT)
+    fixed = (lower == upper) & (np.abs(program.reduced_costs(y)) > _NO_PRICE)
+    activity, near = program.matrix @ x, _AT_LIMIT * (program.unit() + abs(program.matrix) @ np.abs(x))
+    at_lower = (y > _NO_PRICE) & (activity - program.row_lower <= near)
+    at_upper = (y < -_NO_PRICE) & (program.row_upper - activity <= near)
+    return replace(
+        program,
+        lower=np.where(fixed, lower, program.lower),
+        upper=np.where(fixed, upper, program.upper),
+        row_lower=np.where(at_upper, program.row_upper, program.row_lower),
+        row_upper=np.where(at_lower, program.row_lower, program.row_upper),
+    )
 
 
 def dispatch_only(program: Program, x: Array) -> Program:

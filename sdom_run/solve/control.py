@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from sdom_run.config.schema import SolverConfig
@@ -45,6 +45,11 @@ class Control:
     def seconds_left(self) -> float:
         limit = self.settings.time_limit
         return float("inf") if limit is None else max(limit - (time.monotonic() - self.started), 0)
+
+    def allow(self, seconds: float) -> None:
+        """Brings the time limit forward to so long from now."""
+        if seconds < self.seconds_left():
+            self.settings = replace(self.settings, time_limit=time.monotonic() - self.started + seconds)
 
     def must_stop(self) -> bool:
         return self.interrupted or self.seconds_left() == 0

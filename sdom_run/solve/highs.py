@@ -7,7 +7,8 @@ import highspy
 import numpy as np
 
 from sdom_run.arrays import Array
-from sdom_run.errors import ConfigError, Fault, nearest
+from sdom_run.config.schema import SolverConfig
+from sdom_run.errors import ConfigError, Fault, SolverError, nearest
 from sdom_run.solve.control import Control, log, transcript
 from sdom_run.solve.program import Answer, Program
 
@@ -177,3 +178,31 @@ def solve_small_mip(program: Program, control: Control, options: dict[str, Any])
     """Silently, on one core, in the calling thread."""
     highs = _load(program, True, {"output_flag": False, "threads": 1} | options, control)
     return _mip_answer(highs, _run(highs)) if highs else Answer("failed")
+
+
+class WarmLp:
+    """A small LP whose bounds and costs change. It is solved from the last basis, in the calling thread."""
+
+    def __init__(self, program: Program) -> None:
+        options = {"output_flag": False, "solver": "simplex", "presolve": "off"}
+        self._highs = _load(program, False, options, Control(SolverConfig(), 1))
+        if self._highs is None:
+            raise SolverError("HiGHS refused the matrix: a coefficient is too large.")
+        self._highs.disableCallbacks()  # or each iteration would wait for Python's lock
+        self._rows, self._columns = (np.arange(count, dtype=np.int32) for count in program.matrix.shape)
+
+    def set_bounds(self, row_lower: Array, row_upper: Array, lower: Array, upper: Array) -> None:
+        self._highs.changeRowsBounds(len(self._rows), self._rows, row_lower, row_upper)
+        self._highs.changeColsBounds(len(self._columns), self._columns, lower, upper)
+
+    def set_cost(self, cost: Array) -> None:
+        self._highs.changeColsCost(len(self._columns), self._columns, cost)
+
+    def solve(self) -> Array | None:
+        """None if there is no optimum, even from a cold start."""
+        for _ in range(2):
+            self._highs.run()
+            if self._highs.getModelStatus() == _STATUS.kOptimal:
+                return np.array(self._highs.getSolution().col_value)
+            self._highs.clearSolver()
+        return None

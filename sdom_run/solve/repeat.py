@@ -108,9 +108,11 @@ class Repeater:
             lower, upper, hours = map(np.concatenate, others)
             order = np.argsort(hours, kind="stable")
             matrix = matrices[0] if len(matrices) == 1 else sparse.vstack(matrices, format="csr")[order]
-            blocks.append((matrix, lower[order], upper[order]))
+            hourly = id(next(iter(constraint.values()))) in self._generic.spans
+            blocks.append((matrix, lower[order], upper[order], np.where(hourly, hours[order], SPANNING)))
             self.row_ranges[id(constraint)], count = range(count, count + len(order)), count + len(order)
-        matrices, lowers, uppers = zip(*blocks, strict=True)
+        matrices, lowers, uppers, row_hours = zip(*blocks, strict=True)
+        self.row_hour = np.concatenate(row_hours)
         return Program(
             *self.linear(self._model.Obj.expr),
             with_small_indices(sparse.vstack(matrices, format="csr")),

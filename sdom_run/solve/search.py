@@ -47,7 +47,7 @@ class Search:
         self.infeasible = False
         self.stopped = False  # by a limit of the solver's own
         self.router = Router(program.hours, control)
-        self._relaxed_y: Array | None = None
+        self.relaxed_y: Array | None = None
 
     @property
     def gap(self) -> float | None:
@@ -65,12 +65,15 @@ class Search:
     def finished(self) -> bool:
         return self.proven or self.infeasible or self.control.must_stop()
 
-    def run(self) -> None:
+    def run(self, patience: float = np.inf) -> None:
+        """Once it has a plan, it spends at most ``patience`` seconds on proving it."""
         relaxed = self.relax()
         if relaxed.x is None:
             return
         if not self.program.integer.any():
             self.round_off(relaxed)
+            if self.best:
+                self.control.allow(patience)
             if not self.finished and self.program.hours >= _BY_DAY_FROM_HOURS:
                 self._split_into_days(relaxed)
         if not self.finished:
@@ -84,7 +87,7 @@ class Search:
         if relaxed.status == "failed":
             raise SolverError(relaxed.reason)
         if relaxed.x is not None and relaxed.y is not None:
-            self._relaxed_y = relaxed.y
+            self.relaxed_y = relaxed.y
             # Loose bounds would magnify the rounding in the multipliers; no optimum costs more than this.
             cutoff = self.program.objective(relaxed.x)
             box = box_below(self.program, np.zeros_like(relaxed.y), self.box, cutoff)
@@ -104,6 +107,13 @@ class Search:
         sides = self.rules.nearest_sides(relaxed.x, self.program.reduced_costs(relaxed.y))
         if not self._clean(self.rules.impose(self.program, sides), relaxed):
             self.fix_sides(sides)
+
+    def priced_with_rules(self, relaxed: Answer) -> Answer:
+        """The LP whose sides are those nearest to the relaxed answer. It gives prices, and is no plan."""
+        assert relaxed.x is not None and relaxed.y is not None
+        sides = self.rules.nearest_sides(relaxed.x, self.program.reduced_costs(relaxed.y))
+        program = self.rules.impose(self.program, sides)
+        return relaxed if self._clean(program, relaxed) else self.router.solve(program)
 
     def fix_sides(self, sides: Indices, x: Array | None = None) -> None:
         """Solves with every rule's side chosen, and the user's whole numbers as they are in ``x``."""
@@ -263,10 +273,10 @@ class Search:
 
     def promising_box(self) -> Box:
         """Bounds on every plan that is as cheap as the best so far."""
-        if self.best is None or self._relaxed_y is None:
+        if self.best is None or self.relaxed_y is None:
             return self.box
-        box = box_below(self.program, np.zeros_like(self._relaxed_y), self.box, self.best.cost)
-        return box_below(self.program, self._relaxed_y, box, self.best.cost)
+        box = box_below(self.program, np.zeros_like(self.relaxed_y), self.box, self.best.cost)
+        return box_below(self.program, self.relaxed_y, box, self.best.cost)
 
     def broken(self, x: Array) -> Mask:
         return self.rules.breach(x) > TOLERANCE * smallest_scale(self.program)

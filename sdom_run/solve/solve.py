@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 import psutil
 
-from sdom_run.arrays import Array
+from sdom_run.arrays import Array, Mask
 from sdom_run.config.schema import SolverConfig
 from sdom_run.errors import SolverError
 from sdom_run.model.system import System
@@ -94,9 +94,7 @@ def solve(system: System, settings: SolverConfig, progress: Progress = no_progre
     if wishes := [rule for terms in system.terms.values() for rule in terms.rules if not rule.required]:
         search.prefer(on_columns(wishes, compiled.reader, system.case.hours))
     if search.best:
-        rows = np.concatenate([compiled.rows(balance) for balance in system.balances.values()])
-        dispatch = np.bincount(compiled.program.matrix[rows].indices, minlength=len(search.best.x)) > 0
-        if not search.trim(dispatch):
+        if not search.trim(dispatch_columns(system, compiled, len(search.best.x))):
             warnings.append("Sizes that cost nothing could not be trimmed, and may be larger than is used.")
         compiled.reader.load(search.best.x)
     plan = search.best
@@ -112,6 +110,12 @@ def solve(system: System, settings: SolverConfig, progress: Progress = no_progre
         {"compile": compiled_at - started, "solve": time.perf_counter() - compiled_at},
         warnings,
     )
+
+
+def dispatch_columns(system: System, compiled: Compiled, width: int) -> Mask:
+    """Those that stand in a balance."""
+    rows = np.concatenate([compiled.rows(balance) for balance in system.balances.values()])
+    return np.bincount(compiled.program.matrix[rows].indices, minlength=width) > 0
 
 
 def _solve_externally(system: System, compiled: Compiled, settings: SolverConfig, search: Search) -> bool:

@@ -12,7 +12,7 @@ from sdom_run.errors import ConfigError, InputError
 from sdom_run.results import files
 from sdom_run.results.saved import read_config
 from sdom_run.runs.folders import SWEEP_LOG, claim_folder, refuse_names, taken, was_claimed
-from sdom_run.runs.job import needed_names
+from sdom_run.runs.job import names_in_the_way
 from sdom_run.runs.reading import case_name
 from sdom_run.sweeps.jobs import JobList, SweepJob
 from sdom_run.sweeps.worker import STOP
@@ -89,6 +89,9 @@ def _earlier_files(folder: Path, job: SweepJob) -> list[str]:
     with suppress(InputError):
         name = name or read_config(folder).get("case_name")
     written = files.run_files(str(name or case_name(job.config)), tables)
+    extremes = [path.relative_to(folder) for path in folder.glob(f"{files.RANGE_DESIGNS}/*/design.csv")]
+    listed = [path for path in extremes if all(_is_plain_folder(folder / each) for each in path.parents[:-1])]
+    written[1:1] = [path.as_posix() for path in listed if path.as_posix()[:-4] in (tables or ())]
     plain = [file for file in written if files.first_bytes(folder / file) is not None]
     return [file for file in plain if file != files.REPORT or files.is_our_report(folder / file)]
 
@@ -98,7 +101,7 @@ def check_job_folder(sweep: Path, job: SweepJob) -> None:
     if os.path.lexists(folder):
         refuse_names(sweep, [] if folder.is_dir() else [job.folder], _ANEW)
         earlier = _earlier_files(folder, job)
-        names = taken(folder, [*needed_names(job.config), files.SWEEP_RECORD, SWEEP_LOG])
+        names = names_in_the_way(folder, job.config) + taken(folder, [files.SWEEP_RECORD, SWEEP_LOG])
         refuse_names(folder, [name for name in names if name not in earlier], _ANEW)
 
 
@@ -111,9 +114,10 @@ def clear_job_folder(sweep: Path, job: SweepJob) -> None:
         kept = sweep / _REPLACED / f"{folder.name}-{datetime.now():%Y-%m-%d-%H-%M-%S-%f}"
         kept.mkdir(parents=True)
         for name in written:
-            shutil.copy2(folder / name, kept)
+            (kept / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(folder / name, kept / name)
     for name in written:
         (folder / name).unlink()
-    if written:
+    for emptied in sorted({parent for name in written for parent in Path(name).parents}, reverse=True):
         with suppress(OSError):
-            folder.rmdir()
+            (folder / emptied).rmdir()

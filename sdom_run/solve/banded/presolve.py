@@ -1,6 +1,7 @@
 """Removes the rows and columns that leave an LP no interior, and restores their multipliers afterwards."""
 
 from dataclasses import dataclass, replace
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from sdom_run.solve.program import Program, row_reduce
 
 _TIGHT = 1e-11  # relative: a row this close to its limit is at it
 _BROKEN = 1e-8  # relative: a row this far past its limit is infeasible
+_MOST_PASSES = 40  # along an idle store, a pass gains only an hour
 
 
 @dataclass
@@ -60,7 +62,7 @@ class Presolve:
         pattern = sparse.csr_array((np.ones(matrix.nnz), matrix.indices, matrix.indptr), matrix.shape)
         limits = np.where(np.isfinite(program.row_upper), program.row_upper, program.row_lower)
         size = self._unit + np.abs(np.nan_to_num(limits, posinf=0, neginf=0))
-        while True:
+        for passes in count():
             lower, upper = self._lower, self._upper
             if (lower - upper > _BROKEN * self._unit).any():
                 return False
@@ -74,12 +76,15 @@ class Presolve:
             free = pattern @ (~closed).astype(float)
             self._live &= (free > 0) & ((least < program.row_lower) | (most > program.row_upper))
             forcing = self._live & (np.fmin(room_above, room_below) <= _TIGHT)
+            if passes == _MOST_PASSES:
+                break
             if forcing.any():
                 self._force(np.flatnonzero(forcing), room_above <= _TIGHT, ~closed)
             elif (single := self._live & (free == 1)).any():
                 self._bound(np.flatnonzero(single), ~closed)
             else:
-                return True
+                break
+        return True
 
     def _free_entries(self, rows: Indices, free: Mask) -> Any:
         entries = self._program.matrix[rows]

@@ -1,0 +1,2 @@
+# The least-cost plan alone.
+name: plan

@@ -1,0 +1,94 @@
+"""Solves the plan's program again, with another objective, bounds or rows. It is compiled once."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sdom_run.arrays import Array, Indices
+from sdom_run.config.schema import SolverConfig
+from sdom_run.inputs.study import is_named
+from sdom_run.model.system import System
+from sdom_run.solve.control import Control, Progress, log
+from sdom_run.solve.program import Program
+from sdom_run.solve.search import Search
+from sdom_run.solve.solve import OWN_ROUTES, Solution, dispatch_columns, usable_cores
+
+_LEAST_SECONDS = 10.0  # that a solve may spend on the either/or rules
+
+
+@dataclass
+class Found:
+    """What a study adds to the run."""
+
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    figures: dict[str, float | None] = field(default_factory=dict)
+    sentences: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    stopped: str | None = None  # the run's status, if it did not finish
+
+
+class Again:
+    def __init__(
+        self, system: System, solution: Solution, settings: SolverConfig, progress: Progress
+    ) -> None:
+        assert solution.plan
+        self.system, self.compiled, self.plan = system, solution.compiled, solution.plan
+        self.program = solution.compiled.program
+        own = settings if settings.name in OWN_ROUTES else replace(settings, name="auto", options={})
+        self.control = Control(own, settings.threads or usable_cores(), progress)
+        self.finished = False
+        self._patience = max(_LEAST_SECONDS, solution.seconds["solve"])
+
+    def columns(self, name: str, measure: str | None = None) -> Indices:
+        """Of the sizes that have this name."""
+        found = [
+            self.compiled.reader.columns(build.variable)
+            for area, build in self.system.builds
+            if is_named(name, (build.group, area, build.id)) and measure in (None, build.measure)
+        ]
+        return np.array(found, dtype=np.int64)
+
+    def sizes(self, x: Array) -> list[tuple[str, Any, float]]:
+        """Each build, with its area and its size in ``x``."""
+        return [
+            (area, build, x.item(self.compiled.reader.columns(build.variable)))
+            for area, build in self.system.builds
+        ]
+
+    def search(self, program: Program, stage: str, gap: float) -> Search:
+        outer = self.control
+        settings = replace(outer.settings, mip_gap=gap, time_limit=min(outer.seconds_left(), 1e20))
+        if outer.must_stop():
+            raise KeyboardInterrupt
+        log.info("%s", stage.capitalize())
+        return Search(
+            program,
+            self.compiled.rules,
+            Control(settings, outer.threads, lambda _, gap: outer.progress(stage, gap)),
+        )
+
+    def solve(self, program: Program, stage: str, gap: float, known: Array | None = None) -> Search:
+        """The rules get about as long as the plan took. Raises KeyboardInterrupt once it must stop."""
+        outer, search = self.control, self.search(program, stage, gap)
+        if known is not None:
+            search.offer(known)
+        search.run(self._patience)
+        outer.interrupted |= search.control.interrupted
+        if outer.must_stop() and not (search.proven or search.infeasible):
+            raise KeyboardInterrupt
+        if search.best:
+            search.trim(dispatch_columns(self.system, self.compiled, len(program.cost)))
+        return search
+
+    @contextmanager
+    def until_stopped(self) -> Iterator[None]:
+        """What was finished before Ctrl-C or the time limit is kept."""
+        try:
+            yield
+            self.finished = True
+        except KeyboardInterrupt:
+            self.control.interrupted |= self.control.seconds_left() > 0

@@ -1,0 +1,115 @@
+"""What is really needed? The least and the most of each thing in any plan that costs little more."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sdom_run.arrays import Array, Indices
+from sdom_run.config.schema import StudyConfig
+from sdom_run.inputs.study import studied
+from sdom_run.results.collect import design_table
+from sdom_run.results.files import RANGE_DESIGNS, safe_name
+from sdom_run.solve.program import SPANNING
+from sdom_run.studies.again import Again, Found
+from sdom_run.wording import percent, quantity, size_name, size_unit
+
+_ENDS = {"least": 1, "most": -1}
+_THRIFT = (
+    1e-4  # what saving the whole slack is worth, as a share of the size: it keeps an extreme from wasting it
+)
+_GAP = 2e-4
+_MEASURES = ("power", "discharge_power", "energy")
+
+
+def run(again: Again, study: StudyConfig) -> Found:
+    found, rows, plans = Found(), list[dict[str, Any]](), [again.plan.x]
+    sizes = [(name, measure) for name in studied(again.system.case, study) for measure in _MEASURES]
+    sizes = [(name, measure) for name, measure in sizes if len(again.columns(name, measure))]
+    with again.until_stopped():
+        for number, (name, measure) in enumerate(sizes, 1):
+            columns = again.columns(name, measure)
+            row = {
+                "name": name,
+                "measure": measure,
+                "optimum": again.plan.x[columns].sum(),
+                **dict.fromkeys(_ENDS, np.nan),
+            }
+            rows.append(row)
+            for end, sign in _ENDS.items():
+                stage = f"range {number} of {len(sizes)}: the {end} {measure.replace('_', ' ')} of {name}"
+                x, bound = _extreme(again, columns, sign, study.slack, plans, stage)
+                plans.append(x)
+                row |= {end: x[columns].sum(), **({} if bound is None else {f"{end}_bound": bound})}
+                folder = f"{RANGE_DESIGNS}/{_free_name(f'{safe_name(name, 80)}-{measure}-{end}', found)}"
+                found.tables[f"{folder}/design"] = design_table(again.sizes(x), again.system.case.zonal)
+    found.tables = {"ranges": pd.DataFrame(rows)} | found.tables if rows else {}
+    for row in rows:
+        found.figures |= {
+            f"{row['name']}.{row['measure']}.{end}": float(row[end]) for end in _ENDS if row[end] == row[end]
+        }
+    found.sentences = [_sentence(row, study.slack) for row in rows if row["most"] == row["most"]]
+    if not again.finished:
+        found.warnings.append(f"The study was stopped after {len(found.sentences)} of {len(sizes)} ranges.")
+    return found
+
+
+def _free_name(name: str, found: Found) -> str:
+    """Ids may differ only in what a folder's name cannot."""
+    taken = {table.split("/")[1].casefold() for table in found.tables}
+    return next(
+        each
+        for each in (name, *(f"{name}-{n}" for n in range(2, len(taken) + 3)))
+        if each.casefold() not in taken
+    )
+
+
+def _extreme(
+    again: Again, columns: Indices, sign: int, slack: float, plans: list[Array], stage: str
+) -> tuple[Array, float | None]:
+    """A plan, and the bound on its size if the rules leave it unproven."""
+    program, cost = again.program, again.plan.cost
+    known = min(plans, key=lambda x: (sign * x[columns].sum(), program.objective(x)))
+    limit = (program.lower if sign > 0 else program.upper)[columns].sum()
+    if known[columns].sum() == limit:
+        return known, None
+
+    # The objective is the size, plus cost + spare - limit. That is 0, and gives the prices their usual scale.
+    spare = max(slack, 1e-8) * max(abs(cost), 1)
+    worth = max(spare, 1e-3 * abs(cost))
+    price = program.cost[columns].min()
+    unit = min(worth / price if price > 0 else program.unit(), program.upper[columns].sum())
+    unit = max(unit, *(x[columns].sum() for x in plans))
+    objective = np.append(program.cost, 1 - _THRIFT * worth / spare if worth == spare else 1 - _THRIFT)
+    objective[columns] += sign * worth / unit
+    budget = np.array([cost + spare - program.offset])
+    limited = program.with_columns(
+        np.zeros((len(program.row_lower), 1)), np.zeros(1), np.array([np.inf]), np.array([SPANNING])
+    )
+    limited = limited.with_rows([np.append(program.cost, 1)], budget, budget)
+    limited = replace(limited, cost=objective, offset=sign * worth - budget.item())
+    search = again.solve(limited, stage, _GAP, np.append(known, cost + spare - program.objective(known)))
+    x = search.best.x[:-1] if search.best else known
+    if search.proven:
+        return x, None
+    bound = sign * (search.bound - sign * worth) * unit / worth
+    return x, float(max(bound, limit) if sign > 0 else min(bound, limit))
+
+
+def _sentence(row: dict[str, Any], slack: float) -> str:
+    def size(key: str) -> str:
+        return quantity(row[key], size_unit(row["measure"]))
+
+    within = f"within {percent(slack)}"
+    if not row["least"]:
+        need = f"not needed. Plans {within} have from none"
+    elif "least_bound" in row:
+        need = f"at least {size('least_bound')} in any plan {within}. Plans were found with {size('least')}"
+    else:
+        need = f"at least {size('least')} in any plan {within}, and up"
+    unproven = f" (no plan has over {size('most_bound')})" if "most_bound" in row else ""
+    name = size_name(row["name"], row["measure"])
+    if not row["most"] and not unproven:
+        return f"{name}: none in any plan {within}."
+    return f"{name}: {need} to {size('most')}{unproven}. The plan has {size('optimum')}."

@@ -112,6 +112,11 @@ def row_reduce(operation: np.ufunc, matrix: Any, entries: Any, empty: float) -> 
     return reduced
 
 
+Inner = tuple[
+    Array, Array
+]  # x and y from well before the optimum: a start for a program that is much the same
+
+
 @dataclass
 class Answer:
     """What one call of a solver says. It is not yet checked."""
@@ -122,3 +127,4 @@ class Answer:
     bound: float = -np.inf  # as the solver claims it
     vertex: bool = True  # False: an interior point, which leaves dust
     reason: str = ""
+    inner: Inner | None = None

@@ -2,7 +2,7 @@
 
 from sdom_run.solve import highs
 from sdom_run.solve.control import Control, log
-from sdom_run.solve.program import Answer, Program
+from sdom_run.solve.program import Answer, Inner, Program
 
 BANDED_FROM_HOURS = 169  # simplex solves a week before Numba has loaded
 
@@ -21,14 +21,14 @@ class Router:
     def note_branching(self) -> None:
         self.route = "banded+highs" if self.banded else self.route
 
-    def solve(self, program: Program, near: Answer | None = None) -> Answer:
+    def solve(self, program: Program, near: Answer | None = None, start: Inner | None = None) -> Answer:
         """An LP with its optimum ``near`` an earlier answer is a clean-up, which is free to fail."""
         if (program.lower > program.upper).any():
             return Answer("infeasible")
         if self.banded:
             from sdom_run.solve.banded.solver import solve_lp
 
-            answer = solve_lp(program, self._control, near)
+            answer = solve_lp(program, self._control, near, start)
             if answer.status != "failed" or near:
                 return answer
             self.fall_back(answer.reason)

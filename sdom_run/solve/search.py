@@ -12,7 +12,7 @@ from sdom_run.solve.check import TOLERANCE, relative_gap, smallest_scale, worst_
 from sdom_run.solve.cleanup import dispatch_only, on_face, snapped
 from sdom_run.solve.control import Control, log
 from sdom_run.solve.days import Days
-from sdom_run.solve.program import Answer, Program
+from sdom_run.solve.program import Answer, Inner, Program
 from sdom_run.solve.routes import Router
 from sdom_run.solve.rules import Rules
 from sdom_run.solve.trim import trimmed
@@ -36,8 +36,8 @@ class Plan:
 
 
 class Search:
-    def __init__(self, program: Program, rules: Rules, control: Control) -> None:
-        self.rules, self.control = rules, control
+    def __init__(self, program: Program, rules: Rules, control: Control, inner: Inner | None = None) -> None:
+        self.rules, self.control, self.inner = rules, control, inner
         self.whole = program
         box = implied_box(program)
         self.program = rules.impose(program, rules.settled_sides(box.lower, box.upper))
@@ -82,7 +82,8 @@ class Search:
     def relax(self) -> Answer:
         """Solves without the rules, which gives the first bound."""
         self._report("solving without the either/or rules")
-        relaxed = self.router.solve(self.program)
+        relaxed = self.router.solve(self.program, start=self.inner)
+        self.inner = self.inner or relaxed.inner
         self.infeasible, self.stopped = relaxed.status == "infeasible", relaxed.status == "stopped"
         if relaxed.status == "failed":
             raise SolverError(relaxed.reason)
@@ -113,7 +114,7 @@ class Search:
         assert relaxed.x is not None and relaxed.y is not None
         sides = self.rules.nearest_sides(relaxed.x, self.program.reduced_costs(relaxed.y))
         program = self.rules.impose(self.program, sides)
-        return relaxed if self._clean(program, relaxed) else self.router.solve(program)
+        return relaxed if self._clean(program, relaxed) else self.router.solve(program, start=self.inner)
 
     def fix_sides(self, sides: Indices, x: Array | None = None) -> None:
         """Solves with every rule's side chosen, and the user's whole numbers as they are in ``x``."""
@@ -126,7 +127,7 @@ class Search:
                 np.where(program.integer, np.round(x), each) for each in (program.lower, program.upper)
             )
             program = replace(program, lower=lower, upper=upper)
-        answer = self.router.solve(program)
+        answer = self.router.solve(program, start=self.inner)
         if answer.x is None or self._clean(program, answer) or answer.vertex or self.finished:
             return
         self.router.fall_back("the banded method's answer failed the check")

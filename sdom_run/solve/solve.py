@@ -15,6 +15,7 @@ from sdom_run.model.system import System
 from sdom_run.solve import external, highs
 from sdom_run.solve.compile import Compiled, compile_model, on_columns
 from sdom_run.solve.control import Control, Progress, no_progress
+from sdom_run.solve.program import Inner
 from sdom_run.solve.search import Plan, Search
 
 OWN_ROUTES = ("auto", "highs")
@@ -32,6 +33,7 @@ class Solution:
     fallback: str | None
     seconds: dict[str, float] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    inner: Inner | None = None
 
     def duals(self, constraint: Any) -> Array | None:
         """How the objective moves with each row's right-hand side; None if unknown."""
@@ -109,6 +111,7 @@ def solve(system: System, settings: SolverConfig, progress: Progress = no_progre
         search.router.fallback,
         {"compile": compiled_at - started, "solve": time.perf_counter() - compiled_at},
         warnings,
+        search.inner,
     )
 
 

@@ -40,7 +40,7 @@ class Again:
         self.program = solution.compiled.program
         own = settings if settings.name in OWN_ROUTES else replace(settings, name="auto", options={})
         self.control = Control(own, settings.threads or usable_cores(), progress)
-        self.finished = False
+        self._inner, self.finished = solution.inner, False
         self._patience = max(_LEAST_SECONDS, solution.seconds["solve"])
 
     def columns(self, name: str, measure: str | None = None) -> Indices:
@@ -59,21 +59,27 @@ class Again:
             for area, build in self.system.builds
         ]
 
-    def search(self, program: Program, stage: str, gap: float) -> Search:
+    def search(self, program: Program, stage: str, gap: float, warm: bool = True) -> Search:
+        """``warm`` starts from the plan's solve, which suits a program with much the same objective."""
         outer = self.control
         settings = replace(outer.settings, mip_gap=gap, time_limit=min(outer.seconds_left(), 1e20))
         if outer.must_stop():
             raise KeyboardInterrupt
         log.info("%s", stage.capitalize())
-        return Search(
-            program,
-            self.compiled.rules,
-            Control(settings, outer.threads, lambda _, gap: outer.progress(stage, gap)),
-        )
+        control, start = Control(settings, outer.threads, lambda _, gap: outer.progress(stage, gap)), None
+        if warm and self._inner:
+            x, y = self._inner
+            start = (
+                np.pad(x, (0, len(program.cost) - len(x))),
+                np.pad(y, (0, len(program.row_lower) - len(y))),
+            )
+        return Search(program, self.compiled.rules, control, start)
 
-    def solve(self, program: Program, stage: str, gap: float, known: Array | None = None) -> Search:
+    def solve(
+        self, program: Program, stage: str, gap: float, known: Array | None = None, warm: bool = True
+    ) -> Search:
         """The rules get about as long as the plan took. Raises KeyboardInterrupt once it must stop."""
-        outer, search = self.control, self.search(program, stage, gap)
+        outer, search = self.control, self.search(program, stage, gap, warm)
         if known is not None:
             search.offer(known)
         search.run(self._patience)

@@ -28,7 +28,9 @@ def fullest_dispatch(again: Again, found: Found) -> Array:
     most = plan.cost + _SAME_COST * max(float(np.abs(program.cost) @ np.abs(plan.x)), 1)
 
     def fullest(cheapest: Program) -> Array:
-        search = again.solve(replace(cheapest, cost=-fullness, offset=-program.unit()), _STAGE, 1e-6, plan.x)
+        search = again.solve(
+            replace(cheapest, cost=-fullness, offset=-program.unit()), _STAGE, 1e-6, plan.x, warm=False
+        )
         if search.gap is None or search.gap > 1e-3:
             found.warnings.append("The either/or rules left the fullest dispatch unproven; the best is used.")
         return search.best.x if search.best else plan.x

@@ -16,9 +16,11 @@ from sdom_run.studies.again import Again, Found
 from sdom_run.wording import percent, quantity, size_name, size_unit
 
 _ENDS = {"least": 1, "most": -1}
-_THRIFT = (
-    1e-4  # what saving the whole slack is worth, as a share of the size: it keeps an extreme from wasting it
-)
+_PULL = 3  # what a size is worth in the objective, beside the slack; prices then keep about their usual scale
+_THRIFTS = (
+    0.1,
+    3e-4,
+)  # what the slack is worth, so that none is wasted. The second is for where the first won.
 _GAP = 2e-4
 _MEASURES = ("power", "discharge_power", "energy")
 
@@ -75,26 +77,26 @@ def _extreme(
     if known[columns].sum() == limit:
         return known, None
 
-    # The objective is the size, plus cost + spare - limit. That is 0, and gives the prices their usual scale.
     spare = max(slack, 1e-8) * max(abs(cost), 1)
-    worth = max(spare, 1e-3 * abs(cost))
-    price = program.cost[columns].min()
+    worth, price = max(spare, 1e-3 * abs(cost)), program.cost[columns].min()
     unit = min(worth / price if price > 0 else program.unit(), program.upper[columns].sum())
     unit = max(unit, *(x[columns].sum() for x in plans))
-    objective = np.append(program.cost, 1 - _THRIFT * worth / spare if worth == spare else 1 - _THRIFT)
-    objective[columns] += sign * worth / unit
-    budget = np.array([cost + spare - program.offset])
-    limited = program.with_columns(
-        np.zeros((len(program.row_lower), 1)), np.zeros(1), np.array([np.inf]), np.array([SPANNING])
-    )
-    limited = limited.with_rows([np.append(program.cost, 1)], budget, budget)
-    limited = replace(limited, cost=objective, offset=sign * worth - budget.item())
-    search = again.solve(limited, stage, _GAP, np.append(known, cost + spare - program.objective(known)))
-    x = search.best.x[:-1] if search.best else known
-    if search.proven:
-        return x, None
-    bound = sign * (search.bound - sign * worth) * unit / worth
-    return x, float(max(bound, limit) if sign > 0 else min(bound, limit))
+    weight, budget = sign * _PULL * worth / unit, np.array([cost + spare - program.offset])
+    unspent = np.zeros((len(program.row_lower), 1)), np.zeros(1), np.array([np.inf]), np.array([SPANNING])
+    limited = program.with_columns(*unspent).with_rows([np.append(program.cost, 1)], budget, budget)
+    for thrift in _THRIFTS:
+        # Cost + unspent - budget is 0. With it in the objective, the plan's prices are a good start.
+        objective = np.append(program.cost, 1 - thrift)
+        objective[columns] += weight
+        asked = replace(limited, cost=objective, offset=weight * unit - budget.item())
+        search = again.solve(asked, stage, _GAP, np.append(known, cost + spare - program.objective(known)))
+        known, left = (search.best.x[:-1], search.best.x[-1]) if search.best else (known, spare)
+        if not search.proven:
+            bound = search.bound / weight - unit
+            return known, float(max(bound, limit) if sign > 0 else min(bound, limit))
+        if thrift * left <= _GAP * worth or abs(known[columns].sum() - limit) <= 1e-9 * unit:
+            break
+    return known, None
 
 
 def _sentence(row: dict[str, Any], slack: float) -> str:

@@ -85,7 +85,7 @@ def test_newton_step_solves_its_equations():
     with ThreadPoolExecutor(2) as pool:
         newton = Newton(shape, pool, 2)
         newton.factor(theta)
-    dx, dy = newton.solve(dual, primal)
+    newton.solve(dual, primal, dx := np.empty(columns), dy := np.empty(rows))
     np.testing.assert_allclose(shape.matrix @ dx, primal, atol=1e-4)
     np.testing.assert_allclose(shape.matrix.T @ dy - theta * dx, dual, atol=1e-4)
 

@@ -66,9 +66,9 @@ def test_a_floor_holds_in_every_extreme_and_a_fixed_design_is_refused(tmp_path):
 def test_ctrl_c_keeps_the_ranges_that_are_done(tmp_path, monkeypatch):
     search = Again.search
 
-    def interrupted(self, program, stage, gap):
+    def interrupted(self, program, stage, *others):
         self.control.interrupted = "thermal" in stage
-        return search(self, program, stage, gap)
+        return search(self, program, stage, *others)
 
     monkeypatch.setattr(Again, "search", interrupted)
     result = solve(tmp_path, SUNNY, "study=ranges", "report.enabled=true")

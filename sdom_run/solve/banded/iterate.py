@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from sdom_run.arrays import Array
-from sdom_run.solve.banded.kernels import longest_step, recentre
-from sdom_run.solve.banded.newton import Newton
+from sdom_run.solve.banded import kernels
+from sdom_run.solve.banded.newton import PRIMAL_SHIFT, Newton
 from sdom_run.solve.banded.structure import Shape
+from sdom_run.solve.program import Inner
 
 # Tuned on California at 90% and 100%, the sample with daily budgets, and Brazil with trade.
 _CENTRING = 0.05, 0.3
@@ -17,7 +18,8 @@ _CORRECTOR_STRETCH = 0.3
 _STEP_SHARE, _FINAL_STEP_SHARE = 0.9, 0.99  # of the way to the boundary
 _FINAL_GAP = 1e-5
 _REFINE_GAP = 1e-4
-_CAUTIOUS_START = 30
+_START, _CAUTIOUS_START = 5, 30  # times a typical hourly quantity
+_LEAST_SHIFT = 1e-12
 _WARM_MARGIN = 3e-5  # how far inside its bounds a warm start is put
 _WARM_PRODUCT = 1e-6  # the most that its distance from a bound times the multiplier comes to
 
@@ -37,17 +39,24 @@ class Point:
         return max(self.gap, self.primal_error, self.dual_error)
 
 
-@dataclass
 class _Direction:
-    gaps: Array
-    duals: Array
-    y: Array
-    primal_length: float
-    dual_length: float
+    """Its arrays are used again and again, since fresh memory costs as much as the arithmetic."""
+
+    def __init__(self, bounds: int, rows: int) -> None:
+        self.target, self.gaps, self.duals = (np.zeros(bounds) for _ in range(3))
+        self.y = np.zeros(rows)
+        self.primal_length = self.dual_length = 0.0
+
+    @property
+    def steps(self) -> tuple[Array, Array]:
+        return self.gaps, self.duals
+
+    def lengths(self, share: float = 1.0, stretch: float = 0.0) -> tuple[float, float]:
+        return min(share * self.primal_length + stretch, 1.0), min(share * self.dual_length + stretch, 1.0)
 
     @property
     def reach(self) -> float:
-        return min(self.primal_length, 1) + min(self.dual_length, 1)
+        return sum(self.lengths())
 
     @property
     def shortest(self) -> float:
@@ -61,31 +70,44 @@ class Iteration:
     """
 
     def __init__(
-        self, shape: Shape, newton: Newton, near: tuple[Array, Array] | None = None, cautious: bool = False
+        self,
+        shape: Shape,
+        newton: Newton,
+        start: Inner | None = None,
+        optimal: bool = False,
+        cautious: bool = False,
     ) -> None:
-        """``near`` is the optimum of a program that differs from this one by dust.
+        """``start`` is from a program much like this one: an inner point, or ``optimal`` but for dust.
 
         A ``cautious`` iteration starts far inside its bounds and damps the corrector: slower, but surer.
         """
         self._shape, self._newton, self._cautious = shape, newton, cautious
         self._size = len(shape.cost)
         self._capped = np.flatnonzero(np.isfinite(shape.upper))
-        size = _CAUTIOUS_START if cautious else 1  # 1 is a typical hourly quantity
+        size = _CAUTIOUS_START if cautious else _START
         x = np.minimum(size, shape.upper / 2)
         self._gaps = np.concatenate([x, (shape.upper - x)[self._capped]])
-        self._duals = size**2 / np.maximum(self._gaps, 1e-3)
-        self._y = np.zeros(len(shape.b))
-        if near:
-            self._y = near[1]
-            reduced = shape.cost - newton.transposed_times(self._y)
-            # The harder a column presses on its bound, the closer it stays.
-            margin = np.minimum(
-                _WARM_PRODUCT / np.maximum(np.abs(reduced), _WARM_PRODUCT / _WARM_MARGIN), shape.upper / 2
-            )
-            x = np.clip(near[0], margin, shape.upper - margin)
-            self._gaps = np.concatenate([x, np.maximum(shape.upper - x, margin)[self._capped]])
-            pressing = np.concatenate([reduced, -reduced[self._capped]])
-            self._duals = np.clip(pressing, _WARM_MARGIN**2 / self._gaps, 1e3 * _WARM_MARGIN / self._gaps)
+        self._duals = (size**2 if cautious else size) / np.maximum(self._gaps, 1e-3)
+        self._y, self._shift, self._pushed = np.zeros(len(shape.b)), PRIMAL_SHIFT, np.zeros(self._size)
+        self._directions = [_Direction(len(self._gaps), len(self._y)) for _ in range(2)]
+        if start:
+            self._start_at(*start, optimal)
+
+    def _start_at(self, x: Array, y: Array, optimal: bool) -> None:
+        upper, capped = self._shape.upper, self._capped
+        self._y, reduced = y, self._shape.cost - self._newton.transposed_times(y)
+        if optimal:
+            room, product, least, most = _WARM_MARGIN, _WARM_PRODUCT, _WARM_MARGIN**2, 1e3 * _WARM_MARGIN
+        else:
+            product = max(float(np.median(np.abs(reduced * x))), _WARM_PRODUCT)
+            room, least, most = np.sqrt(product), product / 3, 10 * product
+        # The harder a column presses on its bound, the closer it stays.
+        margin = np.minimum(product / np.maximum(np.abs(reduced), product / room), upper / 2)
+        x = np.clip(x, margin, upper - margin)
+        self._gaps = np.concatenate([x, np.maximum(upper - x, margin)[capped]])
+        self._duals = np.clip(
+            np.concatenate([reduced, -reduced[capped]]), least / self._gaps, most / self._gaps
+        )
 
     def _fold(self, pairs: Array, sign: float) -> Array:
         """One value a column, from one a bound."""
@@ -97,6 +119,7 @@ class Iteration:
         """Without end: the caller decides when a point is good enough."""
         shape, newton = self._shape, self._newton
         b_size, cost_size = 1 + np.abs(shape.b), 1 + np.abs(shape.cost)
+        dual_error = shifted = np.inf
         while True:
             x = self._gaps[: self._size]
             self._primal = shape.b - newton.times(x)
@@ -106,6 +129,10 @@ class Iteration:
             origin = shape.cost_origin / shape.cost_unit
             # Where revenue cancels cost, their sum is no measure of the precision that can be reached.
             size = max(abs(cost + origin), 1e-2 * float(np.abs(shape.cost) @ x), 1e-3)
+            before, dual_error = dual_error, float(np.abs(self._dual / cost_size).max(initial=0))
+            # The shift leaves a residual of its own, and holds back a large store that has far to move.
+            if before / 2 < dual_error < 3 * shifted < np.inf:
+                self._shift = max(self._shift / 5, _LEAST_SHIFT)
             yield Point(
                 x,
                 self._y,
@@ -113,59 +140,59 @@ class Iteration:
                 (dual_cost + origin) * shape.cost_unit,
                 max(abs(cost - dual_cost), float(self._gaps @ self._duals)) / size,
                 float(np.abs(self._primal / b_size).max(initial=0)),
-                float(np.abs(self._dual / cost_size).max(initial=0)),
+                dual_error,
             )
             self._step(float(self._gaps @ self._duals) / size)
+            shifted = self._shift * float(np.abs(self._gaps[: self._size] - x).max())
 
     def _step(self, gap: float) -> None:
-        gaps, duals = self._gaps, self._duals
-        self._inverse = 1 / gaps
-        self._ratio = duals * self._inverse
-        self._theta = self._fold(self._ratio, 1)
-        self._newton.factor(self._theta)
-        products = gaps * duals
-        mu = float(products.mean())
+        gaps, duals, (best, other) = self._gaps, self._duals, self._directions
+        self._theta = self._fold(duals / gaps, 1)
+        self._newton.factor(self._theta, self._shift)
+        mu = float(gaps @ duals) / len(gaps)
 
-        affine = self._direction(-products)
-        lengths = min(affine.primal_length, 1), min(affine.dual_length, 1)
-        reached = float((gaps + lengths[0] * affine.gaps) @ (duals + lengths[1] * affine.duals)) / len(gaps)
+        np.negative(np.multiply(gaps, duals, out=other.target), out=other.target)
+        self._find(other)
+        reached = kernels.mean_product(gaps, duals, other.steps, other.lengths())
         mu *= float(np.clip(np.divide(reached, mu) ** 3, *_CENTRING))
-        target = mu - products - (min(lengths) if self._cautious else 1) * affine.gaps * affine.duals
-        best = self._direction(target)
+        kernels.aim(
+            gaps, duals, other.steps, mu, min(other.lengths()) if self._cautious else 1.0, best.target
+        )
+        self._find(best)
         for _ in range(_CORRECTORS):
             if best.reach > 1.8:
                 break
-            longer = (
-                min(best.primal_length + _CORRECTOR_STRETCH, 1.0),
-                min(best.dual_length + _CORRECTOR_STRETCH, 1.0),
-            )
-            corrected = recentre(gaps, duals, (best.gaps, best.duals), longer, mu, target)
-            candidate = self._direction(corrected)
+            longer = best.lengths(stretch=_CORRECTOR_STRETCH)
+            kernels.recentre(gaps, duals, best.steps, longer, mu, best.target, other.target)
+            self._find(other)
             # A longer step on one side is no gain if the other collapses.
-            if candidate.reach < 1.02 * best.reach or candidate.shortest < 0.1 * best.shortest:
+            if other.reach < 1.02 * best.reach or other.shortest < 0.1 * best.shortest:
                 break
-            best, target = candidate, corrected
+            best, other = other, best
         if gap < _REFINE_GAP:
-            best = self._direction(target, best)
+            self._refine(best, other)
 
-        share = _STEP_SHARE if gap > _FINAL_GAP else _FINAL_STEP_SHARE
-        primal_length, dual_length = min(share * best.primal_length, 1), min(share * best.dual_length, 1)
+        primal_length, dual_length = best.lengths(_STEP_SHARE if gap > _FINAL_GAP else _FINAL_STEP_SHARE)
         self._gaps = gaps + primal_length * best.gaps
-        self._duals = duals + dual_length * best.duals
+        self._duals += dual_length * best.duals
         self._y = self._y + dual_length * best.y
 
-    def _direction(self, target: Array, rough: _Direction | None = None) -> _Direction:
-        """Newton's step to these changes in ``gaps * duals``; or ``rough``, a step to them, refined."""
-        newton, pushes = self._newton, target * self._inverse
-        dual = self._dual - self._fold(pushes, -1)
-        if rough is None:
-            dx, dy = newton.solve(dual, self._primal)
-        else:
-            dx, dy = rough.gaps[: self._size], rough.y
-            more = newton.solve(
-                dual + self._theta * dx - newton.transposed_times(dy), self._primal - newton.times(dx)
-            )
-            dx, dy = dx + more[0], dy + more[1]
-        gaps = np.concatenate([dx, -dx[self._capped]])
-        pushes -= self._ratio * gaps
-        return _Direction(gaps, pushes, dy, longest_step(self._gaps, gaps), longest_step(self._duals, pushes))
+    def _find(self, direction: _Direction) -> None:
+        """Newton's step to its target, which is the change wanted in ``gaps * duals``."""
+        kernels.pushed(self._dual, direction.target, self._gaps, self._capped, self._pushed)
+        self._newton.solve(self._pushed, self._primal, direction.gaps[: self._size], direction.y)
+        self._complete(direction)
+
+    def _refine(self, direction: _Direction, spare: _Direction) -> None:
+        newton, dx, more = self._newton, direction.gaps[: self._size], spare.gaps[: self._size]
+        kernels.pushed(self._dual, direction.target, self._gaps, self._capped, self._pushed)
+        self._pushed += self._theta * dx - newton.transposed_times(direction.y)
+        newton.solve(self._pushed, self._primal - newton.times(dx), more, spare.y)
+        dx += more
+        direction.y += spare.y
+        self._complete(direction)
+
+    def _complete(self, direction: _Direction) -> None:
+        direction.primal_length, direction.dual_length = kernels.complete(
+            self._gaps, self._duals, direction.target, self._capped, direction.steps
+        )

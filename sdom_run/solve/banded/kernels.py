@@ -16,6 +16,7 @@ Csr = tuple[Any, Any, Array]
 F = TypeVar("F", bound=Callable[..., Any])
 SHORT_ROW = 8  # longer rows of F are left to BLAS
 _NEGLIGIBLE = 1e-100  # influence fades from hour to hour, and subnormal numbers are very slow
+_FADED = 1e-22  # of the diagonal: an entry of the factor that changes no digit
 
 
 def kernel(function: F) -> F:
@@ -33,7 +34,8 @@ def kernel(function: F) -> F:
 def csr(matrix: Any) -> Csr:
     """Unsigned, which spares Numba a test for negative indices at every use."""
     matrix = matrix.tocsr()
-    return matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data
+    starts, columns = (each.astype(np.int32, copy=False) for each in (matrix.indptr, matrix.indices))
+    return starts.view(np.uint32), columns.view(np.uint32), matrix.data
 
 
 @kernel
@@ -91,33 +93,38 @@ def forward_border(
     weights: Array,
     shares: Array,
     envelope: tuple[Indices, Indices, Array],
-    layout: tuple[int, int],
+    layout: tuple[int, Indices, Indices],
     out: Array,
 ) -> None:
     """These rows of ``Y = L^-1 [A D R', A_z - A diag(p) F]``, below the ``lookback`` rows before them."""
     first, base, values = envelope
-    lookback, spanning_rows = layout
+    lookback, of_row, of_column = layout  # the column of Y that each spanning row and column has
+    factors, earlier = np.empty(lookback + 4), np.empty(lookback + 4, np.int64)
     for i in range(rows[0], rows[1]):
         y = out[lookback + i - rows[0]]
         y[:] = 0.0
-        capacities = y[spanning_rows:]
         for p in range(band_spanning[0][i], band_spanning[0][i + 1]):
-            capacities[band_spanning[1][p]] = band_spanning[2][p]
+            y[of_column[band_spanning[1][p]]] = band_spanning[2][p]
         for p in range(band[0][i], band[0][i + 1]):
             column, entry = band[1][p], band[2][p]
             for q in range(spanning_by_column[0][column], spanning_by_column[0][column + 1]):
-                y[spanning_by_column[1][q]] += entry * weights[column] * spanning_by_column[2][q]
+                y[of_row[spanning_by_column[1][q]]] += entry * weights[column] * spanning_by_column[2][q]
             if column < len(shares):
                 scaled = entry * shares[column]
                 for q in range(limits[0][column], limits[0][column + 1]):
-                    capacities[limits[1][q]] -= scaled * limits[2][q]
+                    y[of_column[limits[1][q]]] -= scaled * limits[2][q]
+        count, inverse = 0, values[base[i] + i]
         for j in range(first[i], i):
-            factor = values[base[i] + j]
-            if factor != 0.0:
-                earlier = out[lookback + j - rows[0]]
-                for k in range(len(y)):
-                    y[k] -= factor * earlier[k]
-        inverse = values[base[i] + i]
+            factors[count], earlier[count] = values[base[i] + j], lookback + j - rows[0]
+            count += abs(factors[count]) * inverse > _FADED
+        factors[count : count + 4], earlier[count : count + 4] = 0.0, 0
+        for n in range(
+            0, count, 4
+        ):  # four rows at a time, since reading and writing y is what takes the time
+            a, b, c, d = out[earlier[n]], out[earlier[n + 1]], out[earlier[n + 2]], out[earlier[n + 3]]
+            fa, fb, fc, fd = factors[n], factors[n + 1], factors[n + 2], factors[n + 3]
+            for k in range(len(y)):
+                y[k] -= fa * a[k] + fb * b[k] + fc * c[k] + fd * d[k]
         for k in range(len(y)):
             y[k] = y[k] * inverse if abs(y[k]) > _NEGLIGIBLE else 0.0
 
@@ -153,13 +160,81 @@ def add_sparse_corner(
 
 
 @kernel
-def longest_step(point: Array, direction: Array) -> float:
-    """How far the point can go before it leaves the positive orthant; at most 1e6."""
-    rate = 1e-6
-    for i in range(len(point)):
-        if -direction[i] > rate * point[i]:
-            rate = -direction[i] / point[i]
-    return 1.0 / rate
+def hourly_step(
+    by_column: Csr,
+    weights: tuple[Array, Array, Array, Array],
+    dual: Array,
+    room: Array,
+    dx: Array,
+    dy: Array,
+    missing: Array,
+) -> None:
+    """The step of the hourly columns and of the limits, given that of the other rows in ``dy``.
+
+    ``room`` is what each limit has to give. What the step adds to each row is taken from ``missing``.
+    """
+    starts, rows, entries = by_column
+    d, p, q, sign = weights
+    hourly, first_limit = len(d), len(missing)
+    for j in range(hourly):
+        pull = -dual[j]
+        for at in range(starts[j], starts[j + 1]):
+            pull += entries[at] * dy[rows[at]]
+        step = d[j] * pull
+        if j < len(p):
+            slack = sign[j] * dual[hourly + j]
+            step += d[j] * slack
+            dx[hourly + j] = sign[j] * (q[j] * room[j] - step)
+            dy[first_limit + j] = q[j] * slack + p[j] * (q[j] / d[j] * room[j] - pull)
+            step += p[j] * room[j]
+        dx[j] = step
+        for at in range(starts[j], starts[j + 1]):
+            missing[rows[at]] -= entries[at] * step
+
+
+@kernel
+def pushed(residual: Array, target: Array, gaps: Array, capped: Indices, out: Array) -> None:
+    """The dual side of the Newton system that changes ``gaps * duals`` by ``target``."""
+    size = len(out)
+    for j in range(size):
+        out[j] = residual[j] - target[j] / gaps[j]
+    for i in range(len(capped)):
+        out[capped[i]] += target[size + i] / gaps[size + i]
+
+
+@kernel
+def complete(
+    gaps: Array, duals: Array, target: Array, capped: Indices, steps: tuple[Array, Array]
+) -> tuple[float, float]:
+    """Fills in the steps from those of the columns. Returns how far each can go, at most 1e6."""
+    primal, dual = steps
+    for i in range(len(capped)):
+        primal[len(gaps) - len(capped) + i] = -primal[capped[i]]
+    primal_rate = dual_rate = 1e-6
+    for i in range(len(gaps)):
+        dual[i] = (target[i] - duals[i] * primal[i]) / gaps[i]
+        if -primal[i] > primal_rate * gaps[i]:
+            primal_rate = -primal[i] / gaps[i]
+        if -dual[i] > dual_rate * duals[i]:
+            dual_rate = -dual[i] / duals[i]
+    return 1.0 / primal_rate, 1.0 / dual_rate
+
+
+@kernel
+def mean_product(
+    gaps: Array, duals: Array, steps: tuple[Array, Array], lengths: tuple[float, float]
+) -> float:
+    total = 0.0
+    for i in range(len(gaps)):
+        total += (gaps[i] + lengths[0] * steps[0][i]) * (duals[i] + lengths[1] * steps[1][i])
+    return total / len(gaps)
+
+
+@kernel
+def aim(gaps: Array, duals: Array, steps: tuple[Array, Array], mu: float, share: float, out: Array) -> None:
+    """Mehrotra's target: products of ``mu``, less this share of the error that the steps would leave."""
+    for i in range(len(gaps)):
+        out[i] = mu - gaps[i] * duals[i] - share * steps[0][i] * steps[1][i]
 
 
 @kernel
@@ -170,10 +245,9 @@ def recentre(
     lengths: tuple[float, float],
     mu: float,
     target: Array,
-) -> Array:
+    out: Array,
+) -> None:
     """Gondzio's target: the products that a longer step would leave far from ``mu`` are pulled back."""
-    corrected = np.empty_like(target)
     for i in range(len(gaps)):
         product = (gaps[i] + lengths[0] * steps[0][i]) * (duals[i] + lengths[1] * steps[1][i])
-        corrected[i] = target[i] + max(min(max(product, 0.1 * mu), 10 * mu) - product, -10 * mu)
-    return corrected
+        out[i] = target[i] + max(min(max(product, 0.1 * mu), 10 * mu) - product, -10 * mu)

@@ -13,7 +13,7 @@ from sdom_run.solve.banded import kernels
 from sdom_run.solve.banded.structure import Shape
 
 # They keep the factors accurate as the weights spread, and shorten the steps without moving the optimum.
-_PRIMAL_SHIFT, _DUAL_SHIFT = 2e-8, 1e-10
+PRIMAL_SHIFT, _DUAL_SHIFT = 2e-8, 1e-10
 _CHUNK_ROWS = 768  # a chunk of Y stays in the processor's cache between its solve and its product
 
 
@@ -53,49 +53,54 @@ class Newton:
     def __init__(self, shape: Shape, pool: Executor, threads: int) -> None:
         self._shape, self._pool, self._threads = shape, pool, threads
         matrix, hourly, band = shape.matrix, shape.hourly, shape.band
-        self._rows, self._z = (
-            matrix.shape[0] - shape.limits,
-            hourly + shape.limits,
-        )  # where limits and z start
+        self._rows = matrix.shape[0] - shape.limits  # where the limits start
+        self._z = hourly + shape.limits  # and the spanning columns
         self._count = self._rows - band  # of spanning rows
         self._width = self._count + matrix.shape[1] - self._z
-        self._a, self._a_z = matrix[: self._rows, :hourly], matrix[: self._rows, self._z :]
-        self._band, self._spanning = self._a[:band], self._a[band:]
-        self._band_z, self._spanning_z = self._a_z[:band], self._a_z[band:].toarray()
+        a, self._a_z = matrix[: self._rows, :hourly], matrix[: self._rows, self._z :]
+        self._a_transposed, self._spanning_z = a.T.tocsr(), self._a_z[band:].toarray()
         self._f = Limits(matrix[self._rows :, self._z :])
-        self._by_column, self._spanning_by_column = kernels.csr(self._band.T), kernels.csr(self._spanning.T)
-        self._band_rows = kernels.csr(self._band), kernels.csr(self._band_z)
+        self._whole_by_column = kernels.csr(self._a_transposed)
+        self._by_column, self._spanning_by_column = kernels.csr(a[:band].T), kernels.csr(a[band:].T)
+        self._band_rows = kernels.csr(a[:band]), kernels.csr(self._a_z[:band])
+
+        # Rows among the sizes alone, and their slacks, touch no hour. With many areas they are half the border.
+        touching = np.concatenate([np.diff(a.indptr)[band:] > 0, np.zeros(self._width - self._count, bool)])
+        for columns in (self._band_rows[1][1], self._f.whole[1]):
+            touching[self._count :][columns] = True
+        self._touching = np.flatnonzero(touching)
+        self._places = np.split(np.cumsum(touching, dtype=np.uint32) - touching, [self._count])
 
         first = shape.envelope_first
         lengths = np.arange(band) - first + 1
         self._envelope = first, np.cumsum(lengths) - lengths - first, np.zeros(lengths.sum())
         self._lookback = int(lengths.max(initial=1))
         self._chunk = max(_CHUNK_ROWS, self._lookback)
-        self._buffers = [np.zeros((self._lookback + self._chunk, self._width)) for _ in range(threads)]
+        self._buffers = [np.zeros((self._lookback + self._chunk, touching.sum())) for _ in range(threads)]
 
     def times(self, x: Array) -> Array:
         """``A x``."""
         shape, z = self._shape, x[self._z :]
         limits = x[: shape.limits] + shape.slack_sign * x[shape.hourly : self._z] + self._f.times(z)
-        return np.concatenate([self._a @ x[: shape.hourly] + self._a_z @ z, limits])
+        return np.concatenate([self._a_transposed.T @ x[: shape.hourly] + self._a_z @ z, limits])
 
     def transposed_times(self, y: Array) -> Array:
         """``A' y``."""
         rows, limits = y[: self._rows], y[self._rows :]
-        hourly = self._a.T @ rows
+        hourly = self._a_transposed @ rows
         hourly[: len(limits)] += limits
         spanning = self._a_z.T @ rows + self._f.transposed_times(limits)
         return np.concatenate([hourly, self._shape.slack_sign * limits, spanning])
 
-    def factor(self, theta: Array) -> None:
+    def factor(self, theta: Array, shift: float = PRIMAL_SHIFT) -> None:
         """A limited column and its slack are eliminated together, in a form that has no cancellation."""
         limits, hourly, count = self._shape.limits, self._shape.hourly, self._count
-        theta = theta + _PRIMAL_SHIFT
+        theta = theta + shift
         own, slack = theta[:hourly].copy(), theta[hourly : self._z]
         own[:limits] += slack
         self._d = 1 / own
         self._p, self._q = slack * self._d[:limits], theta[:limits] * self._d[:limits]  # they sum to 1
-        self._stiffness = self._p * theta[:limits]
+        stiffness = self._p * theta[:limits]
         kernels.factor_band(self._by_column, self._d, *self._envelope[:2], _DUAL_SHIFT, self._envelope[2])
 
         corner = np.diag(np.concatenate([np.full(count, _DUAL_SHIFT), -theta[self._z :]]))
@@ -104,10 +109,10 @@ class Newton:
         helpers = [self._pool.submit(gram.work, buffer) for buffer in self._buffers[1:]]
         try:
             kernels.add_sparse_corner(
-                self._spanning_by_column, self._f.whole, self._d, self._p, self._stiffness, count, corner
+                self._spanning_by_column, self._f.whole, self._d, self._p, stiffness, count, corner
             )
             for rows, columns, block in self._f.blocks:
-                weighted = block * np.sqrt(self._stiffness[rows])[:, None]
+                weighted = block * np.sqrt(stiffness[rows])[:, None]
                 corner[np.ix_(count + columns, count + columns)] -= weighted.T @ weighted
             gram.work(self._buffers[0])
         finally:
@@ -116,7 +121,7 @@ class Newton:
             helper.result()
         corner[count:, :count] = corner[:count, count:].T
         noise = 1e-15 * np.diag(corner)[:count]
-        corner -= gram.total
+        corner[np.ix_(self._touching, self._touching)] -= gram.total
         corner[range(count), range(count)] = np.maximum(np.diag(corner)[:count], noise)
         self._corner_scale = 1 / np.sqrt(np.abs(np.diag(corner)))
         if self._width:
@@ -133,53 +138,39 @@ class Newton:
             self._d,
             self._p,
             self._envelope,
-            (self._lookback, self._count),
+            (self._lookback, *self._places),
             out,
         )
         return stop - start
 
-    def solve(self, dual: Array, primal: Array) -> tuple[Array, Array]:
-        shape, d, p, q = self._shape, self._d, self._p, self._q
-        limits, hourly, band = shape.limits, shape.hourly, shape.band
-        own, slack, limit = dual[:hourly], shape.slack_sign * dual[hourly : self._z], primal[self._rows :]
+    def solve(self, dual: Array, primal: Array, dx: Array, dy: Array) -> None:
+        """Into ``dx`` and ``dy``."""
+        band, rows = self._shape.band, self._rows
+        weights, room = (self._d, self._p, self._q, self._shape.slack_sign), primal[rows:]
 
-        # The hourly step if the multipliers and capacities stood still; then with the band's multipliers.
-        step = -d * own
-        step[:limits] += d[:limits] * slack + p * limit
-        dy = primal[:band] - self._band @ step
-        kernels.solve_band(*self._envelope, dy)
-        pull = self._band.T @ dy
-        step += d * pull
-        pull -= own
-        limit_dy = q * slack - p * pull[:limits] + self._stiffness * limit
+        def step(missing: Array) -> Array:
+            kernels.hourly_step(self._whole_by_column, weights, dual, room, dx, dy, missing)
+            return missing
 
-        border = np.concatenate(
-            [
-                primal[band : self._rows] - self._spanning @ step,
-                dual[self._z :] - self._band_z.T @ dy - self._f.transposed_times(limit_dy),
-            ]
-        )
+        def settle_band(missing: Array) -> None:
+            kernels.solve_band(*self._envelope, step(missing)[:band])
+            dy[:band] += missing[:band]
+
+        # The band is settled while the border stands still, and again once the border has moved.
+        dy[:rows] = 0
+        settle_band(primal[:rows].copy())
+        left, missing = np.split(step(primal[:rows].copy()), [band])
+        pull = self._a_z.T @ dy[:rows] + self._f.transposed_times(dy[rows:])
+        border = np.concatenate([missing, dual[self._z :] - pull])
         if self._width:
             border = self._corner_scale * linalg.lapack.dgetrs(*self._corner, self._corner_scale * border)[0]
-        spanning_dy, dz = border[: self._count], border[self._count :]
-
-        moved = self._f.times(dz)
-        spanning_pull = self._spanning.T @ spanning_dy
-        step = d * spanning_pull
-        step[:limits] -= p * moved
-        correction = self._band @ step + self._band_z @ dz
-        kernels.solve_band(*self._envelope, correction)
-        dy -= correction
-        pull += spanning_pull
-        pull -= self._band.T @ correction
-
-        room = limit - moved
-        step = d * pull
-        shared = step[:limits] + d[:limits] * slack
-        step[:limits] = shared + p * room
-        limit_dy = q * slack - p * pull[:limits] + self._stiffness * room
-        dx = np.concatenate([step, shape.slack_sign * (q * room - shared), dz])
-        return dx, np.concatenate([dy, spanning_dy, limit_dy])
+        dy[band:rows], dx[self._z :] = np.split(border, [self._count])
+        room = self._f.times(dx[self._z :])
+        np.subtract(primal[rows:], room, out=room)
+        missing = primal[:rows] - self._a_z @ dx[self._z :]
+        missing[:band] -= left  # the factor's shift left it, and the border has counted on that
+        settle_band(missing.copy())
+        step(missing)
 
 
 class _Gram:
@@ -190,10 +181,10 @@ class _Gram:
 
     def __init__(self, newton: Newton) -> None:
         self._newton, self._lock = newton, threading.Lock()
-        self._tail = np.zeros((newton._lookback, newton._width))
+        self._tail = np.zeros((newton._lookback, len(newton._touching)))
         self._next_row = self._started = self._summed = 0
         self._products: dict[int, Array] = {}
-        self.total = np.zeros((newton._width,) * 2)
+        self.total = np.zeros((len(newton._touching),) * 2)
 
     def work(self, buffer: Array) -> None:
         lookback = len(self._tail)

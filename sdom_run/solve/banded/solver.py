@@ -8,6 +8,7 @@ from itertools import islice
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from sdom_run.arrays import Array
 from sdom_run.solve.banded.iterate import Iteration, Point
 from sdom_run.solve.banded.newton import Newton
 from sdom_run.solve.banded.presolve import Presolve
@@ -15,22 +16,37 @@ from sdom_run.solve.banded.sifting import sift
 from sdom_run.solve.banded.structure import NoShapeError, Shape, find_shape
 from sdom_run.solve.bounds import implied_box, lower_bound
 from sdom_run.solve.control import Control, transcript
-from sdom_run.solve.program import Answer, Program
+from sdom_run.solve.program import Answer, Inner, Program
 
 PRECISE = 1e-9
+_INNER_GAP = 0.04
 _MOST_ITERATIONS = 400
 _PATIENCE = 30  # iterations without a better point
 _NEARLY = 100  # times the tolerance: where a stalled iteration is still worth checking
 
 
-def solve_lp(program: Program, control: Control, near: Answer | None = None) -> Answer:
+def solve_lp(
+    program: Program, control: Control, near: Answer | None = None, start: Inner | None = None
+) -> Answer:
     """An infeasible status comes with a proof: bounds that contradict a row, or a Farkas ray."""
     if near:
         return _solve(program, control, PRECISE, near)
-    return sift(program, PRECISE, lambda smaller, precision: _solve(smaller, control, precision))
+
+    def solve(smaller: Program, precision: float) -> Answer:
+        if smaller is program:
+            return _solve(program, control, precision, start=start)
+        return replace(_solve(smaller, control, precision), inner=None)
+
+    return sift(program, PRECISE, solve)
 
 
-def _solve(program: Program, control: Control, tolerance: float, near: Answer | None = None) -> Answer:
+def _solve(
+    program: Program,
+    control: Control,
+    tolerance: float,
+    near: Answer | None = None,
+    start: Inner | None = None,
+) -> Answer:
     presolve = Presolve(program)
     if (reduced := presolve.reduced) is None:
         return Answer("infeasible")
@@ -46,18 +62,25 @@ def _solve(program: Program, control: Control, tolerance: float, near: Answer | 
         "Banded method: %d rows in the band, %d limits, %d columns, %d threads",
         *(shape.band, shape.limits, len(shape.cost), control.threads),
     )
-    start = None
     if near and near.x is not None and near.y is not None:
-        start = shape.from_program(near.x[presolve.columns], near.y[presolve.rows])
+        start = near.x, near.y
+    start = start and shape.from_program(start[0][presolve.columns], start[1][presolve.rows])
     # BLAS's own threads would spin against ours, and would make the sums depend on their number.
     with threadpool_limits(1), ThreadPoolExecutor(control.threads) as pool, np.errstate(all="ignore"):
         newton = Newton(shape, pool, control.threads)
-        answer = _converge(reduced, shape, Iteration(shape, newton, start), control, tolerance)
+        answer = _converge(
+            reduced, shape, Iteration(shape, newton, start, optimal=bool(near)), control, tolerance
+        )
         if answer.status == "failed" and not near:
             transcript.info("Starting again, with more caution")
             answer = _converge(reduced, shape, Iteration(shape, newton, cautious=True), control, tolerance)
+
+    def restored(x: Array, y: Array) -> tuple[Array, Array]:
+        return presolve.restore(shape.x_origin + shape.x_map @ x, shape.y_map @ y)
+
     if answer.x is not None and answer.y is not None:
-        answer.x, answer.y = presolve.restore(shape.x_origin + shape.x_map @ answer.x, shape.y_map @ answer.y)
+        answer.x, answer.y = restored(answer.x, answer.y)
+        answer.inner = restored(*answer.inner) if answer.inner and not start else None
     return answer
 
 
@@ -65,7 +88,7 @@ def _converge(
     program: Program, shape: Shape, iteration: Iteration, control: Control, tolerance: float
 ) -> Answer:
     started, best, best_at, box = time.monotonic(), None, 0, None
-    most_excess = 0.0
+    most_excess, inner = 0.0, None
     transcript.info("iteration           cost      dual cost      gap   primal     dual  seconds")
     for number, point in enumerate(islice(iteration.points(), _MOST_ITERATIONS)):
         _report(number, point, time.monotonic() - started, control)
@@ -73,6 +96,8 @@ def _converge(
             break
         if best is None or point.error < 0.99 * best.error:
             best, best_at = point, number
+        if inner is None and point.gap < _INNER_GAP:
+            inner = point.x, point.y
         nearly = best.error <= _NEARLY * tolerance
         # On an infeasible program the gap never closes: the dual cost climbs until it is a proof.
         if not nearly and (excess := point.dual_cost - point.cost) > 1.1 * most_excess:
@@ -89,7 +114,7 @@ def _converge(
                 return Answer("infeasible")
     if best is None or best.error > _NEARLY * tolerance:
         return Answer("failed", reason="the banded method stalled")
-    return Answer("optimal", best.x, best.y, vertex=False)
+    return Answer("optimal", best.x, best.y, vertex=False, inner=inner)
 
 
 def _report(number: int, point: Point, seconds: float, control: Control) -> None:

@@ -66,12 +66,16 @@ def find_shape(program: Program, first: Indices, last: Indices) -> Shape:
     matrix, hourly = equalities.matrix, equalities.hour >= 0
     column_scale = np.concatenate([column_scale * flip, np.ones(len(hourly) - width)])
 
-    limit_rows, limited, slacks, own, slack_value = _find_limits(matrix, local, hourly)
+    # Columns run hour by hour, as the band's rows do, so that what is used together lies together in memory.
+    found = _find_limits(matrix, local, hourly)
+    by_hour = np.argsort(equalities.hour[found[1]], kind="stable")
+    limit_rows, limited, slacks, own, slack_value = (each[by_hour] for each in found)
     is_limit = np.isin(np.arange(len(local)), limit_rows)
     band = np.flatnonzero(local & ~is_limit)
     band = band[np.lexsort((last[band] - first[band], last[band]))]
     rows = np.concatenate([band, np.flatnonzero(~local), limit_rows])
     others = np.setdiff1d(np.flatnonzero(hourly), np.concatenate([limited, slacks]), assume_unique=True)
+    others = others[np.argsort(equalities.hour[others], kind="stable")]
     columns = np.concatenate([limited, others, slacks, np.flatnonzero(~hourly)])
     if (border := int((~local).sum() + (~hourly).sum())) > _MOST_BORDER:
         raise NoShapeError(f"{border:,} rows and columns span the hours")

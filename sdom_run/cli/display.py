@@ -27,6 +27,7 @@ class Status:
         self._stage, self._gap = "starting", ""
         self._console = Console(stderr=True, highlight=False)
         self._spinner = Spinner("line" if self._console.legacy_windows else "dots")
+        self.warned: list[str] = []
         self._live = None
         if sys.stderr.isatty():
             self._live = Live(
@@ -52,6 +53,10 @@ class Status:
     def say(self, text: str) -> None:
         """A line that stays."""
         self._console.print(Text(text), soft_wrap=True)
+
+    def warn(self, message: str) -> None:
+        self.warned.append(message)
+        self.say(f"Warning: {message}")
 
     def _line(self) -> str:
         return f"[{clock(time.monotonic() - self._started)}] {self._stage}{self._gap}"

@@ -160,9 +160,9 @@ def _run_one(composed: Composed, overrides: list[Override], lineage: Lineage) ->
         from sdom_run.runs.job import Job, run_job
 
         folder = claim_folder(composed.folder("run"))
-        job = Job(config, texts, folder, lineage.parent, notes)
+        job = Job(config, texts, folder, lineage.parent, notes, warn=status.warn)
         result, error = around_run(composed, folder, lambda: run_job(job, status))
-    print_warnings(result.warnings)
+    print_warnings(each for each in result.warnings if each not in status.warned)
     if isinstance(error, InfeasibleError):
         print_reasons(error.reasons)
     elif isinstance(error, SdomRunError):

@@ -35,6 +35,9 @@ def run_sweep(listing: JobList, settings: Composed, folder: Path | None = None) 
             left = f", about {clock(seconds)} left" if done < total else ""
             status(f"{done} of {total} jobs done{left}")
 
+        def on_slow(number: int, line: str) -> None:
+            status.say(f"{_job_name(listing, number)} {line}")
+
         with exclusively(folder):
             to_run = [n for n, job in enumerate(listing.jobs) if not has_result(folder, job, resolved[n])]
             for number in to_run:
@@ -42,7 +45,7 @@ def run_sweep(listing: JobList, settings: Composed, folder: Path | None = None) 
             listing.save(folder)
             status.say(f"Running {len(to_run)} of {total} jobs in {shown_path(folder)}")
             status(f"{total - len(to_run)} of {total} jobs done")
-            sweep = Sweep(folder, listing, to_run, on_job)
+            sweep = Sweep(folder, listing, to_run, on_job, on_slow)
             sweep.run(launcher)
             if has_reports(listing):
                 from sdom_run.report.pages import write_report

@@ -27,6 +27,7 @@ class EitherOr:
 
     sides: tuple[list[Condition], list[Condition]]
     required: bool = True  # or else it is kept only if that costs nothing
+    subject: str = "storage"  # or trade, or line
 
 
 def write_binaries(model: Any, rules: list[EitherOr]) -> None:

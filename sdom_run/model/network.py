@@ -65,7 +65,7 @@ def _add_directed(block: Any, lines: dict[str, Line], terms: dict[str, Terms], c
             receiver.flows.append(Flow("Lines", "inflow", hourly, name, weight=1 - line.loss))
         if line.loss:  # or it could burn a surplus by sending it both ways
             one, other = ([Condition(1, sent[way], reach[name, way])] for way in block.ways)
-            ends[0].rules.append(EitherOr((one, other)))
+            ends[0].rules.append(EitherOr((one, other), subject="line"))
         if name in block.added:
             capital = (
                 line.capex * capital_recovery(case.scalars["r"], line.lifetime)

@@ -50,7 +50,7 @@ def add(parent: Any, area: Area, case: Case) -> Terms:
         net_load, lowest, highest = _add_net_load(parent, area)
         short = [Condition(-_NET_LOAD_WEIGHT, net_load, -lowest)] if no_imports else []
         long = [Condition(_NET_LOAD_WEIGHT, net_load, highest)] if no_exports else []
-        terms.rules.append(EitherOr((short + no_exports, long + no_imports)))
+        terms.rules.append(EitherOr((short + no_exports, long + no_imports), subject="trade"))
     return terms
 
 

@@ -26,6 +26,7 @@ RUN_SHAPE = _SHARED | {
     "versions": {str: str},
     "warnings": [str],
     "explanation": [{"message": str}],
+    "advice": [{"message": str}],
     "faults": [dict],
 }
 SWEEP_SHAPE = _SHARED | {"swept": [str], "notes": [str], "jobs": [_SHARED | {"folder": str, "values": dict}]}

@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
@@ -19,7 +19,7 @@ from sdom_run.results import files
 from sdom_run.results.result import Result, write_tables
 from sdom_run.runs import provenance
 from sdom_run.runs.folders import refuse_names, taken
-from sdom_run.runs.logs import log_to, unwritable
+from sdom_run.runs.logs import log_to, logged, unwritable
 from sdom_run.runs.reading import case_name, folders_of, moved, read_inputs
 from sdom_run.solve.control import Progress, no_progress, transcript
 from sdom_run.solve.solve import OWN_ROUTES, Solution, check_solver, usable_cores
@@ -40,6 +40,7 @@ class Job:
     threads: int | None = None
     cache: ProfileCache | None = None
     sweep: Path | None = None
+    warn: Callable[[str], None] | None = None  # for a warning that should not wait for the end
 
 
 def run_job(job: Job, progress: Progress = no_progress) -> tuple[Result, BaseException | None]:
@@ -67,7 +68,7 @@ def names_in_the_way(folder: Path, config: Config) -> list[str]:
 
 class _Run:
     def __init__(self, job: Job, progress: Progress) -> None:
-        self.job, self.progress = job, progress
+        self.job, self.progress = job, logged(progress, log)
         self.name = case_name(job.config)
         self.config = replace(job.config, case_name=self.name)
         self.tables: dict[str, Any] = {}
@@ -111,7 +112,7 @@ class _Run:
         check_hydro_budgets(case)
         with self._stage("build", "building the model"):
             system = build_system(case, generic=settings.name in OWN_ROUTES)
-        result, solution = plan(system, settings, self.name, self.progress)
+        result, solution = plan(system, settings, self.name, self.progress, self._warn)
         self.seconds |= {stage: round(seconds, 3) for stage, seconds in solution.seconds.items()}
         with self._stage("write", "writing results" if result else None):
             self.writing = [files.table_file(table, self.name) for table in result.tables]
@@ -123,6 +124,11 @@ class _Run:
             raise InfeasibleError(result.explanation)
         if self.config.study.name != "plan" and result and result.status != "interrupted":
             self._study(system, solution)
+
+    def _warn(self, message: str) -> None:
+        log.warning("%s", message)
+        if self.job.warn:
+            self.job.warn(message)
 
     def _study(self, system: System, solution: Solution) -> None:
         from sdom_run.studies.run import run_study

@@ -1,11 +1,17 @@
-"""Sends a logger's records to a file for a while."""
+"""A run's log files, and the progress that a sweep reads from them."""
 
 import logging
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from sdom_run.errors import OutputError
+from sdom_run.solve.control import Progress
+from sdom_run.wording import clock, percent
+
+_STILL = "Still running after "
+_PROGRESS_SECONDS = 15.0
 
 
 def unwritable(folder: Path, error: OSError) -> OutputError:
@@ -36,3 +42,25 @@ def log_to(logger: logging.Logger, path: Path, layout: str = "%(asctime)s %(mess
         logger.setLevel(level)
         with suppress(OSError):
             handler.close()
+
+
+def logged(progress: Progress, logger: logging.Logger) -> Progress:
+    """The same, with a line in the log now and then."""
+    started = last = time.monotonic()
+
+    def report(stage: str, gap: float | None) -> None:
+        nonlocal last
+        if (now := time.monotonic()) - last >= _PROGRESS_SECONDS:
+            last, known = now, "" if gap is None else f", gap {percent(gap)}"
+            logger.info("%s%s: %s%s", _STILL, clock(now - started), stage, known)
+        progress(stage, gap)
+
+    return report
+
+
+def last_progress(path: Path) -> str | None:
+    """What ``logged`` last wrote in this log."""
+    with suppress(OSError):
+        _, found, rest = path.read_text(encoding="utf-8", errors="replace").rpartition(_STILL)
+        return f"after {rest.splitlines()[0]}" if found and "\n" in rest else None
+    return None

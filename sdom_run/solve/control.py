@@ -38,6 +38,9 @@ class Control:
         self._stage, self._gap = stage, gap
         self.progress(stage, gap)
 
+    def on_gap(self, gap: float | None) -> None:
+        self._gap = gap
+
     def on_iteration(self, gap: float) -> None:
         """Until there is a plan, the gap shown is that of the LP being solved."""
         self.progress(self._stage, min(gap, 1) if self._gap is None else self._gap)
@@ -74,7 +77,7 @@ class Control:
         threading.Thread(target=run, name=SOLVER_THREAD, daemon=True).start()
         try:
             while not self.must_stop() and not done.wait(0.1):
-                pass
+                self.progress(self._stage, self._gap)
             done.wait(0 if self.interrupted else overtime)
         except KeyboardInterrupt:
             self.interrupted = True

@@ -1,5 +1,6 @@
 """Finds a plan that obeys the either/or rules, and a bound that proves it, with as few binaries as it can."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -65,8 +66,8 @@ class Search:
     def finished(self) -> bool:
         return self.proven or self.infeasible or self.control.must_stop()
 
-    def run(self, patience: float = np.inf) -> None:
-        """Once it has a plan, it spends at most ``patience`` seconds on proving it."""
+    def run(self, patience: float = np.inf, on_hard: Callable[[Answer], None] | None = None) -> None:
+        """If the first plan is unproven, ``on_hard`` gets the LP's answer, and the proof ``patience``."""
         relaxed = self.relax()
         if relaxed.x is None:
             return
@@ -74,6 +75,8 @@ class Search:
             self.round_off(relaxed)
             if self.best:
                 self.control.allow(patience)
+            if on_hard and not (self.proven or self.control.interrupted):
+                on_hard(relaxed)
             if not self.finished and self.program.hours >= _BY_DAY_FROM_HOURS:
                 self._split_into_days(relaxed)
         if not self.finished:
@@ -265,7 +268,7 @@ class Search:
 
         def on_bound(bound: float) -> None:
             self.raise_bound(bound)
-            self.control.progress(stage, self.gap)
+            self.control.on_gap(self.gap)
 
         program = self.rules.as_mip(self.program, active, box.lower, box.upper)
         answer = highs.solve_mip(program, self.control, options, start, on_plan, on_bound)

@@ -2,6 +2,7 @@
 
 import os
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -15,10 +16,11 @@ from sdom_run.model.system import System
 from sdom_run.solve import external, highs
 from sdom_run.solve.compile import Compiled, compile_model, on_columns
 from sdom_run.solve.control import Control, Progress, no_progress
-from sdom_run.solve.program import Inner
+from sdom_run.solve.program import Answer, Inner
 from sdom_run.solve.search import Plan, Search
 
 OWN_ROUTES = ("auto", "highs")
+OnHard = Callable[[Compiled, Answer, Plan | None], None]  # the LP's answer, and an unproven first plan
 _PRINTED_DIGITS = 1e-6  # other solvers round their bound and their plan
 
 
@@ -59,7 +61,9 @@ def check_solver(settings: SolverConfig) -> None:
         external.open_solver(settings)
 
 
-def solve(system: System, settings: SolverConfig, progress: Progress = no_progress) -> Solution:
+def solve(
+    system: System, settings: SolverConfig, progress: Progress = no_progress, on_hard: OnHard | None = None
+) -> Solution:
     """Loads the plan's values into the model. Ctrl-C ends the solve, and keeps the best plan so far."""
     check_solver(settings)
     settings, warnings = external.with_limits_of_options(settings), []
@@ -77,7 +81,7 @@ def solve(system: System, settings: SolverConfig, progress: Progress = no_progre
     accepted = False  # on the word of another solver
     try:
         if own:
-            search.run()
+            search.run(on_hard=on_hard and (lambda relaxed: on_hard(compiled, relaxed, search.best)))
         else:
             accepted = _solve_externally(system, compiled, settings, search)
     except KeyboardInterrupt:
@@ -126,7 +130,7 @@ def _solve_externally(system: System, compiled: Compiled, settings: SolverConfig
     # Ctrl-C ends GLPK without its plan, so there must be one to keep beforehand.
     if name == "glpk" and not compiled.program.integer.any() and (relaxed := search.relax()).x is not None:
         search.round_off(relaxed)
-    search.control.progress(f"solving the full MIP with {name}", None)
+    search.control.enter(f"solving the full MIP with {name}", None)
     answer = external.solve_external(system.model, system.rules, compiled, settings, search.control)
     if answer.status == "failed":
         raise SolverError(answer.reason)

@@ -1,6 +1,7 @@
 """What is the least-cost plan, or why is there none?"""
 
 import time
+from collections.abc import Callable
 
 from sdom_run.config.schema import SolverConfig
 from sdom_run.errors import InfeasibleError
@@ -8,17 +9,39 @@ from sdom_run.inputs.assemble import check_hydro_budgets
 from sdom_run.model.system import System
 from sdom_run.results.collect import collect
 from sdom_run.results.result import Result
-from sdom_run.solve.control import Progress, no_progress
+from sdom_run.solve.compile import Compiled
+from sdom_run.solve.control import Progress, log, no_progress
+from sdom_run.solve.program import Answer
+from sdom_run.solve.search import Plan
 from sdom_run.solve.solve import Solution, solve
+from sdom_run.studies.causes import Advice, why_hard, why_wasteful
 from sdom_run.studies.explain import explain
 
 
 def plan(
-    system: System, settings: SolverConfig, case_name: str, progress: Progress = no_progress
+    system: System,
+    settings: SolverConfig,
+    case_name: str,
+    progress: Progress = no_progress,
+    warn: Callable[[str], None] = log.warning,
 ) -> tuple[Result, Solution]:
-    solution = solve(system, settings, progress)
+    """``warn`` gets what the user should know before the solve ends. The result has that warning too."""
+    advice: list[Advice] = []
+
+    def on_hard(compiled: Compiled, relaxed: Answer, first: Plan | None) -> None:
+        assert relaxed.x is not None and relaxed.y is not None
+        if found := why_hard(system, compiled, relaxed.x, relaxed.y, first):
+            advice.append(found)
+            warn(found["message"])
+
+    solution = solve(system, settings, progress, on_hard if system.minimises_cost else None)
+    if solution.plan and system.minimises_cost:
+        advice += filter(None, [why_wasteful(system, solution.compiled, solution.plan)])
     started = time.perf_counter()
     result = collect(system, solution, case_name)
+    if advice and solution.status != "infeasible":
+        result.record["advice"] = advice
+        result.record["warnings"] += [each["message"] for each in advice]
     if solution.status == "infeasible":
         try:
             check_hydro_budgets(system.case)

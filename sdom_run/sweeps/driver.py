@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,7 @@ from sdom_run.results.csv_text import to_csv
 from sdom_run.results.files import RECORD, RUN_LOG, SWEEP_TABLE, saved_file, write_atomically
 from sdom_run.results.saved import job_record, read_config, read_record, sweep_table
 from sdom_run.runs.folders import SWEEP_LOG
-from sdom_run.runs.logs import log_to
+from sdom_run.runs.logs import last_progress, log_to
 from sdom_run.sweeps.jobs import JobList, SweepJob
 from sdom_run.sweeps.launch import Launcher
 from sdom_run.sweeps.ownership import RUNNING, clear_job_folder
@@ -33,7 +34,7 @@ Record = dict[str, Any]
 OnJob = Callable[[int, Record, int, float], None]
 _FINISHED = ("optimal", "time_limit", "solver_limit", "infeasible")
 _LAUNCHES = 3
-_POLL_SECONDS = 0.1
+_POLL_SECONDS, _LOOKS_FOR_PROGRESS = 0.1, 20
 
 
 def has_result(sweep: Path, job: SweepJob, resolved: Config) -> bool:
@@ -82,8 +83,16 @@ def exclusively(sweep: Path) -> Iterator[None]:
 
 
 class Sweep:
-    def __init__(self, folder: Path, listing: JobList, to_run: list[int], on_job: OnJob) -> None:
-        self.folder, self.listing, self._on_job = folder, listing, on_job
+    def __init__(
+        self,
+        folder: Path,
+        listing: JobList,
+        to_run: list[int],
+        on_job: OnJob,
+        on_slow: Callable[[int, str], None],
+    ) -> None:
+        self.folder, self.listing, self._on_job, self._on_slow = folder, listing, on_job, on_slow
+        self._shown: dict[int, str] = {}
         self.warnings: list[str] = []
         self._waiting = set(filter(self._clear, to_run))
         self._count, self._started = len(self._waiting), time.monotonic()
@@ -163,8 +172,15 @@ class Sweep:
         return self.folder / self.listing.jobs[number].folder
 
     def _watch(self, ended: threading.Event) -> None:
-        while not ended.wait(_POLL_SECONDS):
+        for look in count():
+            if ended.wait(_POLL_SECONDS):
+                return
             self._refresh()
+            for number in sorted(self._waiting) if look % _LOOKS_FOR_PROGRESS == 0 else ():
+                line = last_progress(self._folder_of(number) / RUN_LOG)
+                if line and line != self._shown.get(number):
+                    self._shown[number] = line
+                    self._on_slow(number, line)
 
     def _refresh(self) -> None:
         ended = [n for n in sorted(self._waiting) if (self._folder_of(n) / RECORD).exists()]

@@ -31,6 +31,8 @@ ADDITIONS = {
     "lost load": ("scalars.VoLL=2000",),
     **{name: (f"formulations.{name}",) for name in ("spill=free", "storage=relaxed", "target=load")},
 }
+_LINES = (CASES / "census.txt").read_text(encoding="utf-8").splitlines() if CASES.is_dir() else []
+CENSUS = [line.split() for line in _LINES if line and not line.startswith("#")]
 # Name -> a folder or the arguments of the generator, then overrides.
 BENCHMARKS = {
     "california": (CASES / "california",),
@@ -59,6 +61,8 @@ BENCHMARKS = {
         f"{LINE}.Capex=900",
         f"{LINE}.Lifetime=40",
     ),
+    "usa_years": (CASES / "usa_years", "data.year=2006"),
+    **{" ".join(["census", *line]): (CASES / line[0], *line[1:]) for line in CENSUS},
     "synthetic 3 areas": (ROOT / "inputs" / "three_areas",),
     "synthetic 10 areas": ({"areas": 10, "sites": 40},),
     "synthetic 10 years": ({"years": 10}, "annualize=true"),
@@ -104,6 +108,14 @@ def run_ours(folder, overrides, solver, limit, scratch):
     )
 
 
+def named_remedy(folder):
+    """The overrides that a run which is not proven names."""
+    saved = record(folder) if (folder / "run.json").exists() else {}
+    return (
+        saved["advice"][0]["overrides"] if saved.get("status") == "time_limit" and "advice" in saved else []
+    )
+
+
 def run_sdom(folder, python, limit, scratch):
     seconds, memory, code = measure([python, "-c", SDOM_SCRIPT, folder], scratch, limit)
     cost = json.loads((scratch / "cost.json").read_text(encoding="utf-8")) if code == 0 else None
@@ -140,6 +152,16 @@ def main():
                 else:
                     route, seconds, memory, *rest = run_sdom(folder, sdom, options.time_limit, scratch)
                 print_row(name, route, f"{seconds:,.1f}", f"{memory:,.0f}", *rest)
+                if solver and (remedy := named_remedy(scratch / solver)):
+                    shutil.rmtree(scratch / solver)
+                    again = run_ours(folder, [*overrides, *remedy], solver, options.time_limit, scratch)
+                    print_row(
+                        f"... with {' '.join(remedy)}",
+                        again[0],
+                        f"{again[1]:,.1f}",
+                        f"{again[2]:,.0f}",
+                        *again[3:],
+                    )
 
 
 if __name__ == "__main__":

@@ -93,7 +93,7 @@ def forward_border(
     weights: Array,
     shares: Array,
     envelope: tuple[Indices, Indices, Array],
-    layout: tuple[int, Indices, Indices],
+    layout: tuple[int, Any, Any],
     out: Array,
 ) -> None:
     """These rows of ``Y = L^-1 [A D R', A_z - A diag(p) F]``, below the ``lookback`` rows before them."""

@@ -64,12 +64,12 @@ class Newton:
         self._by_column, self._spanning_by_column = kernels.csr(a[:band].T), kernels.csr(a[band:].T)
         self._band_rows = kernels.csr(a[:band]), kernels.csr(self._a_z[:band])
 
-        # Rows among the sizes alone, and their slacks, touch no hour. With many areas they are half the border.
+        # Rows among the sizes, and their slacks, touch no hour. With many areas they are half the border.
         touching = np.concatenate([np.diff(a.indptr)[band:] > 0, np.zeros(self._width - self._count, bool)])
         for columns in (self._band_rows[1][1], self._f.whole[1]):
             touching[self._count :][columns] = True
         self._touching = np.flatnonzero(touching)
-        self._places = np.split(np.cumsum(touching, dtype=np.uint32) - touching, [self._count])
+        self._place = np.cumsum(touching, dtype=np.uint32) - touching
 
         first = shape.envelope_first
         lengths = np.arange(band) - first + 1
@@ -138,7 +138,7 @@ class Newton:
             self._d,
             self._p,
             self._envelope,
-            (self._lookback, *self._places),
+            (self._lookback, self._place[: self._count], self._place[self._count :]),
             out,
         )
         return stop - start

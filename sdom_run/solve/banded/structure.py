@@ -67,9 +67,7 @@ def find_shape(program: Program, first: Indices, last: Indices) -> Shape:
     column_scale = np.concatenate([column_scale * flip, np.ones(len(hourly) - width)])
 
     # Columns run hour by hour, as the band's rows do, so that what is used together lies together in memory.
-    found = _find_limits(matrix, local, hourly)
-    by_hour = np.argsort(equalities.hour[found[1]], kind="stable")
-    limit_rows, limited, slacks, own, slack_value = (each[by_hour] for each in found)
+    limit_rows, limited, slacks, own, slack_value = _find_limits(matrix, local, equalities.hour)
     is_limit = np.isin(np.arange(len(local)), limit_rows)
     band = np.flatnonzero(local & ~is_limit)
     band = band[np.lexsort((last[band] - first[band], last[band]))]
@@ -148,13 +146,13 @@ def _as_equalities(program: Program, row_hour: Indices) -> tuple[Program, Array,
     )
 
 
-def _find_limits(matrix: Any, local: Any, hourly: Any) -> tuple[Indices, Indices, Indices, Array, Array]:
+def _find_limits(matrix: Any, local: Any, hour: Indices) -> tuple[Indices, Indices, Indices, Array, Array]:
     """Rows with two hourly columns, one of which is in no other row; at most one such row a column.
 
     Returns the rows, their limited columns, their slacks, and the coefficients of both.
     """
-    alone = np.bincount(matrix.indices, minlength=len(hourly)) == 1
-    in_hours = hourly[matrix.indices]
+    alone = np.bincount(matrix.indices, minlength=len(hour)) == 1
+    in_hours = (hour >= 0)[matrix.indices]
     counts = row_reduce(np.add, matrix, in_hours.astype(np.int64), 0)
     rows = np.flatnonzero(local & (counts == 2))
     entries = np.flatnonzero(in_hours & np.repeat(local & (counts == 2), np.diff(matrix.indptr))).reshape(
@@ -164,6 +162,7 @@ def _find_limits(matrix: Any, local: Any, hourly: Any) -> tuple[Indices, Indices
     usable = np.flatnonzero(alone[matrix.indices[entries[:, 1]]])
     usable = usable[np.argsort(-np.diff(matrix.indptr)[rows[usable]], kind="stable")]  # the densest row wins
     chosen = usable[np.unique(matrix.indices[entries[usable, 0]], return_index=True)[1]]
+    chosen = chosen[np.argsort(hour[matrix.indices[entries[chosen, 0]]], kind="stable")]
     own, slack = entries[chosen].T
     return rows[chosen], matrix.indices[own], matrix.indices[slack], matrix.data[own], matrix.data[slack]
 

@@ -121,7 +121,7 @@ def test_check_rejects_a_spoiled_answer(small):
 def test_a_bad_answer_goes_to_highs(fault, monkeypatch):
     honest = solver.solve_lp
 
-    def faulty(program, control, near=None):
+    def faulty(program, control, near=None, start=None):
         answer = honest(program, control, near)
         if fault == "stall" or answer.x is None:
             return Answer("failed", reason="the banded method stalled")

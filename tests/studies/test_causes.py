@@ -3,8 +3,8 @@
 from sdom_run.cli.main import run_arguments
 from sdom_run.runs import logs
 from sdom_run.sweeps import driver
-from tests.helpers import ROOT, bare_case, hourly, record, run, storage_table, write_files
-from tests.model.test_by_hand import GAS, SOLAR, STORE, solve
+from tests.helpers import bare_case, hourly, record, run, storage_table, write_files
+from tests.model.test_by_hand import GAS, SOLAR, STORE, SURPLUS, solve
 
 STORAGE = storage_table({"b": STORE | {"MaxCycles": 1e9}})
 EXPORTS = {"Export_Cap": hourly(Exports=[500] * 2), "Export_Prices": hourly(Exports_price=[900] * 2)}
@@ -23,14 +23,14 @@ def test_exports_that_the_trade_rule_forbids(tmp_path):
 
 
 def test_a_surplus_that_must_be_burnt_is_said_at_once_and_once(tmp_path, capsys):
-    asked = ["n_hours=24", "annualize=true", "nuclear.scale=12", "hydro.scale=1", "solver.time_limit=3"]
-    run_arguments([*asked, "hydra.run.dir=out"])
+    case, asked = write_files(tmp_path / "case", SURPLUS), "formulations.exports=linear"
+    assert run_arguments([f"data.dir={case}", asked, "hydra.run.dir=out"]) == 0
     said, found = capsys.readouterr().err, record("out")["advice"][0]
     assert found["overrides"] == ["formulations.spill=free"]
     assert said.count(found["message"]) == 1
     assert said.index(found["message"]) < said.index("branching")
     assert found["message"] in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
-    assert "advice" not in run(ROOT / "inputs" / "sample", *asked, *found["overrides"]).record
+    assert "advice" not in run(case, asked, *found["overrides"]).record
 
 
 def test_waste_that_raises_the_allowance_of_unclean_energy(tmp_path):

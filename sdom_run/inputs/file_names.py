@@ -103,7 +103,8 @@ class Folder:
                 rivals = dated
             elif telling:
                 remedy = f"Keep one in the folder, or pick with data.year=YEAR, from: {some(telling)}."
-                remedy += " data.years=all joins them." if FILES[key].layout in ("series", "profiles") else ""
+                joinable = FILES[key].layout in ("series", "profiles") and len(telling) == len(candidates)
+                remedy += " data.years=all joins them." * joinable
             message = f"several files could be this input: {some((file.name for file in rivals), 4)}"
             raise UnreadableError(Place(FILES[key].root), message, remedy)
         self.year = min(_years(dated[0]) & years)

@@ -188,6 +188,7 @@ class WarmLp:
         self._highs = _load(program, False, options, Control(SolverConfig(), 1))
         if self._highs is None:
             raise SolverError("HiGHS refused the matrix: a coefficient is too large.")
+        highspy.Highs.resetGlobalScheduler(False)  # this thread may have run HiGHS on more cores before
         self._highs.disableCallbacks()  # or each iteration would wait for Python's lock
         self._rows, self._columns = (np.arange(count, dtype=np.int32) for count in program.matrix.shape)
 

@@ -91,7 +91,7 @@ def test_the_choices_by_year_are_one_warning(tmp_path):
         (["new", "old"], [], None),
         (["2030", "2030_old", "2040"], ["data.year=2030"], None),
         (["2030", "2030_old", "2040"], [], "2040"),
-        (["2030", "2040"], [], "2030, 2040"),
+        (["2030", "2040"], [], "2030, 2040. data.years=all joins them"),
     ],
 )
 def test_only_years_that_pick_one_file_are_offered(tmp_path, endings, overrides, offered):

@@ -119,7 +119,10 @@ def test_a_limit_keeps_the_plan_and_its_gap(tmp_path):
 
 @posix_only
 def test_ctrl_c_keeps_the_plan_and_its_gap(tmp_path):
-    with subprocess.Popen([COMMAND, *HARD], stderr=subprocess.PIPE, encoding="utf-8") as process:
+    heeded = {
+        "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    }  # a background job ignores it
+    with subprocess.Popen([COMMAND, *HARD], stderr=subprocess.PIPE, encoding="utf-8", **heeded) as process:
         next(line for line in process.stderr if "solving each day" in line)
         process.send_signal(signal.SIGINT)
         assert "Traceback" not in process.communicate(timeout=60)[1]

@@ -170,7 +170,7 @@ def test_the_experiment_and_a_rerun_as_another_study(tmp_path):
     assert run_arguments([*asked, "annualize=true", "hydra.sweep.dir=sweep"]) == 0
     found = load_sweep("sweep").set_index(["study.hours", "study.initial_charge"])["study.mean_unserved_mwh"]
     assert found[24, 0.1] > max(found[6, 0.1], found[24, 1])
-    assert "Starts with unserved load" in (tmp_path / "sweep" / "report.html").read_text(encoding="utf-8")
+    assert "<th>Failed starts</th>" in (tmp_path / "sweep" / "report.html").read_text(encoding="utf-8")
     assert run_arguments(["rerun", "sweep/0", "study=plan", "hydra.run.dir=plain"]) == 0
     assert "study" not in record("plain")
 

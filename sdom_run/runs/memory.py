@@ -8,8 +8,8 @@ import psutil
 from sdom_run.errors import InputError
 from sdom_run.inputs.case import Case
 
-# Fitted to the peaks of the benchmarks.
-_START_BYTES, _BYTES_A_VARIABLE, _BYTES_A_FACTOR = 3e8, 1100, 110
+# Fitted to the peaks of California and of 30 weather years.
+_START_BYTES, _BYTES_A_VARIABLE, _BYTES_A_FACTOR = 3e8, 870, 110
 _BY_HIGHS = 3  # times as much
 
 

@@ -48,7 +48,10 @@ def check_factors(name, scratch, threads):
     def run(*more):
         place = f"hydra.run.dir={tempfile.mkdtemp(dir=scratch)}"
         own = f"data.dir={folder}", "report.enabled=false", f"solver.threads={threads}", place
-        return run_case([*own, *overrides, *more])
+        limit = (
+            [] if "study=break_even" in more else ["solver.time_limit=60"]
+        )  # the sample is hard without H2
+        return run_case([*own, *limit, *overrides, *more])
 
     def built(group, id, factor):
         changes = [f"{group}.scale.{field}={factor}" for field in CAPITAL.get(group, ())]

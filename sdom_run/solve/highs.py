@@ -174,10 +174,16 @@ def solve_mip(
     return _mip_answer(highs, control.wait_for(lambda: _run(highs)))
 
 
-def solve_small_mip(program: Program, control: Control, options: dict[str, Any]) -> Answer:
+def solve_small_mip(
+    program: Program, control: Control, options: dict[str, Any], start: Array | None
+) -> Answer:
     """Silently, on one core, in the calling thread."""
-    highs = _load(program, True, {"output_flag": False, "threads": 1} | options, control)
-    return _mip_answer(highs, _run(highs)) if highs else Answer("failed")
+    if (highs := _load(program, True, {"output_flag": False, "threads": 1} | options, control)) is None:
+        return Answer("failed")
+    highs.disableCallbacks()  # or each iteration would wait for Python's lock
+    if start is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    return _mip_answer(highs, _run(highs))
 
 
 class WarmLp:

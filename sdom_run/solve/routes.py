@@ -33,3 +33,11 @@ class Router:
                 return answer
             self.fall_back(answer.reason)
         return highs.solve_lp(program, self._control, simplex=near is not None)
+
+    def estimate(self, program: Program, gap: float, start: Inner | None) -> Answer:
+        """An LP whose answer is needed only to this gap, and which is free to fail."""
+        if not self.banded:
+            return highs.solve_lp(program, self._control)
+        from sdom_run.solve.banded.solver import solve_lp
+
+        return solve_lp(program, self._control, start=start, tolerance=gap)

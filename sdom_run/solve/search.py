@@ -12,8 +12,9 @@ from sdom_run.solve.bounds import Box, box_below, implied_box, lower_bound
 from sdom_run.solve.check import TOLERANCE, relative_gap, smallest_scale, worst_violation
 from sdom_run.solve.cleanup import dispatch_only, on_face, snapped
 from sdom_run.solve.control import Control, log
-from sdom_run.solve.days import Days
+from sdom_run.solve.days import split_into_days
 from sdom_run.solve.program import Answer, Inner, Program
+from sdom_run.solve.ratios import branch_on_ratios
 from sdom_run.solve.routes import Router
 from sdom_run.solve.rules import Rules
 from sdom_run.solve.trim import trimmed
@@ -21,8 +22,7 @@ from sdom_run.solve.trim import trimmed
 SMALLEST_GAP = 1e-7  # floating point proves no more
 _SAME_COST = 1e-7
 _DUST = (1e-7, 1e-9)  # of a typical hourly quantity; the second is tried if the first fixes too much
-_BY_DAY_FROM_HOURS = 240
-_DAY_ROUNDS, _DAY_MISSES = 30, 4
+_TOO_MANY_HOURS_TO_BRANCH = 240
 _LAZY_ROUNDS = 2  # after these, a rule broken in one hour gets a binary in every hour
 
 
@@ -56,10 +56,10 @@ class Search:
 
     @property
     def proven(self) -> bool:
-        return self.gap is not None and self.gap <= self._wanted_gap
+        return self.gap is not None and self.gap <= self.wanted_gap
 
     @property
-    def _wanted_gap(self) -> float:
+    def wanted_gap(self) -> float:
         return max(self.control.settings.mip_gap, SMALLEST_GAP)
 
     @property
@@ -77,14 +77,15 @@ class Search:
                 self.control.allow(patience)
             if on_hard and not (self.proven or self.control.interrupted):
                 on_hard(relaxed)
-            if not self.finished and self.program.hours >= _BY_DAY_FROM_HOURS:
-                self._split_into_days(relaxed)
+            for step in (branch_on_ratios, split_into_days):
+                if not self.finished and self.program.hours >= _TOO_MANY_HOURS_TO_BRANCH:
+                    step(self, relaxed)
         if not self.finished:
             self.branch(self.broken(relaxed.x))
 
     def relax(self) -> Answer:
         """Solves without the rules, which gives the first bound."""
-        self._report("solving without the either/or rules")
+        self.report("solving without the either/or rules")
         relaxed = self.router.solve(self.program, start=self.inner)
         self.inner = self.inner or relaxed.inner
         self.infeasible, self.stopped = relaxed.status == "infeasible", relaxed.status == "stopped"
@@ -97,7 +98,7 @@ class Search:
             box = box_below(self.program, np.zeros_like(relaxed.y), self.box, cutoff)
             proven = min(lower_bound(self.program, relaxed.y, box), cutoff)
             log.info("Without the rules: cost %.12g, proven bound %.12g", cutoff, proven)
-            if self.router.banded and relative_gap(cutoff, proven) > max(self._wanted_gap / 2, SMALLEST_GAP):
+            if self.router.banded and relative_gap(cutoff, proven) > max(self.wanted_gap / 2, SMALLEST_GAP):
                 self.router.fall_back("the banded method's multipliers do not prove its answer")
                 return self.relax()
             self.raise_bound(
@@ -123,7 +124,7 @@ class Search:
         """Solves with every rule's side chosen, and the user's whole numbers as they are in ``x``."""
         if self.control.must_stop():
             return
-        self._report("solving with each hour's direction fixed")
+        self.report("solving with each hour's direction fixed")
         program = self.rules.impose(self.program, sides)
         if x is not None:
             lower, upper = (
@@ -147,7 +148,7 @@ class Search:
         for smaller in (
             [dispatch_only(program, x)] if answer.vertex else (on_face(program, x, dust) for dust in _DUST)
         ):
-            self._report("cleaning up")
+            self.report("cleaning up")
             face = self.router.solve(smaller, near=answer)
             if face.x is not None:
                 same_cost = relative_gap(program.objective(face.x), cost) <= _SAME_COST
@@ -203,31 +204,6 @@ class Search:
         exact = self.rules.impose(self.whole, self.rules.nearest_sides(x))
         return (x > exact.upper) | (x < exact.lower)
 
-    def _split_into_days(self, relaxed: Answer) -> None:
-        """Raises the bound for as long as that pays, and tries the days' sides before and after."""
-        assert relaxed.x is not None and relaxed.y is not None
-        self.router.note_branching()
-        days = Days(
-            self.program, self.rules, self.broken(relaxed.x), relaxed.y, self.promising_box(), self.control
-        )
-        rounded, stride, misses = self.rules.nearest_sides(relaxed.x), 1.0, 0
-        for number in range(_DAY_ROUNDS):
-            self._report("solving each day with its either/or rules")
-            before, bound = self.bound, days.solve(0.05 * self._wanted_gap * abs(self.bound))
-            log.info("The days prove a bound of %.12g", bound)
-            if self.best and relative_gap(bound, self.best.cost) > _SAME_COST:
-                log.warning("That bound is above the cost of a valid plan, and is not used")
-                return
-            self.raise_bound(bound)
-            if self.best and bound - before < 0.02 * (self.best.cost - before):
-                stride, misses = stride / 1.5, misses + 1
-            last = misses == _DAY_MISSES or number == _DAY_ROUNDS - 1
-            if (number == 0 or last) and not self.finished:
-                self.fix_sides(np.where(days.sides < 0, rounded, days.sides))
-            if last or self.finished or self.best is None:
-                return
-            days.reprice(stride * (self.best.cost - bound))
-
     def branch(self, active: Mask) -> None:
         """HiGHS solves the MIP with binaries only where a rule was broken, until none is."""
         options = {"mip_rel_gap": 0.9 * self.control.settings.mip_gap, "mip_abs_gap": 0.0}
@@ -258,7 +234,7 @@ class Search:
 
     def _solve_mip(self, active: Mask, options: dict[str, float]) -> Answer:
         stage = f"branching on {active.sum():,} either/or rules"
-        self._report(stage)
+        self.report(stage)
         box, start = self.promising_box(), None
         if self.best:
             start = np.concatenate([self.best.x, self.rules.nearest_sides(self.best.x)[active].astype(float)])
@@ -289,5 +265,5 @@ class Search:
         if np.isfinite(bound):
             self.bound = max(self.bound, float(bound))
 
-    def _report(self, stage: str) -> None:
+    def report(self, stage: str) -> None:
         self.control.enter(stage, self.gap)

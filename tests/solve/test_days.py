@@ -1,5 +1,3 @@
-import pytest
-
 from sdom_run.config.schema import SolverConfig
 from sdom_run.model.system import build_system
 from sdom_run.solve.compile import compile_model
@@ -24,21 +22,16 @@ def test_days_bound_lies_between_the_lp_and_the_optimum(tmp_path):
         search.run()
         if search.best is None:
             continue
-        days = Days(
-            search.program,
-            search.rules,
-            search.broken(relaxed.x),
-            relaxed.y,
-            search.promising_box(),
-            search.control,
-        )
         cost, margin = search.best.cost, 1e-6 * abs(search.best.cost)
-        bound = days.solve(0)
-        assert bound >= lp_bound - margin
-        tightened += bound > lp_bound + 100 * margin
-        for _ in range(3):
-            assert bound <= cost + margin
-            days.reprice(cost - bound)
-            bound = days.solve(0)
-        assert bound == pytest.approx(min(bound, cost), abs=margin)
-    assert tightened >= 2
+        for y in (relaxed.y, search.best.y):
+            if y is None:
+                continue
+            days = Days(search, search.broken(relaxed.x), y, search.promising_box())
+            bounds = []
+            for _ in range(3):
+                bounds.append(days.solve())
+                days.reprice(search.best.x, 1.5)
+            assert max(bounds) <= cost + margin
+            assert y is not relaxed.y or bounds[0] >= lp_bound - margin
+            tightened += bounds[0] > lp_bound + 100 * margin
+    assert tightened >= 4

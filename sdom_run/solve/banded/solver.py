@@ -26,18 +26,22 @@ _NEARLY = 100  # times the tolerance: where a stalled iteration is still worth c
 
 
 def solve_lp(
-    program: Program, control: Control, near: Answer | None = None, start: Inner | None = None
+    program: Program,
+    control: Control,
+    near: Answer | None = None,
+    start: Inner | None = None,
+    tolerance: float = PRECISE,
 ) -> Answer:
     """An infeasible status comes with a proof: bounds that contradict a row, or a Farkas ray."""
     if near:
-        return _solve(program, control, PRECISE, near)
+        return _solve(program, control, tolerance, near)
 
     def solve(smaller: Program, precision: float) -> Answer:
         if smaller is program:
             return _solve(program, control, precision, start=start)
         return replace(_solve(smaller, control, precision), inner=None)
 
-    return sift(program, PRECISE, solve)
+    return sift(program, max(tolerance, PRECISE), solve)
 
 
 def _solve(

@@ -1,0 +1,148 @@
+"""Where waste pays: a plan and a bound from branching on each store's ratio of discharge to charge power."""
+
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from sdom_run.arrays import Array, Indices, Mask
+from sdom_run.solve.bounds import lower_bound
+from sdom_run.solve.control import log
+from sdom_run.solve.cuts import Pair, Span, find_pairs, forced_surplus, with_feeding_cuts, with_sharing_cuts
+from sdom_run.solve.program import SPANNING, Answer, Program
+
+if TYPE_CHECKING:
+    from sdom_run.solve.search import Search
+
+_MOST_SPLITS = 8
+_WORTHWHILE = 0.03  # of the gap: what a split must promise
+_RIVAL = 0.3  # a second store is split with the first if it promises this share as much
+_FREE_SIZES = 50
+_ROUGH = 2e-4
+_SOME_OF_THE_HOUR = 0.02
+_DUST = 1e-3  # of a typical hourly quantity, in an answer that is rough
+
+
+@dataclass
+class _Node:
+    spans: list[Span]
+    bound: float
+    x: Array | None = None
+    promises: Array | None = None  # by pair: about how far the cost would rise if its ratio were fixed
+
+
+def branch_on_ratios(search: "Search", relaxed: Answer) -> None:
+    """Does nothing unless a store runs both ways in the relaxed answer."""
+    assert relaxed.x is not None
+    pairs, broken = find_pairs(search.program, search.rules), search.broken(relaxed.x)
+    hours = np.any([broken[pair.rules] for pair in pairs], axis=0)
+    if hours.any():
+        _Tree(search, pairs, hours, relaxed).grow()
+
+
+class _Tree:
+    def __init__(self, search: "Search", pairs: list[Pair], hours: Mask, relaxed: Answer) -> None:
+        self._search, self._pairs, self._hours = search, pairs, hours
+        self._program = with_feeding_cuts(search.program, pairs, hours)
+        self._dust = _DUST * search.program.unit()
+        self._lower, self._upper = _with_clear_sizes_held(search.program, relaxed)
+
+    def grow(self) -> None:
+        search = self._search
+        root = self._solve([pair.span for pair in self._pairs], search.bound)
+        search.raise_bound(root.bound)
+        if root.x is not None:
+            self._find_plan(root)
+        leaves = [root]
+        for _ in range(_MOST_SPLITS):
+            leaves.sort(key=lambda leaf: leaf.bound)
+            if search.finished or not (parts := self._parts(leaves[0])):
+                return
+            leaves[:1] = [self._solve(spans, leaves[0].bound) for spans in parts]
+            search.raise_bound(min(leaf.bound for leaf in leaves))
+
+    def _solve(self, spans: list[Span], floor: float) -> _Node:
+        search = self._search
+        if search.finished:
+            return _Node(spans, floor)
+        search.report("solving with limits on each store's running both ways")
+        program = self._program
+        for pair, span in zip(self._pairs, spans, strict=True):
+            program = with_sharing_cuts(program, pair, span, self._hours)
+        added = len(program.row_lower) - len(search.program.row_lower)
+        start = search.inner and (search.inner[0], np.pad(search.inner[1], (0, added)))
+        narrowed = replace(program, lower=self._lower, upper=self._upper)
+        answer = search.router.estimate(narrowed, min(search.wanted_gap / 10, _ROUGH), start)
+        if answer.x is None or answer.y is None:
+            return _Node(spans, floor)
+        # The bound is that of the program with every size free, and of plans no dearer than the best.
+        bound = min(
+            lower_bound(program, answer.y, search.promising_box()),
+            search.best.cost if search.best else np.inf,
+        )
+        log.info("With ratios of %s: bound %.12g", ", ".join(f"{a:.3g} to {b:.3g}" for a, b in spans), bound)
+        promises = np.array([pair.overtime_rent(program, answer.x, answer.y) for pair in self._pairs])
+        return _Node(spans, max(bound, floor), answer.x, promises)
+
+    def _parts(self, node: _Node) -> list[list[Span]]:
+        """Splits the spans of the one or two stores that gain most by them, at the answer's own ratios."""
+        best = self._search.best
+        if best is None or node.x is None or node.promises is None:
+            return []
+        enough = max(_RIVAL * node.promises.max(), _WORTHWHILE * (best.cost - node.bound))
+        choices = [[span] for span in node.spans]
+        for index in np.argsort(-node.promises)[:2]:
+            (least, most), (first, second) = node.spans[index], node.x[self._pairs[index].sizes]
+            if node.promises[index] > enough and least < first / second < most:
+                choices[index] = [(least, first / second), (first / second, most)]
+        parts = [list(spans) for spans in product(*choices)]
+        return parts if len(parts) > 1 else []
+
+    def _find_plan(self, root: _Node) -> None:
+        """With the ratios fixed, the LP says what share of each hour goes to each flow."""
+        search = self._search
+        assert root.x is not None
+        both = root.x + search.best.x if search.best else root.x
+        spans: list[Span] = []
+        for pair in self._pairs:
+            # A store that neither answer builds gets powers that fill it as fast as they empty it.
+            first, second = both[pair.sizes] + self._dust / pair.weights
+            ratio = float(np.clip(first / second, *pair.span))
+            spans.append((ratio, ratio))
+        if (x := root.x if spans == root.spans else self._solve(spans, search.bound).x) is not None:
+            sides, rules = search.rules.nearest_sides(x), np.array([pair.rules for pair in self._pairs])
+            surplus = np.max([forced_surplus(search.program, pair) for pair in self._pairs], axis=0)
+            sides[rules] = _taking_turns(self._pairs, x, sides[rules], surplus, self._dust)
+            search.fix_sides(sides)
+
+
+def _with_clear_sizes_held(program: Program, relaxed: Answer) -> tuple[Array, Array]:
+    """Bounds that hold the sites furthest from changing where they are, since each slows an iteration."""
+    assert relaxed.y is not None
+    sizes = np.flatnonzero((program.hour == SPANNING) & (program.cost > 0) & np.isfinite(program.upper))
+    merit = program.reduced_costs(relaxed.y)[sizes] / program.cost[sizes]
+    held = np.argsort(np.abs(merit), kind="stable")[_FREE_SIZES:]
+    held = held[np.abs(merit[held]) > 0.01]
+    lower, upper, columns = program.lower.copy(), program.upper.copy(), sizes[held]
+    lower[columns] = upper[columns] = np.where(merit[held] > 0, lower[columns], upper[columns])
+    return lower, upper
+
+
+def _taking_turns(pairs: list[Pair], x: Array, nearest: Indices, surplus: Array, dust: float) -> Indices:
+    """Sides by pair and hour: flows that share hours in ``x`` get whole hours in step with their shares."""
+    shares, sizes = np.array([pair.shares(x) for pair in pairs]), np.array([x[pair.sizes] for pair in pairs])
+    shared = (shares.min(axis=1) > _SOME_OF_THE_HOUR) & (sizes.min(axis=1) > dust)[:, None]
+    net = np.sum([x[pair.flows[0]] - x[pair.flows[1]] for pair in pairs], axis=0)
+    sides, owed = nearest.copy(), np.zeros(len(pairs))  # hours owed to the first flow, which side 1 lets run
+    for hour in np.flatnonzero(shared.any(axis=0)):
+        own, chosen = np.flatnonzero(shared[:, hour]), sides[:, hour]
+        owed[own] += shares[own, 0, hour] / shares[own, :, hour].sum(axis=1)
+        chosen[own] = owed[own] >= 0.5
+        # A turn waits if the other stores could not give what the hour needs, or take its surplus.
+        needed, least = (1, net[hour]) if net[hour] > 0 else (0, min(-net[hour], surplus[hour]))
+        for index in own[np.argsort(np.abs(owed[own] - 0.5), kind="stable")]:
+            if sizes[chosen == needed, 1 - needed].sum() < least:
+                chosen[index] = needed
+        owed[own] -= chosen[own]
+    return sides

@@ -1,7 +1,6 @@
 """Runs cases by each route, one at a time, and prints a table: python -m tests.benchmarks.solve --help"""
 
 import argparse
-import json
 import shutil
 import tempfile
 from fnmatch import fnmatch
@@ -9,6 +8,7 @@ from pathlib import Path
 
 from inputs.make_sample import write_case
 from tests.benchmarks.measure import measure, print_header, print_row
+from tests.benchmarks.peers import PEERS, run_peer
 from tests.helpers import CASES, COMMAND, ROOT, record, references
 
 SAMPLE, V1 = ROOT / "inputs" / "sample", CASES / "california_v1"
@@ -21,8 +21,9 @@ ADDITIONS = {
     "storage limits": (
         "+storage.set.PHS.Min_P=400",
         "+storage.set.PHS.Min_E=4000",
-        "+storage.set.H2.Max_E=200000",
+        "+storage.set.H2.Max_E=3000000",
     ),
+    "storage limits that make waste pay": ("+storage.set.H2.Max_E=200000",),
     "self-discharge": ("+storage.set.Li-Ion.Self_Discharge=0.0005", "+storage.set.H2.Self_Discharge=0.0001"),
     "clean plant": ("+thermal.set.gas_cc.Clean=0.9",),
     "CO2 price": (*RATES, "scalars.CO2_Price=100"),
@@ -52,8 +53,8 @@ BENCHMARKS = {
     "brazil_trade 720 h": (CASES / "brazil_trade", "n_hours=720", "load.scale=1.5", "solver.mip_gap=1e-7"),
     "two_zones": (CASES / "two_zones",),
     **{f"addition {name}": (SAMPLE, *overrides) for name, overrides in ADDITIONS.items()},
-    "site_mea": (CASES / "site_mea", *TRADE),
-    "addition demand charges": (CASES / "site_mea", *TRADE, "formulations.demand_charges=monthly"),
+    "site_synthetic": (CASES / "site_synthetic", *TRADE),
+    "addition demand charges": (CASES / "site_synthetic", *TRADE, "formulations.demand_charges=monthly"),
     "addition line loss": (CASES / "two_zones", f"{LINE}.Loss=0.05"),
     "addition line expansion": (
         CASES / "two_zones",
@@ -69,13 +70,6 @@ BENCHMARKS = {
     "synthetic 200 sites": ({"sites": 200},),
     "synthetic 2000 sites": ({"sites": 2000},),
 }
-# `sdom` as a black box, by its documented functions.
-SDOM_SCRIPT = """
-import json, sys, sdom
-model = sdom.initialize_model(sdom.load_data(sys.argv[1] + "/"), n_hours=8760)
-result = sdom.run_solver(model, sdom.get_default_solver_config_dict(solver_name="highs", executable_path=""))
-json.dump(result.total_cost if result.is_optimal else None, open("cost.json", "w"))
-"""
 
 
 def reference(folder, overrides):
@@ -87,8 +81,9 @@ def reference(folder, overrides):
     return None
 
 
-def run_ours(folder, overrides, solver, limit, scratch):
-    command = [COMMAND, f"data.dir={folder}", f"solver={solver}", f"solver.time_limit={limit}", *overrides]
+def run_ours(folder, overrides, solver, limit, scratch, program=COMMAND):
+    shutil.rmtree(scratch / solver, ignore_errors=True)
+    command = [program, f"data.dir={folder}", f"solver={solver}", f"solver.time_limit={limit}", *overrides]
     seconds, memory, code = measure([*command, f"hydra.run.dir={solver}"], scratch)
     if not (scratch / solver / "run.json").exists():
         return solver, seconds, memory, f"ended with code {code}", "", ""
@@ -116,23 +111,44 @@ def named_remedy(folder):
     )
 
 
-def run_sdom(folder, python, limit, scratch):
-    seconds, memory, code = measure([python, "-c", SDOM_SCRIPT, folder], scratch, limit)
-    cost = json.loads((scratch / "cost.json").read_text(encoding="utf-8")) if code == 0 else None
-    failure = "cut off" if code is None else "no plan"
-    return "`sdom`", seconds, memory, failure if cost is None else f"{cost:,.0f}", "", ""
+def rows(folder, overrides, options, scratch):
+    """Each with a label, if it is not of the case as it was asked."""
+    limit = options.time_limit
+    for solver in filter(None, options.solvers.split(",")):
+        yield "", *run_ours(folder, overrides, solver, limit, scratch)
+        if remedy := named_remedy(scratch / solver):
+            yield (
+                f"... with {' '.join(remedy)}",
+                *run_ours(folder, [*overrides, *remedy], solver, limit, scratch),
+            )
+    if options.baseline:
+        yield "... by the baseline", *run_ours(folder, overrides, "auto", limit, scratch, options.baseline)
+    for name in PEERS:
+        if (python := vars(options)[name]) and (
+            row := run_peer(name, python, folder, overrides, limit, scratch)
+        ):
+            yield "", *row
+
+
+def program(text):
+    return Path(shutil.which(text) or text).absolute()
 
 
 def main():
     parser = argparse.ArgumentParser(epilog="Cases: " + ", ".join(BENCHMARKS))
     parser.add_argument("patterns", nargs="*", default=["*"], help="names of cases, with * for any text")
     parser.add_argument("--solvers", default="auto,highs")
-    parser.add_argument("--sdom", metavar="PYTHON", help="the Python of an environment that has sdom")
+    for name in PEERS:
+        parser.add_argument(
+            f"--{name}", type=program, metavar="PYTHON", help=f"of an environment with {name}"
+        )
+    parser.add_argument("--baseline", type=program, metavar="SDOM_RUN", help="the command of another release")
     parser.add_argument("--time-limit", type=float, default=1200, metavar="SECONDS")
     options = parser.parse_args()
-    sdom = options.sdom and Path(shutil.which(options.sdom) or options.sdom).absolute()
     with tempfile.TemporaryDirectory() as scratch:
-        measure([COMMAND, "n_hours=200"], scratch)  # fills Numba's cache
+        for command in filter(None, (COMMAND, options.baseline)):
+            for overrides in (["n_hours=200"], [f"data.dir={V1}", "n_hours=200"]):
+                measure([command, *overrides], scratch)  # fills Numba's cache
     print_header("Case", "Route", "Seconds", "Peak MB", "Cost (USD)", "Gap", "Off the reference")
     for name, (source, *overrides) in BENCHMARKS.items():
         if not any(fnmatch(name, pattern) for pattern in options.patterns):
@@ -144,24 +160,8 @@ def main():
             if not folder.is_dir():
                 print_row(name, "skipped: the real cases are not beside the repository")
                 continue
-            for solver in [*filter(None, options.solvers.split(",")), *[None] * bool(sdom and not overrides)]:
-                if solver:
-                    route, seconds, memory, *rest = run_ours(
-                        folder, overrides, solver, options.time_limit, scratch
-                    )
-                else:
-                    route, seconds, memory, *rest = run_sdom(folder, sdom, options.time_limit, scratch)
-                print_row(name, route, f"{seconds:,.1f}", f"{memory:,.0f}", *rest)
-                if solver and (remedy := named_remedy(scratch / solver)):
-                    shutil.rmtree(scratch / solver)
-                    again = run_ours(folder, [*overrides, *remedy], solver, options.time_limit, scratch)
-                    print_row(
-                        f"... with {' '.join(remedy)}",
-                        again[0],
-                        f"{again[1]:,.1f}",
-                        f"{again[2]:,.0f}",
-                        *again[3:],
-                    )
+            for label, route, seconds, memory, *rest in rows(folder, overrides, options, scratch):
+                print_row(label or name, route, f"{seconds:,.1f}", f"{memory:,.0f}", *rest)
 
 
 if __name__ == "__main__":

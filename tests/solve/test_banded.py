@@ -21,7 +21,7 @@ from sdom_run.solve.compile import compile_model
 from sdom_run.solve.program import Answer
 from sdom_run.solve.solve import solve
 from tests.audit import audit
-from tests.helpers import read, run
+from tests.helpers import read, record, run
 from tests.solve.agreement import compare
 
 SAMPLE = bundled.INPUTS / "sample"
@@ -68,6 +68,19 @@ def test_files_are_the_same_for_any_number_of_threads():
         for count in (1, 2, 3)
     ]
     assert len({tuple(path.read_bytes() for path in sorted(folder.glob("*.csv"))) for folder in folders}) == 1
+
+
+def test_a_wide_border_starts_in_single_precision_and_ends_at_the_optimum(tmp_path, monkeypatch):
+    write_case(tmp_path / "wide", sites=110)
+    kinds, use = [], Newton._use_precision
+    monkeypatch.setattr(Newton, "_use_precision", lambda self, kind: (kinds.append(kind), use(self, kind)))
+    one, two, plain = (
+        run(tmp_path / "wide", "n_hours=240", "annualize=true", "solver.mip_gap=1e-3", each)
+        for each in ("solver.threads=1", "solver.threads=2", "solver=highs")
+    )
+    assert kinds[:2] == [np.float32, np.float64]
+    assert one.total_cost == two.total_cost == pytest.approx(plain.total_cost, rel=1e-8)
+    assert record(one.folder)["route"] == "banded"
 
 
 def test_newton_step_solves_its_equations():

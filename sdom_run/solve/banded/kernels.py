@@ -17,6 +17,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 SHORT_ROW = 8  # longer rows of F are left to BLAS
 _NEGLIGIBLE = 1e-100  # influence fades from hour to hour, and subnormal numbers are very slow
 _FADED = 1e-22  # of the diagonal: an entry of the factor that changes no digit
+_SINGLE_FADED, _SINGLE_NEGLIGIBLE = 1e-10, 1e-14  # the same in single precision, which ends at 1e-38
 
 
 def kernel(function: F) -> F:
@@ -99,7 +100,9 @@ def forward_border(
     """These rows of ``Y = L^-1 [A D R', A_z - A diag(p) F]``, below the ``lookback`` rows before them."""
     first, base, values = envelope
     lookback, of_row, of_column = layout  # the column of Y that each spanning row and column has
-    factors, earlier = np.empty(lookback + 4), np.empty(lookback + 4, np.int64)
+    factors, earlier = np.empty(lookback + 4, out.dtype), np.empty(lookback + 4, np.int64)
+    faded, negligible = (_FADED, _NEGLIGIBLE) if out.itemsize == 8 else (_SINGLE_FADED, _SINGLE_NEGLIGIBLE)
+    typed = np.array([0.0, negligible, 0.0]).astype(out.dtype)  # as Y is, so that no loop has to convert
     for i in range(rows[0], rows[1]):
         y = out[lookback + i - rows[0]]
         y[:] = 0.0
@@ -116,7 +119,7 @@ def forward_border(
         count, inverse = 0, values[base[i] + i]
         for j in range(first[i], i):
             factors[count], earlier[count] = values[base[i] + j], lookback + j - rows[0]
-            count += abs(factors[count]) * inverse > _FADED
+            count += abs(values[base[i] + j]) * inverse > faded
         factors[count : count + 4], earlier[count : count + 4] = 0.0, 0
         for n in range(
             0, count, 4
@@ -125,8 +128,11 @@ def forward_border(
             fa, fb, fc, fd = factors[n], factors[n + 1], factors[n + 2], factors[n + 3]
             for k in range(len(y)):
                 y[k] -= fa * a[k] + fb * b[k] + fc * c[k] + fd * d[k]
+        typed[0] = inverse
+        scale, least, zero = typed[0], typed[1], typed[2]
         for k in range(len(y)):
-            y[k] = y[k] * inverse if abs(y[k]) > _NEGLIGIBLE else 0.0
+            solved = y[k] * scale
+            y[k] = solved if abs(solved) > least else zero
 
 
 @kernel

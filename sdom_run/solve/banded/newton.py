@@ -14,6 +14,8 @@ from sdom_run.solve.banded.structure import Shape
 
 # They keep the factors accurate as the weights spread, and shorten the steps without moving the optimum.
 PRIMAL_SHIFT, _DUAL_SHIFT = 2e-8, 1e-10
+# A wide Y is made in single precision, which is twice as quick, until its rounding would show in the step.
+_SINGLE_FROM_COLUMNS, _MOST_MAGNIFICATION = 100, 5e5
 _CHUNK_ROWS = 768  # a chunk of Y stays in the processor's cache between its solve and its product
 
 
@@ -76,7 +78,11 @@ class Newton:
         self._envelope = first, np.cumsum(lengths) - lengths - first, np.zeros(lengths.sum())
         self._lookback = int(lengths.max(initial=1))
         self._chunk = max(_CHUNK_ROWS, self._lookback)
-        self._buffers = [np.zeros((self._lookback + self._chunk, touching.sum())) for _ in range(threads)]
+        self._use_precision(np.float32 if touching.sum() >= _SINGLE_FROM_COLUMNS else np.float64)
+
+    def _use_precision(self, kind: Any) -> None:
+        shape = self._lookback + self._chunk, len(self._touching)
+        self._buffers = [np.zeros(shape, kind) for _ in range(self._threads)]
 
     def times(self, x: Array) -> Array:
         """``A x``."""
@@ -94,7 +100,7 @@ class Newton:
 
     def factor(self, theta: Array, shift: float = PRIMAL_SHIFT) -> None:
         """A limited column and its slack are eliminated together, in a form that has no cancellation."""
-        limits, hourly, count = self._shape.limits, self._shape.hourly, self._count
+        limits, hourly = self._shape.limits, self._shape.hourly
         theta = theta + shift
         own, slack = theta[:hourly].copy(), theta[hourly : self._z]
         own[:limits] += slack
@@ -103,7 +109,21 @@ class Newton:
         stiffness = self._p * theta[:limits]
         kernels.factor_band(self._by_column, self._d, *self._envelope[:2], _DUAL_SHIFT, self._envelope[2])
 
-        corner = np.diag(np.concatenate([np.full(count, _DUAL_SHIFT), -theta[self._z :]]))
+        gram = self._factor_corner(theta[self._z :], stiffness)
+        if self._buffers[0].dtype == np.float32 and not self._magnification(gram) < _MOST_MAGNIFICATION:
+            self._use_precision(np.float64)
+            self._factor_corner(theta[self._z :], stiffness)
+
+    def _magnification(self, gram: Array) -> float:
+        """How much a relative error in ``Y' Y`` can grow in the border's step."""
+        sizes = np.zeros((self._width, len(self._touching)))
+        sizes[self._touching, range(len(gram))] = np.sqrt(np.diag(gram)) * self._corner_scale[self._touching]
+        return float(np.linalg.norm(sizes.T @ linalg.lapack.dgetrs(*self._corner, sizes)[0]))
+
+    def _factor_corner(self, theta: Array, stiffness: Array) -> Array:
+        """Returns ``Y' Y``."""
+        count = self._count
+        corner = np.diag(np.concatenate([np.full(count, _DUAL_SHIFT), -theta]))
         corner[:count, count:] = self._spanning_z
         gram = _Gram(self)
         helpers = [self._pool.submit(gram.work, buffer) for buffer in self._buffers[1:]]
@@ -126,6 +146,7 @@ class Newton:
         self._corner_scale = 1 / np.sqrt(np.abs(np.diag(corner)))
         if self._width:
             self._corner = linalg.lapack.dgetrf(corner * np.outer(self._corner_scale, self._corner_scale))[:2]
+        return gram.total
 
     def forward(self, start: int, out: Array) -> int:
         """Puts the chunk of Y that begins at this row into ``out``, and returns its length."""
@@ -181,7 +202,7 @@ class _Gram:
 
     def __init__(self, newton: Newton) -> None:
         self._newton, self._lock = newton, threading.Lock()
-        self._tail = np.zeros((newton._lookback, len(newton._touching)))
+        self._tail = np.zeros_like(newton._buffers[0][: newton._lookback])
         self._next_row = self._started = self._summed = 0
         self._products: dict[int, Array] = {}
         self.total = np.zeros((len(newton._touching),) * 2)

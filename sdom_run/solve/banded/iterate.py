@@ -17,6 +17,7 @@ _CORRECTORS = 3
 _CORRECTOR_STRETCH = 0.3
 _STEP_SHARE, _FINAL_STEP_SHARE = 0.9, 0.99  # of the way to the boundary
 _FINAL_GAP = 1e-5
+_BOLD_GAP, _BLOCKERS, _BOLDNESS = 0.05, 1e-4, 3  # until this gap, this share of the bounds may be overstepped
 _REFINE_GAP = 1e-4
 _START, _CAUTIOUS_START = 5, 30  # times a typical hourly quantity
 _LEAST_SHIFT = 1e-12
@@ -63,6 +64,17 @@ class _Direction:
         return min(self.primal_length, self.dual_length)
 
 
+def _past_blockers(values: Array, step: Array, safe_length: float) -> tuple[Array, float]:
+    """The values after the step, and its length."""
+    rates, ignored = -step / values, int(_BLOCKERS * len(values))
+    rates = rates[rates > 1]
+    rate = np.partition(rates, -ignored - 1)[-ignored - 1] if len(rates) > ignored else 1.0
+    length = min(
+        _STEP_SHARE * (safe_length if safe_length >= 1 else min(1 / rate, _BOLDNESS * safe_length)), 1.0
+    )
+    return np.maximum(values + length * step, (1 - _STEP_SHARE) * values), length
+
+
 class Iteration:
     """``gaps`` holds the distance of each column from zero, then from its upper bound if it has one.
 
@@ -82,7 +94,7 @@ class Iteration:
         A ``cautious`` iteration starts far inside its bounds and damps the corrector: slower, but surer.
         """
         self._shape, self._newton, self._cautious = shape, newton, cautious
-        self._size = len(shape.cost)
+        self._size, self._bold = len(shape.cost), not (cautious or start)
         self._capped = np.flatnonzero(np.isfinite(shape.upper))
         size = _CAUTIOUS_START if cautious else _START
         x = np.minimum(size, shape.upper / 2)
@@ -172,10 +184,22 @@ class Iteration:
         if gap < _REFINE_GAP:
             self._refine(best, other)
 
+        if gap > _BOLD_GAP and self._bold:
+            self._step_boldly(best)
+            return
         primal_length, dual_length = best.lengths(_STEP_SHARE if gap > _FINAL_GAP else _FINAL_STEP_SHARE)
         self._gaps = gaps + primal_length * best.gaps
         self._duals += dual_length * best.duals
         self._y = self._y + dual_length * best.y
+
+    def _step_boldly(self, direction: _Direction) -> None:
+        """Early on, a few bounds block most of the step. It goes on past them, and they stop short."""
+        self._gaps, _ = _past_blockers(self._gaps, direction.gaps, direction.primal_length)
+        self._duals, length = _past_blockers(self._duals, direction.duals, direction.dual_length)
+        self._y = self._y + length * direction.y
+        below, above = self._gaps[self._capped], self._gaps[self._size :]
+        fit = self._shape.upper[self._capped] / (below + above)
+        self._gaps[self._capped], self._gaps[self._size :] = below * fit, above * fit
 
     def _find(self, direction: _Direction) -> None:
         """Newton's step to its target, which is the change wanted in ``gaps * duals``."""

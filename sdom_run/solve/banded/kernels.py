@@ -167,33 +167,64 @@ def add_sparse_corner(
 
 @kernel
 def hourly_step(
-    by_column: Csr,
+    columns: tuple[int, int],
+    moved: Csr,
+    measured: Csr,
     weights: tuple[Array, Array, Array, Array],
-    dual: Array,
-    room: Array,
-    dx: Array,
-    dy: Array,
-    missing: Array,
+    sides: tuple[Array, Array],
+    steps: tuple[Array, Array],
+    added: Array,
 ) -> None:
-    """The step of the hourly columns and of the limits, given that of the other rows in ``dy``.
+    """The step of these hourly columns and of their limits, given that of the ``moved`` rows.
 
-    ``room`` is what each limit has to give. What the step adds to each row is taken from ``missing``.
+    ``added`` gets what it adds to the ``measured`` rows. What is not wanted is an empty array.
     """
-    starts, rows, entries = by_column
-    d, p, q, sign = weights
-    hourly, first_limit = len(d), len(missing)
-    for j in range(hourly):
+    (d, p, q, sign), (dual, room), (dx, dy) = weights, sides, steps
+    hourly, first_limit = len(d), len(dy) - len(p)
+    for j in range(max(columns[0], 0), columns[1]):
         pull = -dual[j]
-        for at in range(starts[j], starts[j + 1]):
-            pull += entries[at] * dy[rows[at]]
+        if len(dy):
+            for at in range(moved[0][j], moved[0][j + 1]):
+                pull += moved[2][at] * dy[moved[1][at]]
         step = d[j] * pull
         if j < len(p):
             slack = sign[j] * dual[hourly + j]
             step += d[j] * slack
-            dx[hourly + j] = sign[j] * (q[j] * room[j] - step)
-            dy[first_limit + j] = q[j] * slack + p[j] * (q[j] / d[j] * room[j] - pull)
+            if len(dx):
+                dx[hourly + j] = sign[j] * (q[j] * room[j] - step)
+            if len(dy):
+                dy[first_limit + j] = q[j] * slack + p[j] * (q[j] / d[j] * room[j] - pull)
             step += p[j] * room[j]
-        dx[j] = step
+        if len(dx):
+            dx[j] = step
+        if len(added):
+            for at in range(measured[0][j], measured[0][j + 1]):
+                added[measured[1][at]] += measured[2][at] * step
+
+
+@kernel
+def follow_border(
+    by_column: Csr,
+    spanning: Csr,
+    weights: tuple[Array, Array],
+    dy: Array,
+    room: Array,
+    taken: Array,
+    missing: Array,
+) -> None:
+    """Takes from ``missing`` what the hourly columns add to the band when the border moves.
+
+    The spanning rows move by ``dy``. The sizes take ``taken`` of the limits' room, which then holds the rest.
+    """
+    (starts, rows, entries), (d, p) = by_column, weights
+    for j in range(len(d)):
+        step = 0.0
+        for at in range(spanning[0][j], spanning[0][j + 1]):
+            step += spanning[2][at] * dy[spanning[1][at]]
+        step *= d[j]
+        if j < len(p):
+            step -= p[j] * taken[j]
+            taken[j] = room[j] - taken[j]
         for at in range(starts[j], starts[j + 1]):
             missing[rows[at]] -= entries[at] * step
 

@@ -16,6 +16,7 @@ from sdom_run.solve.banded.structure import Shape
 PRIMAL_SHIFT, _DUAL_SHIFT = 2e-8, 1e-10
 # A wide Y is made in single precision, which is twice as quick, until its rounding would show in the step.
 _SINGLE_FROM_COLUMNS, _MOST_MAGNIFICATION = 100, 5e5
+_HALVED_FROM_COLUMNS = 200_000
 _CHUNK_ROWS = 768  # a chunk of Y stays in the processor's cache between its solve and its product
 
 
@@ -166,32 +167,44 @@ class Newton:
 
     def solve(self, dual: Array, primal: Array, dx: Array, dy: Array) -> None:
         """Into ``dx`` and ``dy``."""
-        band, rows = self._shape.band, self._rows
-        weights, room = (self._d, self._p, self._q, self._shape.slack_sign), primal[rows:]
-
-        def step(missing: Array) -> Array:
-            kernels.hourly_step(self._whole_by_column, weights, dual, room, dx, dy, missing)
-            return missing
-
-        def settle_band(missing: Array) -> None:
-            kernels.solve_band(*self._envelope, step(missing)[:band])
-            dy[:band] += missing[:band]
-
+        band, rows, nothing = self._shape.band, self._rows, np.zeros(0)
+        room = primal[rows:]
         # The band is settled while the border stands still, and again once the border has moved.
-        dy[:rows] = 0
-        settle_band(primal[:rows].copy())
-        left, missing = np.split(step(primal[:rows].copy()), [band])
+        dy[:band] = primal[:band] - self._hourly_step((dual, room), (nothing, nothing), self._by_column, band)
+        dy[band:rows] = 0
+        kernels.solve_band(*self._envelope, dy[:band])
+        added = self._hourly_step((dual, room), (nothing, dy), self._spanning_by_column, self._count)
         pull = self._a_z.T @ dy[:rows] + self._f.transposed_times(dy[rows:])
-        border = np.concatenate([missing, dual[self._z :] - pull])
+        border = np.concatenate([primal[band:rows] - added, dual[self._z :] - pull])
         if self._width:
             border = self._corner_scale * linalg.lapack.dgetrs(*self._corner, self._corner_scale * border)[0]
         dy[band:rows], dx[self._z :] = np.split(border, [self._count])
-        room = self._f.times(dx[self._z :])
-        np.subtract(primal[rows:], room, out=room)
-        missing = primal[:rows] - self._a_z @ dx[self._z :]
-        missing[:band] -= left  # the factor's shift left it, and the border has counted on that
-        settle_band(missing.copy())
-        step(missing)
+        missing = -(self._a_z @ dx[self._z :])[:band]
+        left = self._f.times(dx[self._z :])
+        kernels.follow_border(
+            self._by_column, self._spanning_by_column, (self._d, self._p), dy[band:rows], room, left, missing
+        )
+        kernels.solve_band(*self._envelope, missing)
+        dy[:band] += missing
+        self._hourly_step((dual, left), (dx, dy), self._by_column, 0)
+
+    def _hourly_step(
+        self, sides: tuple[Array, Array], steps: tuple[Array, Array], measured: Any, rows: int
+    ) -> Array:
+        """A long one is taken in two halves on any number of threads, so that its sums stay the same."""
+        weights, count = (self._d, self._p, self._q, self._shape.slack_sign), self._shape.hourly
+
+        def take(columns: tuple[int, int]) -> Array:
+            added = np.zeros(rows)
+            kernels.hourly_step(columns, self._whole_by_column, measured, weights, sides, steps, added)
+            return added
+
+        if count < _HALVED_FROM_COLUMNS:
+            return take((0, count))
+        if self._threads == 1:
+            return take((0, count // 2)) + take((count // 2, count))
+        first = self._pool.submit(take, (0, count // 2))
+        return take((count // 2, count)) + first.result()
 
 
 class _Gram:

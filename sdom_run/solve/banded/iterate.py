@@ -17,7 +17,7 @@ _CORRECTORS = 3
 _CORRECTOR_STRETCH = 0.3
 _STEP_SHARE, _FINAL_STEP_SHARE = 0.9, 0.99  # of the way to the boundary
 _FINAL_GAP = 1e-5
-_BOLD_GAP, _BLOCKERS, _BOLDNESS = 0.05, 1e-4, 3  # until this gap, this share of the bounds may be overstepped
+BOLD_GAP, _BLOCKERS, _BOLDNESS = 0.05, 1e-4, 3  # until this gap, this share of the bounds may be overstepped
 _REFINE_GAP = 1e-4
 _START, _CAUTIOUS_START = 5, 30  # times a typical hourly quantity
 _LEAST_SHIFT = 1e-12
@@ -88,13 +88,14 @@ class Iteration:
         start: Inner | None = None,
         optimal: bool = False,
         cautious: bool = False,
+        bold: bool = False,
     ) -> None:
         """``start`` is from a program much like this one: an inner point, or ``optimal`` but for dust.
 
         A ``cautious`` iteration starts far inside its bounds and damps the corrector: slower, but surer.
         """
         self._shape, self._newton, self._cautious = shape, newton, cautious
-        self._size, self._bold = len(shape.cost), not (cautious or start)
+        self._size, self._bold = len(shape.cost), bold
         self._capped = np.flatnonzero(np.isfinite(shape.upper))
         size = _CAUTIOUS_START if cautious else _START
         x = np.minimum(size, shape.upper / 2)
@@ -184,7 +185,7 @@ class Iteration:
         if gap < _REFINE_GAP:
             self._refine(best, other)
 
-        if gap > _BOLD_GAP and self._bold:
+        if gap > BOLD_GAP and self._bold:
             self._step_boldly(best)
             return
         primal_length, dual_length = best.lengths(_STEP_SHARE if gap > _FINAL_GAP else _FINAL_STEP_SHARE)

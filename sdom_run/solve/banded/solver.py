@@ -9,7 +9,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from sdom_run.arrays import Array
-from sdom_run.solve.banded.iterate import Iteration, Point
+from sdom_run.solve.banded.iterate import BOLD_GAP, Iteration, Point
 from sdom_run.solve.banded.newton import Newton
 from sdom_run.solve.banded.presolve import Presolve
 from sdom_run.solve.banded.sifting import sift
@@ -20,6 +20,7 @@ from sdom_run.solve.program import Answer, Inner, Program
 
 PRECISE = 1e-9
 _INNER_GAP = 0.04
+_BOLD_HOURS = 8784  # over many years, bold steps save nothing
 _MOST_ITERATIONS = 400
 _PATIENCE = 30  # iterations without a better point
 _NEARLY = 100  # times the tolerance: where a stalled iteration is still worth checking
@@ -72,9 +73,10 @@ def _solve(
     # BLAS's own threads would spin against ours, and would make the sums depend on their number.
     with threadpool_limits(1), ThreadPoolExecutor(control.threads) as pool, np.errstate(all="ignore"):
         newton = Newton(shape, pool, control.threads)
-        answer = _converge(
-            reduced, shape, Iteration(shape, newton, start, optimal=bool(near)), control, tolerance
-        )
+        bold = not start and program.hours <= _BOLD_HOURS
+        iteration = Iteration(shape, newton, start, optimal=bool(near), bold=bold)
+        answer = _converge(reduced, shape, iteration, control, tolerance)
+        del iteration  # a second one would double the memory
         if answer.status == "failed" and not near:
             transcript.info("Starting again, with more caution")
             answer = _converge(reduced, shape, Iteration(shape, newton, cautious=True), control, tolerance)
@@ -92,7 +94,7 @@ def _converge(
     program: Program, shape: Shape, iteration: Iteration, control: Control, tolerance: float
 ) -> Answer:
     started, best, best_at, box = time.monotonic(), None, 0, None
-    most_excess, inner = 0.0, None
+    most_excess, least_gap, inner = 0.0, np.inf, None
     transcript.info("iteration           cost      dual cost      gap   primal     dual  seconds")
     for number, point in enumerate(islice(iteration.points(), _MOST_ITERATIONS)):
         _report(number, point, time.monotonic() - started, control)
@@ -100,6 +102,8 @@ def _converge(
             break
         if best is None or point.error < 0.99 * best.error:
             best, best_at = point, number
+        if BOLD_GAP / 10 < point.gap < 0.9 * least_gap:  # bold steps leave errors that are mended later
+            least_gap, best_at = point.gap, number
         if inner is None and point.gap < _INNER_GAP:
             inner = point.x, point.y
         nearly = best.error <= _NEARLY * tolerance

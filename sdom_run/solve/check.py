@@ -7,6 +7,7 @@ from sdom_run.solve.program import Program
 from sdom_run.solve.rules import Rules
 
 TOLERANCE = 1e-7
+SAME_COST = 1e-7  # a relative difference that is only rounding
 
 
 def smallest_scale(program: Program) -> float:

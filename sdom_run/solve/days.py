@@ -14,7 +14,7 @@ import numpy as np
 from sdom_run.arrays import Array, Indices, Mask
 from sdom_run.solve import highs
 from sdom_run.solve.bounds import Box, lower_bound, row_value
-from sdom_run.solve.check import relative_gap
+from sdom_run.solve.check import SAME_COST, relative_gap
 from sdom_run.solve.control import log
 from sdom_run.solve.program import SPANNING, Answer
 
@@ -26,7 +26,6 @@ _JOINS_DAYS = -2
 _ROUNDS, _MISSES = 30, 4
 _SAMPLE = 16  # days, by which two sets of multipliers are compared
 _ALLOWANCE = 0.1  # of the gap that is asked for: how much of the bound is given up to save time
-_ROUNDING = 1e-7
 _FIRST_STRIDE = 1.5
 _SAME_CAPACITY = 1e-2  # of a typical hourly quantity; a step along a smaller difference would be huge
 # The sub-MIP heuristics take most of the time on a model this small. A node limit keeps runs repeatable.
@@ -57,12 +56,14 @@ def split_into_days(search: "Search", relaxed: Answer) -> None:
     if search.finished:
         return
     search.report("solving each day with its either/or rules")
-    days = min((Days(search, broken, y, search.promising_box()) for y in choices), key=Days.sampled_regret)
+    box = search.promising_box()
+    rivals = [Days(search, broken, y, box) for y in choices]
+    days = min(rivals, key=Days.sampled_regret) if len(rivals) > 1 else rivals[0]
     stride, misses = _FIRST_STRIDE, 0
     for number in range(_ROUNDS):
         before, bound = search.bound, days.solve()
         log.info("The days prove a bound of %.12g", bound)
-        if search.best and relative_gap(bound, search.best.cost) > _ROUNDING:
+        if search.best and relative_gap(bound, search.best.cost) > SAME_COST:
             log.warning("That bound is above the cost of a valid plan, and is not used")
             return
         search.raise_bound(bound)

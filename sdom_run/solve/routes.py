@@ -21,14 +21,19 @@ class Router:
     def note_branching(self) -> None:
         self.route = "banded+highs" if self.banded else self.route
 
-    def solve(self, program: Program, near: Answer | None = None, start: Inner | None = None) -> Answer:
-        """An LP with its optimum ``near`` an earlier answer is a clean-up, which is free to fail."""
+    def solve(
+        self, program: Program, near: Answer | None = None, start: Inner | None = None, hasty: bool = False
+    ) -> Answer:
+        """An LP with its optimum ``near`` an earlier answer is a clean-up, which is free to fail.
+
+        A ``hasty`` clean-up gives up soon.
+        """
         if (program.lower > program.upper).any():
             return Answer("infeasible")
         if self.banded:
             from sdom_run.solve.banded.solver import solve_lp
 
-            answer = solve_lp(program, self._control, near, start)
+            answer = solve_lp(program, self._control, near, start, hasty=hasty)
             if answer.status != "failed" or near:
                 return answer
             self.fall_back(answer.reason)

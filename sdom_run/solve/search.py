@@ -9,7 +9,7 @@ from sdom_run.arrays import Array, Indices, Mask
 from sdom_run.errors import SolverError
 from sdom_run.solve import highs
 from sdom_run.solve.bounds import Box, box_below, implied_box, lower_bound
-from sdom_run.solve.check import TOLERANCE, relative_gap, smallest_scale, worst_violation
+from sdom_run.solve.check import SAME_COST, TOLERANCE, relative_gap, smallest_scale, worst_violation
 from sdom_run.solve.cleanup import dispatch_only, on_face, snapped
 from sdom_run.solve.control import Control, log
 from sdom_run.solve.days import split_into_days
@@ -20,8 +20,8 @@ from sdom_run.solve.rules import Rules
 from sdom_run.solve.trim import trimmed
 
 SMALLEST_GAP = 1e-7  # floating point proves no more
-_SAME_COST = 1e-7
 _DUST = (1e-7, 1e-9)  # of a typical hourly quantity; the second is tried if the first fixes too much
+_CLEAR_BREACH = 1e-2  # of the same
 _TOO_MANY_HOURS_TO_BRANCH = 240
 _LAZY_ROUNDS = 2  # after these, a rule broken in one hour gets a binary in every hour
 
@@ -110,7 +110,7 @@ class Search:
         """Removes the breaches that cost nothing to remove; failing that, fixes each hour's side."""
         assert relaxed.x is not None and relaxed.y is not None
         sides = self.rules.nearest_sides(relaxed.x, self.program.reduced_costs(relaxed.y))
-        if not self._clean(self.rules.impose(self.program, sides), relaxed):
+        if not self._clean(self.rules.impose(self.program, sides), relaxed, self._in_doubt(relaxed.x)):
             self.fix_sides(sides)
 
     def priced_with_rules(self, relaxed: Answer) -> Answer:
@@ -118,7 +118,12 @@ class Search:
         assert relaxed.x is not None and relaxed.y is not None
         sides = self.rules.nearest_sides(relaxed.x, self.program.reduced_costs(relaxed.y))
         program = self.rules.impose(self.program, sides)
-        return relaxed if self._clean(program, relaxed) else self.router.solve(program, start=self.inner)
+        cleaned = self._clean(program, relaxed, self._in_doubt(relaxed.x))
+        return relaxed if cleaned else self.router.solve(program, start=self.inner)
+
+    def _in_doubt(self, x: Array) -> bool:
+        """After a clear breach a clean-up mostly fails, and a long try costs as much as the LP after it."""
+        return bool((self.rules.breach(x) > _CLEAR_BREACH * self.program.unit()).any())
 
     def fix_sides(self, sides: Indices, x: Array | None = None) -> None:
         """Solves with every rule's side chosen, and the user's whole numbers as they are in ``x``."""
@@ -137,21 +142,21 @@ class Search:
         self.router.fall_back("the banded method's answer failed the check")
         self._clean(program, self.router.solve(program))
 
-    def _clean(self, program: Program, answer: Answer) -> bool:
+    def _clean(self, program: Program, answer: Answer, hasty: bool = False) -> bool:
         """Offers a plan of ``program`` that costs what the answer does, if there is one near it."""
         if answer.x is None:
             return False
         if answer.vertex and self.offer(answer.x, answer.y):
             return True
         cost = program.objective(answer.x)
-        x = answer.x
+        x, dusts = answer.x, _DUST[:1] if hasty else _DUST
         for smaller in (
-            [dispatch_only(program, x)] if answer.vertex else (on_face(program, x, dust) for dust in _DUST)
+            [dispatch_only(program, x)] if answer.vertex else (on_face(program, x, dust) for dust in dusts)
         ):
             self.report("cleaning up")
-            face = self.router.solve(smaller, near=answer)
+            face = self.router.solve(smaller, near=answer, hasty=hasty)
             if face.x is not None:
-                same_cost = relative_gap(program.objective(face.x), cost) <= _SAME_COST
+                same_cost = relative_gap(program.objective(face.x), cost) <= SAME_COST
                 if self.offer(face.x, answer.y if same_cost else None):
                     return same_cost
         return False
@@ -168,7 +173,7 @@ class Search:
         best = self.best
         # A plan with prices is worth a rounding error in cost.
         preference = (
-            0 if best is None else _SAME_COST * abs(cost) / 10 * ((y is not None) - (best.y is not None))
+            0 if best is None else SAME_COST * abs(cost) / 10 * ((y is not None) - (best.y is not None))
         )
         if best is None or cost < best.cost + preference:
             self.best = Plan(x, cost, violation, y)

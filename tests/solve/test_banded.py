@@ -11,7 +11,7 @@ from inputs.make_sample import write_case
 from sdom_run import bundled, initialize_model, load_data, run_solver
 from sdom_run.config.schema import SolverConfig
 from sdom_run.model.system import build_system
-from sdom_run.solve.banded import sifting, solver
+from sdom_run.solve.banded import kernels, newton, sifting, solver
 from sdom_run.solve.banded.newton import Newton
 from sdom_run.solve.banded.presolve import Presolve
 from sdom_run.solve.banded.structure import find_shape
@@ -62,7 +62,9 @@ def test_every_formulation_gives_clean_files(overrides):
     ]
 
 
-def test_files_are_the_same_for_any_number_of_threads():
+@pytest.mark.parametrize("halved_from", [0, 10**9])
+def test_files_are_the_same_for_any_number_of_threads(monkeypatch, halved_from):
+    monkeypatch.setattr(newton, "_HALVED_FROM_COLUMNS", halved_from)
     folders = [
         run(SAMPLE, *FORTNIGHT, "solver.mip_gap=1e-3", f"solver.threads={count}").folder
         for count in (1, 2, 3)
@@ -96,11 +98,28 @@ def test_newton_step_solves_its_equations():
         random.normal(size=rows),
     )
     with ThreadPoolExecutor(2) as pool:
-        newton = Newton(shape, pool, 2)
-        newton.factor(theta)
-    newton.solve(dual, primal, dx := np.empty(columns), dy := np.empty(rows))
+        equations = Newton(shape, pool, 2)
+        equations.factor(theta)
+    equations.solve(dual, primal, dx := np.empty(columns), dy := np.empty(rows))
     np.testing.assert_allclose(shape.matrix @ dx, primal, atol=1e-4)
     np.testing.assert_allclose(shape.matrix.T @ dy - theta * dx, dual, atol=1e-4)
+
+
+def test_a_corrector_is_weighted_for_the_longest_step():
+    # The first value is blocked at 1 / (4 - 4 w) and the second at 1 / (4 w), so w = 0.5 goes furthest.
+    values, old, new = np.array([1.0, 2, 1]), np.array([-4.0, 0, 3]), np.array([0.0, -8, 5])
+    assert kernels.mix(values, old, new, np.array([1, 0.75, 0.5, 0.25])) == (0.5, 0.5)
+    assert new.tolist() == [-2, -4, 4]
+
+
+def test_a_breach_that_pays_gets_one_brief_clean_up():
+    month = "n_hours=720", "annualize=true"
+    result = run(SAMPLE, *month, "+thermal.set.gas_cc.Clean=0.9", "solver.mip_gap=0.05")
+    solves = (result.folder / "solver.log").read_text(encoding="utf-8").split("Banded method")[1:]
+    _, clean_up, fixed_sides, _ = (len(each.splitlines()) for each in solves)
+    assert clean_up < 10 < fixed_sides
+    assert result.bound < result.total_cost * (1 - 1e-6)
+    audit(result.folder, SAMPLE)
 
 
 def test_check_rejects_a_spoiled_answer(small):
@@ -134,7 +153,7 @@ def test_check_rejects_a_spoiled_answer(small):
 def test_a_bad_answer_goes_to_highs(fault, monkeypatch):
     honest = solver.solve_lp
 
-    def faulty(program, control, near=None, start=None):
+    def faulty(program, control, near=None, start=None, hasty=False):
         answer = honest(program, control, near)
         if fault == "stall" or answer.x is None:
             return Answer("failed", reason="the banded method stalled")

@@ -15,6 +15,9 @@ from sdom_run.solve.program import Inner
 _CENTRING = 0.05, 0.3
 _CORRECTORS = 3
 _CORRECTOR_STRETCH = 0.3
+_CORRECTOR_WEIGHTS = np.linspace(1, 0.1, 10)
+_CENTRAL = 0.3, 10.0  # times the mean: the products that a corrector leaves alone
+_LEAST_GAIN = 1.1
 _STEP_SHARE, _FINAL_STEP_SHARE = 0.9, 0.99  # of the way to the boundary
 _FINAL_GAP = 1e-5
 BOLD_GAP, _BLOCKERS, _BOLDNESS = 0.05, 1e-4, 3  # until this gap, this share of the bounds may be overstepped
@@ -113,7 +116,7 @@ class Iteration:
             room, product, least, most = _WARM_MARGIN, _WARM_PRODUCT, _WARM_MARGIN**2, 1e3 * _WARM_MARGIN
         else:
             product = max(float(np.median(np.abs(reduced * x))), _WARM_PRODUCT)
-            room, least, most = np.sqrt(product), product / 3, 10 * product
+            room, least, most = np.sqrt(product), product / 3, 1e5 * product
         # The harder a column presses on its bound, the closer it stays.
         margin = np.minimum(product / np.maximum(np.abs(reduced), product / room), upper / 2)
         x = np.clip(x, margin, upper - margin)
@@ -175,11 +178,9 @@ class Iteration:
         for _ in range(_CORRECTORS):
             if best.reach > 1.8:
                 break
-            longer = best.lengths(stretch=_CORRECTOR_STRETCH)
-            kernels.recentre(gaps, duals, best.steps, longer, mu, best.target, other.target)
-            self._find(other)
+            self._correct(best, other, mu)
             # A longer step on one side is no gain if the other collapses.
-            if other.reach < 1.02 * best.reach or other.shortest < 0.1 * best.shortest:
+            if other.reach < _LEAST_GAIN * best.reach or other.shortest < 0.1 * best.shortest:
                 break
             best, other = other, best
         if gap < _REFINE_GAP:
@@ -192,6 +193,18 @@ class Iteration:
         self._gaps = gaps + primal_length * best.gaps
         self._duals += dual_length * best.duals
         self._y = self._y + dual_length * best.y
+
+    def _correct(self, old: _Direction, new: _Direction, mu: float) -> None:
+        """The correction is twice too strong, and each side takes as much of it as lets it go furthest."""
+        longer = old.lengths(stretch=_CORRECTOR_STRETCH)
+        mean = kernels.mean_product(self._gaps, self._duals, old.steps, longer)
+        least, most = (share * (mean if mean > 0 else mu) for share in _CENTRAL)
+        kernels.recentre(self._gaps, self._duals, old.steps, longer, (least, most), old.target, new.target)
+        self._find(new)
+        _, new.primal_length = kernels.mix(self._gaps, old.gaps, new.gaps, _CORRECTOR_WEIGHTS)
+        weight, new.dual_length = kernels.mix(self._duals, old.duals, new.duals, _CORRECTOR_WEIGHTS)
+        new.y += (1 - weight) * (old.y - new.y)
+        kernels.target_of(self._gaps, self._duals, new.steps, new.target)
 
     def _step_boldly(self, direction: _Direction) -> None:
         """Early on, a few bounds block most of the step. It goes on past them, and they stop short."""

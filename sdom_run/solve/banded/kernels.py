@@ -280,11 +280,37 @@ def recentre(
     duals: Array,
     steps: tuple[Array, Array],
     lengths: tuple[float, float],
-    mu: float,
+    central: tuple[float, float],
     target: Array,
     out: Array,
 ) -> None:
-    """Gondzio's target: the products that a longer step would leave far from ``mu`` are pulled back."""
+    """Gondzio's target: the products that a longer step would leave out of range are pulled back, doubly."""
+    least, most = central
     for i in range(len(gaps)):
         product = (gaps[i] + lengths[0] * steps[0][i]) * (duals[i] + lengths[1] * steps[1][i])
-        out[i] = target[i] + max(min(max(product, 0.1 * mu), 10 * mu) - product, -10 * mu)
+        out[i] = target[i] + 2 * max(min(max(product, least), most) - product, -most)
+
+
+@kernel
+def mix(values: Array, old: Array, new: Array, weights: Array) -> tuple[float, float]:
+    """Makes ``new`` the mix of both steps that goes furthest. Returns its weight in that, and the length."""
+    rates = np.ones(len(weights))
+    for i in range(len(values)):
+        if min(old[i], new[i]) < -values[i]:
+            before, after = -old[i] / values[i], -new[i] / values[i]
+            for k in range(len(weights)):
+                rates[k] = max(rates[k], before + weights[k] * (after - before))
+    best = np.argmin(rates)
+    weight, rate = weights[best], 1e-6
+    for i in range(len(values)):
+        new[i] = old[i] + weight * (new[i] - old[i])
+        if -new[i] > rate * values[i]:
+            rate = -new[i] / values[i]
+    return weight, 1.0 / rate
+
+
+@kernel
+def target_of(gaps: Array, duals: Array, steps: tuple[Array, Array], out: Array) -> None:
+    """The change in ``gaps * duals`` that these steps are Newton's for."""
+    for i in range(len(gaps)):
+        out[i] = duals[i] * steps[0][i] + gaps[i] * steps[1][i]

@@ -22,7 +22,7 @@ PRECISE = 1e-9
 _INNER_GAP = 0.04
 _BOLD_HOURS = 8784  # over many years, bold steps save nothing
 _MOST_ITERATIONS = 400
-_PATIENCE = 30  # iterations without a better point
+_PATIENCE, _HASTY_PATIENCE = 30, 2  # iterations without a better point
 _NEARLY = 100  # times the tolerance: where a stalled iteration is still worth checking
 
 
@@ -32,10 +32,11 @@ def solve_lp(
     near: Answer | None = None,
     start: Inner | None = None,
     tolerance: float = PRECISE,
+    hasty: bool = False,
 ) -> Answer:
     """An infeasible status comes with a proof: bounds that contradict a row, or a Farkas ray."""
     if near:
-        return _solve(program, control, tolerance, near)
+        return _solve(program, control, tolerance, near, hasty=hasty)
 
     def solve(smaller: Program, precision: float) -> Answer:
         if smaller is program:
@@ -51,6 +52,7 @@ def _solve(
     tolerance: float,
     near: Answer | None = None,
     start: Inner | None = None,
+    hasty: bool = False,
 ) -> Answer:
     presolve = Presolve(program)
     if (reduced := presolve.reduced) is None:
@@ -75,11 +77,12 @@ def _solve(
         newton = Newton(shape, pool, control.threads)
         bold = not start and program.hours <= _BOLD_HOURS
         iteration = Iteration(shape, newton, start, optimal=bool(near), bold=bold)
-        answer = _converge(reduced, shape, iteration, control, tolerance)
+        answer = _converge(reduced, shape, iteration, control, tolerance, hasty)
         del iteration  # a second one would double the memory
         if answer.status == "failed" and not near:
             transcript.info("Starting again, with more caution")
-            answer = _converge(reduced, shape, Iteration(shape, newton, cautious=True), control, tolerance)
+            iteration = Iteration(shape, newton, cautious=True)
+            answer = _converge(reduced, shape, iteration, control, tolerance, hasty)
 
     def restored(x: Array, y: Array) -> tuple[Array, Array]:
         return presolve.restore(shape.x_origin + shape.x_map @ x, shape.y_map @ y)
@@ -91,10 +94,11 @@ def _solve(
 
 
 def _converge(
-    program: Program, shape: Shape, iteration: Iteration, control: Control, tolerance: float
+    program: Program, shape: Shape, iteration: Iteration, control: Control, tolerance: float, hasty: bool
 ) -> Answer:
     started, best, best_at, box = time.monotonic(), None, 0, None
     most_excess, least_gap, inner = 0.0, np.inf, None
+    patience = _HASTY_PATIENCE if hasty else _PATIENCE
     transcript.info("iteration           cost      dual cost      gap   primal     dual  seconds")
     for number, point in enumerate(islice(iteration.points(), _MOST_ITERATIONS)):
         _report(number, point, time.monotonic() - started, control)
@@ -110,11 +114,11 @@ def _converge(
         # On an infeasible program the gap never closes: the dual cost climbs until it is a proof.
         if not nearly and (excess := point.dual_cost - point.cost) > 1.1 * most_excess:
             most_excess, best_at = excess, number
-        if best.error <= tolerance or number - best_at > (4 if nearly else _PATIENCE):
+        if best.error <= tolerance or number - best_at > (4 if nearly else patience):
             break
         if control.must_stop():
             return Answer("stopped")
-        if point.dual_cost > point.cost and point.primal_error > tolerance:
+        if point.dual_cost > point.cost and point.primal_error > tolerance and not hasty:
             box = box or implied_box(program)
             ray = shape.y_map @ point.y
             margin = 1e-8 * program.unit() * np.abs(ray).max(initial=0)

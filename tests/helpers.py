@@ -1,15 +1,18 @@
 """Small synthetic cases, and ways to run them."""
 
+import io
 import json
 import math
 import shutil
 import subprocess
 import sys
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import pytest
 
 from sdom_run import run_case
+from sdom_run.cli.main import run_arguments
 from sdom_run.config.compose import Composer
 from sdom_run.config.overrides import Override
 from sdom_run.inputs.assemble import read_case
@@ -136,20 +139,24 @@ def run(folder, *overrides):
     return run_case([f"data.dir={folder}", "solver.mip_gap=1e-7", "report.enabled=false", *overrides])
 
 
-def cli(*arguments, code=0, **keywords):
-    """Runs the installed command. ``output`` of the result holds both streams."""
-    done = subprocess.run(
-        [COMMAND, *map(str, arguments)],
-        capture_output=True,
-        encoding="utf-8",
-        errors="replace",
-        timeout=600,
-        **keywords,
-    )
+def _checked(done, code):
     done.output = done.stdout + done.stderr
     assert done.returncode == code, done.output
     assert code == 1 or "Traceback" not in done.output
     return done
+
+
+def cli(*arguments, code=0, cwd="."):
+    """Runs the command in this process, which saves its imports. ``output`` holds both streams."""
+    with chdir(cwd), redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as err:
+        returned = run_arguments([str(each) for each in arguments])
+    return _checked(subprocess.CompletedProcess(arguments, returned, out.getvalue(), err.getvalue()), code)
+
+
+def installed_cli(*arguments, code=0, **keywords):
+    """As ``cli``, by the installed command in a process of its own."""
+    text = {"capture_output": True, "encoding": "utf-8", "errors": "replace"}
+    return _checked(subprocess.run([COMMAND, *map(str, arguments)], timeout=600, **text, **keywords), code)
 
 
 def record(folder):

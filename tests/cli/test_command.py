@@ -13,14 +13,14 @@ import yaml
 
 from inputs.make_sample import write_case
 from tests.audit import audit
-from tests.helpers import COMMAND, ROOT, SMALL, cli, posix_only, record, write_files
+from tests.helpers import COMMAND, ROOT, SMALL, cli, installed_cli, posix_only, record, write_files
 
 HARD = "n_hours=720", "formulations.exports=net_load", "exports.price_scale=8", "exports.capacity_scale=20"
 HARD += ("scalars.GenMix_Target=0.3", "annualize=true", "solver.mip_gap=0", "hydra.run.dir=run")
 
 
 def test_a_run_in_an_empty_folder(tmp_path):
-    done = cli("formulations.hydro=daily", "n_hours=168")
+    done = installed_cli("formulations.hydro=daily", "n_hours=168")
     [folder] = tmp_path.glob("outputs/*/*")
     assert re.fullmatch(
         r"outputs/\d{4}-\d\d-\d\d/\d\d-\d\d-\d\d-\w{4}", folder.relative_to(tmp_path).as_posix()
@@ -46,7 +46,7 @@ def test_a_run_in_an_empty_folder(tmp_path):
 )
 def test_awkward_paths(tmp_path, typed):
     write_files(tmp_path / "My cases" / "São João (2050) [v2], final", SMALL)
-    cli(f"data.dir={typed}", "hydra.run.dir=my runs/é (1)")
+    installed_cli(f"data.dir={typed}", "hydra.run.dir=my runs/é (1)")
     assert record("my runs/é (1)")["case_name"] == "São João (2050) [v2], final"
 
 
@@ -113,7 +113,7 @@ def kept_plan(status):
 
 
 def test_a_limit_keeps_the_plan_and_its_gap(tmp_path):
-    cli(*HARD, "n_hours=168", "solver.time_limit=8", code=4)
+    installed_cli(*HARD, "n_hours=168", "solver.time_limit=8", code=4)
     kept_plan("time_limit")
 
 

@@ -10,7 +10,7 @@ import yaml
 from sdom_run import load_sweep
 from sdom_run.cli.main import run_arguments
 from sdom_run.config.overrides import Override
-from tests.helpers import cli, write_files
+from tests.helpers import installed_cli, write_files
 
 TINY = "n_hours=24", "report.enabled=false"
 CALLBACK = """
@@ -71,7 +71,7 @@ def test_a_range_gives_the_decimals_that_one_would_type():
 
 def test_functions_under_python_o():
     environment = os.environ | {"PYTHONOPTIMIZE": "1"}
-    done = cli("--cfg", "job", "-p", "load", "load={scale:2}", "n_hours=int(2.5)", env=environment)
+    done = installed_cli("--cfg", "job", "-p", "load", "load={scale:2}", "n_hours=int(2.5)", env=environment)
     assert done.stdout == "scale: 2\n"
 
 

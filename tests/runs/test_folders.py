@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from sdom_run import OutputError
-from tests.helpers import COMMAND, cli, posix_only, record, run
+from tests.helpers import COMMAND, cli, installed_cli, posix_only, record, run
 
 
 def contents(folder):
@@ -51,7 +51,7 @@ def test_a_real_limit_on_file_size(tmp_path):
 
         resource.setrlimit(resource.RLIMIT_FSIZE, (12_000, 12_000))
 
-    output = cli("n_hours=168", "hydra.run.dir=run", code=1, preexec_fn=limit).output
+    output = installed_cli("n_hours=168", "hydra.run.dir=run", code=1, preexec_fn=limit).output
     assert "cannot be written" in output and "Traceback" not in output
     assert record("run")["status"] == "failed"
     assert not list(tmp_path.glob("run/*.csv"))

@@ -10,7 +10,7 @@ import pytest
 
 from sdom_run import load_run, load_sweep
 from sdom_run.solve.solve import usable_cores
-from tests.helpers import cli, posix_only, write_files
+from tests.helpers import cli, installed_cli, posix_only, write_files
 
 JOBS = "-m", "n_hours=200", "load.scale=1,1.2,40", "report.enabled=false"
 # A Ray that starts without an address is private: see Launcher._own_ray.
@@ -41,7 +41,7 @@ def needs(plugin):
 )
 def test_same_results(launcher, options, threads):
     cli(*JOBS, "hydra.sweep.dir=serial", code=3)
-    cli(*JOBS, "hydra.sweep.dir=parallel", f"hydra/launcher={launcher}", *options, code=3)
+    installed_cli(*JOBS, "hydra.sweep.dir=parallel", f"hydra/launcher={launcher}", *options, code=3)
     pd.testing.assert_frame_equal(
         *(load_sweep(name).drop(columns="seconds") for name in ("serial", "parallel"))
     )
@@ -61,7 +61,7 @@ def test_the_script_that_slurm_would_get(tmp_path):
         tool.chmod(0o755)
     environment = os.environ | {"PATH": f"{tmp_path / 'bin'}{os.pathsep}{os.environ['PATH']}"}
     slurm = "hydra/launcher=submitit_slurm", "hydra.launcher.partition=short", "hydra.sweep.dir=sweep"
-    assert "no job could be started" in cli(*JOBS, *slurm, code=2, env=environment).output
+    assert "no job could be started" in installed_cli(*JOBS, *slurm, code=2, env=environment).output
     script = (tmp_path / "script").read_text(encoding="utf-8")
     options = dict(re.findall(r"#SBATCH --([\w-]+)=(.*)", script))
     expected = {"array": "0-2%3", "cpus-per-task": "2", "mem": "4GB", "time": "120", "partition": "short"}

@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 from sdom_run import load_run, load_sweep
-from tests.helpers import COMMAND, SMALL, cli, posix_only, record, run, write_files
+from tests.helpers import COMMAND, SMALL, cli, installed_cli, posix_only, record, run, write_files
 from tests.tables.forms import edited
 
 QUICK = "report.enabled=false", "hydra.sweep.dir=sweep"
@@ -57,7 +57,7 @@ def started(*arguments):
 
 def test_an_infeasible_job_stops_no_other(small):
     swept = "scalars.GenMix_Target=1,0.5", "storage.exclude=[Li-Ion,H2],[]"
-    done = cli("-m", f"data.dir={small}", *swept, *QUICK, code=3)
+    done = installed_cli("-m", f"data.dir={small}", *swept, *QUICK, code=3)
     rows = table()
     assert list(rows["status"]) == ["infeasible", "optimal", "optimal", "optimal"]
     assert rows.loc[0, ["total_cost", "capacity_mw.Wind", "storage_power_mw.H2"]].isna().all()

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from sdom_run.tables.spec import MAX_FILE_BYTES, MAX_HOURS, MAX_SITES
-from tests.helpers import SITE_HEADER, SMALL, cli, table, write_files
+from tests.helpers import SITE_HEADER, SMALL, installed_cli, table, write_files
 
 
 def cap_memory():
@@ -46,6 +46,8 @@ def test_refused_under_a_cap_of_2_gb(tmp_path, name, write, limit):
     folder = write_files(tmp_path / "case", SMALL)
     write(folder / name)
     one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1"}  # each thread reserves address space
-    output = cli("check", f"data.dir={folder}", code=2, preexec_fn=cap_memory, env=one_thread).output
+    output = installed_cli(
+        "check", f"data.dir={folder}", code=2, preexec_fn=cap_memory, env=one_thread
+    ).output
     (folder / name).unlink()
     assert f"{name}: it is past the limit of {limit}" in output

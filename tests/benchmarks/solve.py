@@ -3,8 +3,11 @@
 import argparse
 import shutil
 import tempfile
+from collections import defaultdict
 from fnmatch import fnmatch
+from itertools import product
 from pathlib import Path
+from statistics import median
 
 from inputs.make_sample import write_case
 from tests.benchmarks.measure import measure, print_header, print_row
@@ -144,15 +147,17 @@ def main():
         )
     parser.add_argument("--baseline", type=program, metavar="SDOM_RUN", help="the command of another release")
     parser.add_argument("--time-limit", type=float, default=1200, metavar="SECONDS")
+    parser.add_argument("--rounds", type=int, default=1, help="through all the cases; times are medians")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         for command in filter(None, (COMMAND, options.baseline)):
             for overrides in (["n_hours=200"], [f"data.dir={V1}", "n_hours=200"]):
                 measure([command, *overrides], scratch)  # fills Numba's cache
     print_header("Case", "Route", "Seconds", "Peak MB", "Cost (USD)", "Gap", "Off the reference")
-    for name, (source, *overrides) in BENCHMARKS.items():
-        if not any(fnmatch(name, pattern) for pattern in options.patterns):
-            continue
+    names = [name for name in BENCHMARKS if any(fnmatch(name, pattern) for pattern in options.patterns)]
+    times = defaultdict(list)
+    for rounds_left, name in product(reversed(range(options.rounds)), names):
+        source, *overrides = BENCHMARKS[name]
         with tempfile.TemporaryDirectory() as text:
             scratch, folder = Path(text), source
             if isinstance(source, dict):
@@ -161,7 +166,9 @@ def main():
                 print_row(name, "skipped: the real cases are not beside the repository")
                 continue
             for label, route, seconds, memory, *rest in rows(folder, overrides, options, scratch):
-                print_row(label or name, route, f"{seconds:,.1f}", f"{memory:,.0f}", *rest)
+                (so_far := times[name, label, route]).append(seconds)
+                if not rounds_left:
+                    print_row(label or name, route, f"{median(so_far):,.1f}", f"{memory:,.0f}", *rest)
 
 
 if __name__ == "__main__":

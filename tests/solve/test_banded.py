@@ -1,9 +1,11 @@
 """The fast route."""
 
+import shutil
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pyomo.environ as pyo
 import pytest
 
@@ -112,14 +114,15 @@ def test_a_corrector_is_weighted_for_the_longest_step():
     assert new.tolist() == [-2, -4, 4]
 
 
-def test_a_breach_that_pays_gets_one_brief_clean_up():
-    month = "n_hours=720", "annualize=true"
-    result = run(SAMPLE, *month, "+thermal.set.gas_cc.Clean=0.9", "solver.mip_gap=0.05")
+def test_a_breach_that_pays_gets_one_brief_clean_up(tmp_path):
+    plants = shutil.copytree(SAMPLE, tmp_path / "case") / "Data_BalancingUnits.csv"
+    pd.read_csv(plants).assign(Clean=[0.9, 0]).to_csv(plants, index=False)
+    result = run(plants.parent, "n_hours=720", "annualize=true", "solver.mip_gap=0.05")
     solves = (result.folder / "solver.log").read_text(encoding="utf-8").split("Banded method")[1:]
     _, clean_up, fixed_sides, _ = (len(each.splitlines()) for each in solves)
     assert clean_up < 10 < fixed_sides
     assert result.bound < result.total_cost * (1 - 1e-6)
-    audit(result.folder, SAMPLE)
+    audit(result.folder, plants.parent)
 
 
 def test_check_rejects_a_spoiled_answer(small):

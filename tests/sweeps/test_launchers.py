@@ -12,7 +12,7 @@ from sdom_run import load_run, load_sweep
 from sdom_run.solve.solve import usable_cores
 from tests.helpers import cli, installed_cli, posix_only, write_files
 
-JOBS = "-m", "n_hours=200", "load.scale=1,1.2,40", "report.enabled=false"
+JOBS = "-m", "n_hours=48", "load.scale=1,1.2,40", "report.enabled=false"
 # A Ray that starts without an address is private: see Launcher._own_ray.
 LOCAL_RAY = "hydra.launcher.ray.init.address=local", "+hydra.launcher.ray.init.num_cpus=2"
 
@@ -40,8 +40,10 @@ def needs(plugin):
     ids=["joblib", "submitit", "ray"],
 )
 def test_same_results(launcher, options, threads):
-    cli(*JOBS, "hydra.sweep.dir=serial", code=3)
-    installed_cli(*JOBS, "hydra.sweep.dir=parallel", f"hydra/launcher={launcher}", *options, code=3)
+    # One launcher takes the banded route, whose kernels each new environment must compile.
+    jobs = (*JOBS, "n_hours=200") if launcher == "joblib" else JOBS
+    cli(*jobs, "hydra.sweep.dir=serial", code=3)
+    installed_cli(*jobs, "hydra.sweep.dir=parallel", f"hydra/launcher={launcher}", *options, code=3)
     pd.testing.assert_frame_equal(
         *(load_sweep(name).drop(columns="seconds") for name in ("serial", "parallel"))
     )

@@ -11,6 +11,7 @@ from sdom_run.model.hours import Hour, Hourly, before, by_hour, constraint, hour
 from sdom_run.model.terms import KW_PER_MW, Build, Flow, Terms, add_plants, capital_recovery, new_block
 
 _COLUMNS = ("MinCapacity", "MaxCapacity", "Lifetime", "Capex", "HeatRate", "FuelCost", "VOM", "FOM")
+_NO_RAMPS = "formulations.thermal=no_ramps"
 
 
 def add(parent: Any, area: Area, case: Case) -> Terms:
@@ -76,12 +77,19 @@ def add(parent: Any, area: Area, case: Case) -> Terms:
 def _add_ramps(block: Any, plants: tuple[Plant, ...], output: dict[str, Hourly]) -> list[tuple[Any, str]]:
     ramps = {plant.id: plant.ramp for plant in plants if plant.ramp is not None and plant.ramp < 1}
     block.ramping = pyo.Set(initialize=list(ramps), dimen=1)
-    block.directions = pyo.Set(initialize=[1, -1])
+    most = {plant: ramp * block.plant_installed_capacity[plant] for plant, ramp in ramps.items()}
+    # With this variable one row ties two hours, where a limit each way would take two and slow the solver.
+    block.ramp_room = hourly_var(block, block.ramping)
+    room, hours = {plant: by_hour(block.ramp_room, plant) for plant in ramps}, block.model().h
 
-    @constraint(block, block.model().h, block.ramping, block.directions, during=lambda *_: slice(1, None))
-    def ramp_constraint(h: Hour, plant: str, sign: int) -> Any:
-        """Each hour but the first, plant and direction: output changes by at most a share of the size."""
-        change = output[plant][h] - output[plant][before(block, h)]
-        return sign * change <= ramps[plant] * block.plant_installed_capacity[plant]
+    @constraint(block, hours, block.ramping, during=lambda *_: slice(1, None))
+    def ramp_constraint(h: Hour, plant: str) -> Any:
+        """Each hour but the first, and plant: output rises by the most that it can, less the room left."""
+        return output[plant][h] - output[plant][before(block, h)] + room[plant][h] == most[plant]
 
-    return [(block.ramp_constraint, "formulations.thermal=no_ramps")]
+    @constraint(block, hours, block.ramping)
+    def ramp_room_constraint(h: Hour, plant: str) -> Any:
+        """Each hour and plant: output falls by no more than it can rise."""
+        return room[plant][h] <= 2 * most[plant]
+
+    return [(rows, _NO_RAMPS) for rows in (block.ramp_constraint, block.ramp_room_constraint)]

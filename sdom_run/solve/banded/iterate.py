@@ -19,7 +19,8 @@ _CORRECTOR_WEIGHTS = np.linspace(1, 0.1, 10)
 _CENTRAL = 0.3, 10.0  # times the mean: the products that a corrector leaves alone
 _LEAST_GAIN = 1.1
 _STEP_SHARE, _FINAL_STEP_SHARE = 0.9, 0.99  # of the way to the boundary
-_FINAL_GAP = 1e-5
+_FINAL_GAP, _LONG_STEP = 1e-5, 0.8  # near its bound, what blocked a short step would block the next ones too
+_DAMPED_GAP, _SHORT_PREDICTOR = 1e-2, 0.1
 BOLD_GAP, _BLOCKERS, _BOLDNESS = 0.05, 1e-4, 3  # until this gap, this share of the bounds may be overstepped
 _REFINE_GAP = 1e-4
 _START, _CAUTIOUS_START = 5, 30  # times a typical hourly quantity
@@ -171,9 +172,7 @@ class Iteration:
         self._find(other)
         reached = kernels.mean_product(gaps, duals, other.steps, other.lengths())
         mu *= float(np.clip(np.divide(reached, mu) ** 3, *_CENTRING))
-        kernels.aim(
-            gaps, duals, other.steps, mu, min(other.lengths()) if self._cautious else 1.0, best.target
-        )
+        kernels.aim(gaps, duals, other.steps, mu, self._trust(other, gap), best.target)
         self._find(best)
         for _ in range(_CORRECTORS):
             if best.reach > 1.8:
@@ -189,10 +188,18 @@ class Iteration:
         if gap > BOLD_GAP and self._bold:
             self._step_boldly(best)
             return
-        primal_length, dual_length = best.lengths(_STEP_SHARE if gap > _FINAL_GAP else _FINAL_STEP_SHARE)
+        final = gap <= _FINAL_GAP and best.shortest >= _LONG_STEP
+        primal_length, dual_length = best.lengths(_FINAL_STEP_SHARE if final else _STEP_SHARE)
         self._gaps = gaps + primal_length * best.gaps
         self._duals += dual_length * best.duals
         self._y = self._y + dual_length * best.y
+
+    def _trust(self, predictor: _Direction, gap: float) -> float:
+        """The weight of the second-order term, which misleads if the predictor is soon blocked."""
+        length = min(predictor.lengths())
+        if self._cautious:
+            return length
+        return min(length / _SHORT_PREDICTOR, 1.0) if gap < _DAMPED_GAP else 1.0
 
     def _correct(self, old: _Direction, new: _Direction, mu: float) -> None:
         """The correction is twice too strong, and each side takes as much of it as lets it go furthest."""

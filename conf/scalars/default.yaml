@@ -1,5 +1,5 @@
-# null: as scalars.csv says.
-GenMix_Target: null  # clean share, from 0 to 1
+# null: as scalars.csv says. none: as if it had no such row.
+GenMix_Target: null  # clean share, from 0 to 1; none: no target
 r: null              # discount rate
 LifeTimeVRE: null    # years, of solar and wind
 AlphaNuclear: null   # multiplies nuclear

@@ -92,7 +92,7 @@ def _describe(case: Case) -> list[tuple[str, str]]:
                 f", in {len(case.years)} years from {case.years[0]} to {case.years[-1]}" if case.years else ""
             ),
         ),
-        ("Clean target", percent(case.scalars["GenMix_Target"])),
+        ("Clean target", "none" if case.target is None else percent(case.target)),
         ("Formulations", ", ".join(f"{component}={name}" for component, name in case.formulations.items())),
     ]
     for area in case.areas:

@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from types import UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
-from sdom_run.config.schema import Config
+from sdom_run.config.schema import Config, Scalar
 from sdom_run.errors import ConfigError, Fault, nearest
 
 _TYPE_NAMES = {float: "a number", int: "a whole number", bool: "true or false", str: "text"}
@@ -47,7 +47,9 @@ def _convert(value: Any, kind: Any, key: str, faults: list[Fault]) -> Any:
     path = f"{key}." if key else ""
     if kind is Any or (isinstance(kind, UnionType) and value is None):
         return value
-    kind = get_args(kind)[0] if isinstance(kind, UnionType) else kind
+    if kind == Scalar and (value is None or str(value).casefold() == "none"):
+        return value and "none"
+    kind = get_args(kind)[0] if isinstance(kind, UnionType) or kind == Scalar else kind
     if get_origin(kind) is list:
         items = value if isinstance(value, list) else [] if value is None else [value]
         return [_convert(item, get_args(kind)[0], key, faults) for item in items]

@@ -1,7 +1,9 @@
 """The typed schema of conf/. ``None`` means "as the CSV files say"."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
+
+Scalar = float | Literal["none"] | None  # "none" sets aside the value in scalars.csv
 
 # Keys that the first release lacked. A saved config leaves them out while they are at their defaults.
 NEWER_KEYS = ("network.scale", "network.set", "network.exclude", "design", "study")
@@ -61,26 +63,26 @@ class FormulationsConfig:
 
 @dataclass
 class ScalarsConfig:
-    GenMix_Target: float | None = None
-    r: float | None = None
-    LifeTimeVRE: float | None = None
-    AlphaNuclear: float | None = None
-    AlphaLargHy: float | None = None
-    AlphaOtheRe: float | None = None
-    EUE_max: float | None = None
-    FCR_VRE: float | None = None
-    FCR_GasCC: float | None = None
-    CapexGasCC: float | None = None
-    HR: float | None = None
-    GasPrice: float | None = None
-    FOM_GasCC: float | None = None
-    VOM_GasCC: float | None = None
-    LifeTimeGasCC: float | None = None
-    MaxCycles: float | None = None
-    CO2_Price: float | None = None
-    CO2_Cap: float | None = None
-    Imports_CO2_Rate: float | None = None
-    VoLL: float | None = None
+    GenMix_Target: Scalar = None
+    r: Scalar = None
+    LifeTimeVRE: Scalar = None
+    AlphaNuclear: Scalar = None
+    AlphaLargHy: Scalar = None
+    AlphaOtheRe: Scalar = None
+    EUE_max: Scalar = None
+    FCR_VRE: Scalar = None
+    FCR_GasCC: Scalar = None
+    CapexGasCC: Scalar = None
+    HR: Scalar = None
+    GasPrice: Scalar = None
+    FOM_GasCC: Scalar = None
+    VOM_GasCC: Scalar = None
+    LifeTimeGasCC: Scalar = None
+    MaxCycles: Scalar = None
+    CO2_Price: Scalar = None
+    CO2_Cap: Scalar = None
+    Imports_CO2_Rate: Scalar = None
+    VoLL: Scalar = None
 
 
 @dataclass

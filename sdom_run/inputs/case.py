@@ -189,6 +189,11 @@ class Case:
         return own + [("network", line.from_area, line) for line in self.lines]
 
     @property
+    def target(self) -> float | None:
+        """The clean-energy target, if there is one."""
+        return self.scalars.get("GenMix_Target")
+
+    @property
     def sizes_are_fixed(self) -> bool:
         return bool(self.design and self.design.fixed)
 

@@ -76,15 +76,16 @@ def read_formulations(source: Source, config: Config) -> dict[str, str]:
 def read_scalars(source: Source, config: Config) -> dict[str, float]:
     """Empty if any is at fault."""
     spec, findings = FILES["scalars"], source.findings
-    source.require("scalars", "Add it, with a row for each of GenMix_Target and r.")
+    source.require("scalars", "Add it, with the rows r and GenMix_Target.")
     if (table := source.entries("scalars")) is None:
         return {}
-    overridden = {
-        name: Cell(repr(value), Place(f"scalars.{name}"), value)
+    cells = table.entries[0].cells | {
+        name: Cell(str(value), Place(f"scalars.{name}"), value)
         for name, value in asdict(config.scalars).items()
         if value is not None
     }
-    entry: Entry = replace(table.entries[0], cells=table.entries[0].cells | overridden)
+    given = {name: cell for name, cell in cells.items() if cell.text.casefold() != "none"}
+    entry: Entry = replace(table.entries[0], cells=given)
     values = checked_values(entry, spec, table.header, findings) or {}
     if config.resilience.enabled and "EUE_max" not in entry.cells:
         remedy = "Resilience needs it: add the row, or set scalars.EUE_max."

@@ -105,7 +105,7 @@ GAS_SCALARS = {
     "Lifetime": "LifeTimeGasCC",
 }
 _SCALAR_FIELDS = (
-    Field("GenMix_Target", "share", "Clean-energy target", high=1, kind="share"),
+    Field("GenMix_Target", "share", "Clean-energy target, or `none`", high=1, kind="share", required=False),
     Field("r", "share", "Discount rate", high=1, kind="share"),
     Field("LifeTimeVRE", "years", "Lifetime of solar and wind", above_low=True, required=False, default=30),
     _alpha("AlphaNuclear", "alpha_Nuclear", "nuclear"),

@@ -27,6 +27,8 @@ def to_frame(key: str, table: Hourly | Entries) -> pd.DataFrame:
     if spec.layout == "rows":
         return pd.DataFrame(rows)
     if spec.layout == "scalars":
+        cells = table.entries[0].cells
+        rows = [{name: value for name, value in rows[0].items() if cells[name].text.casefold() != "none"}]
         return pd.DataFrame(rows, index=["Value"]).T.rename_axis("Parameter")
     return pd.DataFrame(rows, index=[_tagged(entry.id, entry.area) for entry in table.entries]).T
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from sdom_run.config.schema import Config, FormulationsConfig, ScalarsConfig
+from sdom_run.config.schema import Config, FormulationsConfig
 from sdom_run.errors import InputError
 from sdom_run.inputs.assemble import read_case
 from sdom_run.inputs.case import Case
@@ -59,6 +59,7 @@ def read_inputs(config: Config, cache: ProfileCache | None = None) -> Reading:
     except InputError as error:
         return Reading(config, error, _hashes(source), source.findings.warnings)
     warn_idle_overrides(source, config, case)
+    scalars: dict[str, Any] = {"GenMix_Target": "none", **case.scalars}
     resolved = replace(
         config,
         case_name=case_name(config),
@@ -66,7 +67,7 @@ def read_inputs(config: Config, cache: ProfileCache | None = None) -> Reading:
         n_hours=config.n_hours if case.years else case.hours,
         annualize=case.annualize,
         formulations=FormulationsConfig(**resolved_formulations(source, case.formulations)),
-        scalars=ScalarsConfig(**case.scalars),
+        scalars=replace(config.scalars, **scalars),
     )
     return Reading(resolved, case, _hashes(source), source.findings.warnings)
 

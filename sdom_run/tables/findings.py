@@ -1,9 +1,10 @@
 """Collects faults and warnings, so that a user sees them all at once."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from sdom_run.errors import Fault, InputError
+from sdom_run.errors import Fault, InputError, some
 
 MOST_FAULTS_A_FILE = 25
 
@@ -28,6 +29,8 @@ class Findings:
     faults: list[Fault] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     _counts: Counter[str | None] = field(default_factory=Counter)
+    _ignored: dict[str, list[str]] = field(default_factory=dict)
+    _said: dict[str, str] = field(default_factory=dict)
 
     def fault(self, place: Place, message: str, remedy: str) -> None:
         fault = Fault(message, remedy, place.file, place.line, place.column)
@@ -40,6 +43,24 @@ class Findings:
     def warn(self, message: str) -> None:
         if message not in self.warnings:
             self.warnings.append(message)
+
+    def restate(self, topic: str, message: str) -> None:
+        """Warn in the place of the last warning on the same topic."""
+        if self._said.get(topic) in self.warnings:
+            self.warnings[self.warnings.index(self._said[topic])] = message
+        self.warn(message)
+        self._said[topic] = message
+
+    def ignore(self, file: str, names: Iterable[str]) -> None:
+        """Name harmless columns or rows, such as coordinates and notes, in one line for all files."""
+        if not (names := list(dict.fromkeys([*self._ignored.get(file, []), *names]))):
+            return
+        self._ignored[file] = names
+        files: dict[str, list[str]] = {}
+        for each, unused in self._ignored.items():
+            files.setdefault(some(unused, 8), []).append(each)
+        parts = (f"{unused} in {', '.join(group)}" for unused, group in files.items())
+        self.restate("ignored", f"Not used: {'; '.join(parts)}.")
 
     def raise_faults(self) -> None:
         if not self.faults:

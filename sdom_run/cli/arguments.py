@@ -4,8 +4,9 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
+from sdom_run.cli.display import print_warnings
 from sdom_run.config.compose import Composer
-from sdom_run.config.overrides import Override
+from sdom_run.config.overrides import Override, overruled
 from sdom_run.config.schema import Config
 from sdom_run.paths import local_path
 from sdom_run.results.files import RECORD
@@ -39,6 +40,7 @@ def starting_point(options: argparse.Namespace) -> tuple[Composer, Lineage]:
 
 
 def config_of(options: argparse.Namespace) -> Config:
+    print_warnings(overruled(overrides_of(options)))
     return starting_point(options)[0].compose(overrides_of(options)).config
 
 

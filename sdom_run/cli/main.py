@@ -13,6 +13,7 @@ from typing import NoReturn
 from sdom_run import __version__
 from sdom_run.cli.help import HELP
 from sdom_run.errors import InfeasibleError, InputError, SdomRunError
+from sdom_run.runs.signals import sigterm_as_ctrl_c
 
 EXIT_CODES = {"optimal": 0, "failed": 1, "invalid_input": 2, "infeasible": 3}
 EXIT_CODES |= dict.fromkeys(("time_limit", "solver_limit", "interrupted"), 4)  # stopped early
@@ -40,7 +41,8 @@ def main() -> NoReturn:
 
 def run_arguments(arguments: list[str]) -> int:
     try:
-        return _dispatch(arguments)
+        with sigterm_as_ctrl_c():
+            return _dispatch(arguments)
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         return EXIT_CODES["interrupted"]

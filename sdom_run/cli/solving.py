@@ -11,7 +11,7 @@ from hydra.core.utils import env_override
 from sdom_run.cli.arguments import add_overrides, config_parser, overrides_of, starting_point
 from sdom_run.cli.display import Status, print_reasons, print_run, print_warnings, shown_path
 from sdom_run.config.compose import Composed, Composer, config_errors
-from sdom_run.config.overrides import Override
+from sdom_run.config.overrides import Override, overruled
 from sdom_run.config.unsupported import check_kind
 from sdom_run.errors import ConfigError, InfeasibleError, SdomRunError
 from sdom_run.paths import local_path
@@ -49,6 +49,7 @@ def run_command(arguments: list[str]) -> str:
         raise ConfigError.of("this needs --cfg", "Add --cfg job.", flag)
     (composer, lineage), overrides = starting_point(options), overrides_of(options)
     if options.cfg:
+        print_warnings(overruled(overrides))
         print(composer.compose(overrides).as_yaml(options.cfg, options.package, options.resolve), end="")
     elif options.shell_completion:
         _complete(composer, options.shell_completion)
@@ -116,6 +117,7 @@ def _sweep_again(
     left = [each for each in map(Override.parse, listing.overrides) if each.key.startswith(_HOOKS)]
     remedy = "To use it, repeat it on the command line."
     print_warnings(f'The saved "{each}" is not used. {remedy}' for each in left if each not in overrides)
+    print_warnings(overruled(overrides))
     composer = Composer(config_dir=config_dir)
     # An experiment or a group of the user's own may hold settings of Hydra too.
     files = [Override.parse(each) for each in composer.sort(overrides)[0] if not each.startswith("~")]
@@ -149,13 +151,14 @@ def _solve(composer: Composer, overrides: list[Override], sweeps: bool | None, l
     listing = list_jobs(composer, overrides)
     for job in listing.jobs:
         job.overrides = [*lineage.overrides, *job.overrides]
+    print_warnings(overruled(overrides))
     notes = lineage.notes([job.config for job in listing.jobs])
     return _sweep(replace(listing, parent=lineage.parent, notes=notes), first)
 
 
 def _run_one(composed: Composed, overrides: list[Override], lineage: Lineage) -> str:
     config, texts = composed.config, [*lineage.overrides, *map(str, overrides)]
-    notes = lineage.notes([config])
+    notes = [*overruled(overrides), *lineage.notes([config])]
     with Status() as status:
         from sdom_run.runs.job import Job, run_job
 

@@ -23,7 +23,7 @@ _WORST_FIRST = sorted(EXIT_CODES, key=lambda status: status == "optimal")
 
 def run_sweep(listing: JobList, settings: Composed, folder: Path | None = None) -> str:
     """``settings`` picks the launcher, and the folder unless an earlier one is given."""
-    launcher, total = Launcher(settings, usable_cores()), len(listing.jobs)
+    launcher, total = Launcher(settings, listing, usable_cores()), len(listing.jobs)
     with Status() as status:
         if folder:
             check_earlier_sweep(folder, listing)

@@ -12,20 +12,18 @@ from typing import Any, Protocol
 
 import yaml
 from hydra import version
-from hydra._internal.callbacks import Callbacks
-from hydra._internal.config_loader_impl import ConfigLoaderImpl
-from hydra._internal.hydra import Hydra
-from hydra._internal.utils import create_config_search_path
 from hydra.core.config_store import ConfigStore
 from hydra.core.hydra_config import HydraConfig
+from hydra.core.utils import setup_globals
 from hydra.errors import HydraException
 from hydra.types import RunMode
-from omegaconf import DictConfig, OmegaConf
-from omegaconf.errors import OmegaConfBaseException
+from omegaconf import MISSING, DictConfig, OmegaConf
+from omegaconf.errors import InterpolationResolutionError, OmegaConfBaseException
 
 from sdom_run import bundled
 from sdom_run.config.convert import to_config
-from sdom_run.config.overrides import PATH_KEYS, Override, escape
+from sdom_run.config.hydra_internals import Callbacks, files_as_typed, new_hydra
+from sdom_run.config.overrides import PATH_KEYS, Override, escape, leaves
 from sdom_run.config.schema import NEWER_KEYS, STUDY_KEYS, Config, SolverConfig, StudyConfig
 from sdom_run.config.unsupported import check_kind, check_settings
 from sdom_run.errors import ConfigError, nearest
@@ -37,6 +35,7 @@ _HYDRA_DEFAULT_FOLDERS = {
     "run": "outputs/${now:%Y-%m-%d}/${now:%H-%M-%S}",
     "sweep": "multirun/${now:%Y-%m-%d}/${now:%H-%M-%S}",
 }
+_LATER_PARENT, _LATER_FOLDER = "<hydra.sweep.dir>", "<hydra.runtime.output_dir>"
 
 
 @contextmanager
@@ -49,7 +48,17 @@ def config_errors() -> Iterator[None]:
             yield
     except (HydraException, UserWarning, OmegaConfBaseException, yaml.YAMLError, UnicodeDecodeError) as error:
         reason = " ".join(str(error).split("Config search path")[0].split("full_key")[0].split()).rstrip(".")
-        raise ConfigError.of(reason or repr(error.__cause__), "See sdom-run --help.") from None
+        key = getattr(error, "full_key", None) or ""
+        raise ConfigError.of(reason or repr(error.__cause__), "See sdom-run --help.", key) from None
+
+
+def _hydra_setting(key: str) -> Any:
+    """``${hydra:key}``. Hydra's own resolver gives None for what it does not know."""
+    settings: Any = HydraConfig.get()
+    if (value := OmegaConf.select(settings, key)) is None:
+        remedy = ". Set hydra.run.dir or hydra.sweep.dir, and refer to that" if key.endswith("dir") else ""
+        raise InterpolationResolutionError(f"hydra.{key} has no value when the config is read{remedy}")
+    return value
 
 
 @contextmanager
@@ -57,10 +66,12 @@ def _as_current(tree: DictConfig) -> Iterator[None]:
     """For ``${hydra:...}`` and ``HydraConfig.get()``."""
     current: Any = HydraConfig.instance()
     current.cfg, outer = tree, current.cfg
+    OmegaConf.register_new_resolver("hydra", _hydra_setting, replace=True)
     try:
         yield
     finally:
         current.cfg = outer
+        setup_globals()
 
 
 def _resolved(node: Any) -> Any:
@@ -80,6 +91,19 @@ class Composed:
         with config_errors(), self.current():
             return _resolved(OmegaConf.select(self.tree, f"hydra.{key}"))
 
+    def environment(self, kind: str) -> dict[str, str]:
+        """``hydra.job.env_set`` for a "run" or a job of a "sweep". ``placed`` fills in folders made later."""
+        if not self.tree.hydra.job.env_set:
+            return {}
+        tree = copy.deepcopy(self.tree)
+        if OmegaConf.is_missing(tree.hydra.runtime, "output_dir"):
+            tree.hydra[kind].dir, tree.hydra.runtime.output_dir = _LATER_PARENT, _LATER_FOLDER
+        variables = Composed(self.config, tree).hydra_value("job.env_set")
+        for name, value in variables.items():
+            if value in (None, MISSING):
+                raise ConfigError.of("this has no value", "Give it one.", f"hydra.job.env_set.{name}")
+        return {name: str(value) for name, value in variables.items()}
+
     @cached_property
     def callbacks(self) -> Callbacks:
         for name, settings in self.hydra_value("callbacks").items():
@@ -97,6 +121,9 @@ class Composed:
         tree = copy.deepcopy(self.tree)
         with config_errors(), _as_current(tree):
             tree.hydra.runtime.output_dir = "${hydra.run.dir}"
+            for kind, usual in _HYDRA_DEFAULT_FOLDERS.items():
+                if OmegaConf.is_missing(tree.hydra[kind], "dir"):
+                    tree.hydra[kind].dir = usual
             node: Any = OmegaConf.to_container(tree, resolve=resolve)
         if package in (None, "_global_"):
             node = {key: node[key] for key in node if part == "all" or (key == "hydra") == (part == "hydra")}
@@ -111,11 +138,18 @@ class Composed:
     def folder(self, kind: str) -> Path | None:
         """``hydra.run.dir`` or ``hydra.sweep.dir``, if the user has set it."""
         check_kind(kind, self.typed)
-        _ = self.callbacks, self.hydra_value("job.env_set")  # bad ones fail before a folder is made
-        unresolved: Any = OmegaConf.to_container(self.tree.hydra[kind])
-        if unresolved["dir"] == _HYDRA_DEFAULT_FOLDERS[kind]:
+        _ = self.callbacks, kind == "run" and self.environment(kind)  # bad ones fail before a folder is made
+        if OmegaConf.is_missing(self.tree.hydra[kind], "dir"):
             return None
         return local_path(str(self.hydra_value(f"{kind}.dir")))
+
+
+def placed(environment: dict[str, str], sweep: Path, folder: Path) -> dict[str, str]:
+    """A job's variables, once its folder and its sweep's are known."""
+    return {
+        name: value.replace(_LATER_PARENT, str(sweep)).replace(_LATER_FOLDER, str(folder))
+        for name, value in environment.items()
+    }
 
 
 class SavedConfig(Protocol):
@@ -136,17 +170,14 @@ class Composer:
         version.setbase("1.3")
         OmegaConf.register_new_resolver("sample", lambda name: str(bundled.INPUTS / name), replace=True)
         self.config_name, self.saved = _SAVED if saved else config_name, saved
-        search_path = create_config_search_path(None)
         folders = [local_path(config_path) if config_path else bundled.CONF]
         folders += [*([local_path(config_dir)] if config_dir else []), bundled.CONF]
         self._has_own_files = set(folders) != {bundled.CONF}
-        for position, folder in enumerate(dict.fromkeys(folders), 1):
+        for folder in folders:
             if not folder.is_dir():
                 raise ConfigError.of("there is no such folder of configs", "Check the path.", folder)
-            search_path.append(f"conf{position}", f"file://{folder}")
-            search_path.get_path().insert(position, search_path.get_path().pop())
-        self.loader = ConfigLoaderImpl(search_path)
-        self.hydra = Hydra("sdom-run", self.loader)
+        self.hydra = new_hydra(list(dict.fromkeys(folders)))
+        self.loader = self.hydra.config_loader
         self._trees: dict[tuple[str, ...], DictConfig] = {}
 
     def _load(self, for_hydra: tuple[str, ...]) -> DictConfig:
@@ -154,7 +185,7 @@ class Composer:
         if for_hydra not in self._trees:
             self._store_saved()
             try:
-                with config_errors():
+                with config_errors(), files_as_typed():
                     self._trees[for_hydra] = self.loader.load_configuration(
                         self.config_name, list(for_hydra), RunMode.RUN, from_shell=False
                     )
@@ -180,10 +211,15 @@ class Composer:
             OmegaConf.set_struct(tree, False)
             for override in values:
                 _assign(tree, override.path, override.value())
-            _describe_job(tree.hydra, overrides, job_number)
+            describe_job(tree.hydra, overrides, job_number)
+            tree.hydra.overrides.hydra = [escape(str(each)) for each in overrides if each.for_hydra]
+            for kind, usual in _HYDRA_DEFAULT_FOLDERS.items():
+                unresolved: Any = OmegaConf.to_container(tree.hydra[kind])
+                if unresolved["dir"] == usual:
+                    tree.hydra[kind].dir = MISSING  # it is named as it is made
             config = to_config({str(key): _resolved(tree[key]) for key in tree if key != "hydra"})
         if self.saved:
-            typed = [key for each in values for key in _keys_set(each.key, each.value())]
+            typed = [key for each in values for key in leaves(each.key, each.value())]
             self.saved.check_solver(config.solver, typed)
         for section, name in (key.split(".") for key in PATH_KEYS):
             if (path := getattr(getattr(config, section), name)) is not None:
@@ -225,25 +261,26 @@ class Composer:
             elif override.key in _SECTIONS:
                 values.append(override)
             else:
-                for name in _listed(override.value()):
+                for name in _listed(override):
                     _require_option(override.key, name, options)
-                appended = override.key == "experiment"
-                for_hydra.append(f"+experiment={override.text}" if appended else str(override))
+                prefix = "+" if override.key == "experiment" else override.prefix
+                text = override.text if isinstance(override.value(), list) else f"'{override.option}'"
+                for_hydra.append(f"{prefix}{override.key}={text}")
         return tuple(for_hydra), chosen + values
 
     def _group_values(
         self, override: Override, options: list[str], search: tuple[str, ...]
     ) -> list[Override]:
         """A group's file as values. They win over an experiment, and work on a saved config too."""
-        group, name = override.key, str(override.value())
+        group, name = override.key, override.option
         choice = _Value("", f"hydra.runtime.choices.{group}", None, name)
         if group == "solver" and name not in options:
             return [choice, Override("", "solver.name", override.text)]
         _require_option(group, name, options)
         if self._has_own_files:
             search = (f"hydra.searchpath={list(self._load(search).hydra.searchpath)}",)
-        with config_errors():
-            tree = self.loader.load_configuration(None, [*search, f"+{group}={name}"], RunMode.RUN)
+        with config_errors(), files_as_typed():
+            tree = self.loader.load_configuration(None, [*search, f"+{group}='{name}'"], RunMode.RUN)
         content: Any = OmegaConf.to_container(tree)
         if set(content) - {"hydra", group} or not isinstance(content.get(group, {}), dict):
             remedy = "Move it to the folder experiment."
@@ -267,19 +304,13 @@ def _require_option(group: str, name: str, options: list[str]) -> None:
         raise ConfigError.of(f"there is no {group} {name!r}", nearest(name, options) + own, group)
 
 
-def _describe_job(hydra: DictConfig, overrides: Sequence[Override], number: int) -> None:
+def describe_job(hydra: DictConfig, overrides: Sequence[Override], number: int) -> None:
+    """Sets what Hydra says of a job: its number, and its overrides."""
     own, style = [each for each in overrides if not each.for_hydra], hydra.job.config.override_dirname
     named = sorted(str(each) for each in own if each.key not in style.exclude_keys)
     hydra.job.override_dirname = escape(style.item_sep.join(named).replace("=", style.kv_sep))
     hydra.job.num = hydra.job.id = number
     hydra.overrides.task = [escape(str(each)) for each in own]
-    hydra.overrides.hydra = [escape(str(each)) for each in overrides if each.for_hydra]
-
-
-def _keys_set(key: str, value: Any) -> list[str]:
-    if not isinstance(value, dict):
-        return [key]
-    return [inner for name, item in value.items() for inner in _keys_set(f"{key}.{name}", item)]
 
 
 @dataclass(frozen=True)
@@ -290,8 +321,9 @@ class _Value(Override):
         return self.given
 
 
-def _listed(value: Any) -> list[str]:
-    return [str(each) for each in value] if isinstance(value, list) else [str(value)]
+def _listed(override: Override) -> list[str]:
+    value = override.value()
+    return [str(each) for each in value] if isinstance(value, list) else [override.option]
 
 
 def _assign(node: DictConfig, path: list[str], value: Any) -> None:

@@ -2,11 +2,10 @@
 
 import inspect
 import math
-import random
 import re
 import sys
-from collections.abc import Callable
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields, is_dataclass
 from decimal import Decimal
 from itertools import islice, product
 from typing import Any
@@ -15,7 +14,8 @@ from hydra.core.override_parser import overrides_parser, overrides_visitor
 from hydra.core.override_parser.types import FloatRange
 from hydra.errors import HydraException
 
-from sdom_run.config.schema import AreaConfig
+from sdom_run.config.schema import AreaConfig, Config
+from sdom_run.config.yaml_text import holds_text
 from sdom_run.errors import ConfigError, Fault, some
 from sdom_run.paths import local_path
 
@@ -27,6 +27,16 @@ _AREA_KEY = re.compile(rf"areas\.(.+?)\.((?:{'|'.join(each.name for each in fiel
 _CELL_KEY = re.compile(r"(\w+)\.set\.(.+)\.([^.]+)")
 _QUOTED = r"""'[^']*'|"[^"]*\""""
 _SWEEP_CALL = re.compile(r"(choice|range|sort|shuffle|glob|interval|tag)\(.*\)")
+_RANGE_CALL = re.compile(r"\brange\s*\((?:[^()]|\([^()]*\))*\)")
+# Hydra would respell a name such as 1e3 or 1.10. With a mark in front, it takes it for text.
+_MARK = "@%@"
+_RESPELLED = re.compile(
+    rf"{_QUOTED}|(?<=[\[{{(,:])(?<!int\()(?<!float\()(?<!bool\()\s*(?!(?:0|-?[1-9]\d*)\s*[\]}}),:])"
+    r"([-+]?[\d_.]+(?:e[-+]?\d+)?|true|false|inf|nan)(?=\s*[\]}),:])",
+    re.IGNORECASE,
+)
+_GROUPS = {name for name, value in vars(Config()).items() if is_dataclass(value)}
+_CHOSEN = {"data": "data.dir", "design": "design.dir", "solver": "solver.name", "study": "study.name"}
 
 if sys.flags.optimize:  # Hydra's parser does work in its asserts, which python -O strips
     exec(compile(inspect.getsource(overrides_visitor), "hydra", "exec", optimize=0), vars(overrides_visitor))
@@ -97,9 +107,27 @@ class Override:
     def _lists_ids(self) -> bool:
         return self.key.endswith((".exclude", "study.lose", "study.of")) and not self.key.startswith("hydra.")
 
-    def _parsed(self) -> Any:
+    @property
+    def names_option(self) -> bool:
+        """Whether it would pick a file, if its key is a config group."""
+        return self.prefix != "~" and not self._is_mapping
+
+    @property
+    def option(self) -> str:
+        """The name of the file that it picks."""
+        value = self.value()
+        return value if isinstance(value, str) else self.alternatives()[0].text or ""
+
+    @property
+    def _is_mapping(self) -> bool:
+        return bool(re.match(r"[\w(\s]*\{", self.text or ""))
+
+    def _parsed(self, text: str | None = None) -> Any:
+        text = (text or self.text or "").replace("sort(shuffle(", "sort(sort(")  # or Hydra shuffles last
+        if (self._is_mapping or self.key in _TEXT_KEYS or self._lists_ids) and not _RANGE_CALL.match(text):
+            text = _RESPELLED.sub(lambda match: _MARK + match[1] if match[1] else match[0], text)
         try:
-            return overrides_parser.OverridesParser.create().parse_override(f"key={self.text}")
+            return overrides_parser.OverridesParser.create().parse_override(f"key={text}")
         except HydraException as error:
             reason = str(error).splitlines()[0]
             fault = Fault(f"{self.text!r} cannot be read ({reason})", "Put quotes around text.", self.key)
@@ -122,7 +150,7 @@ class Override:
         if self._lists_ids:
             names = [] if text == "null" else _split_commas(text.removeprefix("[").removesuffix("]"))
             return [escape(_unquote(name.strip())) for name in names]
-        return self._parsed().value()
+        return _unmarked(self._parsed().value(), tuple(self.path))
 
     def alternatives(self) -> list["Override"]:
         """One override for each value that a sweep takes."""
@@ -133,7 +161,12 @@ class Override:
         elif not (parsed := self._parsed()).is_sweep_override():
             return [self]
         elif parsed.is_range_sweep():
-            texts = self._range(parsed.value())
+            # Hydra sorts and casts the ends of a range, and not its values.
+            call = _RANGE_CALL.findall(self.text)[0]
+            texts = self._range(self._parsed(call).value())
+            if texts and call != self.text:
+                listed = self.text.replace(call, f"choice({','.join(texts)})")
+                texts = list(self._parsed(listed).sweep_string_iterator())
         elif parsed.is_choice_sweep() and parsed.value_type.name != "GLOB_CHOICE_SWEEP":
             texts = list(parsed.sweep_string_iterator())
             if self.key in _TEXT_KEYS:
@@ -144,7 +177,7 @@ class Override:
             raise ConfigError.of(f"{self.text} has no list of values", remedy, self.key)
         if not texts:
             raise ConfigError.of(f"{self.text} holds no value", "Give at least one.", self.key)
-        return [Override(self.prefix, self.key, text) for text in texts]
+        return [Override(self.prefix, self.key, text.replace(_MARK, "")) for text in texts]
 
     def _range(self, sweep: Any) -> list[str]:
         """In decimals, so that 0.7 and a step of 0.1 give 0.8."""
@@ -153,8 +186,7 @@ class Override:
             raise ConfigError.of(f"{self.text} has no end", "Give finite numbers and a step.", self.key)
         whole = all(isinstance(each, int) for each in bounds)
         values = range(*bounds) if whole else FloatRange(*(Decimal(f"{each:.15g}") for each in bounds))
-        texts = [str(each) for each in islice(values, _MOST_JOBS + 1)]
-        return random.sample(texts, len(texts)) if sweep.shuffle else texts
+        return [str(each) for each in islice(values, _MOST_JOBS + 1)]
 
     def without_glob(self, options: Callable[[], list[str]]) -> "Override":
         """With the names that its glob() matches among the options of its group."""
@@ -170,9 +202,54 @@ class Override:
         return value if isinstance(value, int | float) else _unquote(self.text or "")
 
 
+def _unmarked(value: Any, path: tuple[str, ...]) -> Any:
+    """Keys and names keep their spelling, and other values become what Hydra makes of them."""
+    if isinstance(value, dict):
+        names = [str(key).replace(_MARK, "") for key in value]
+        return {
+            name: _unmarked(item, (*path, name)) for name, item in zip(names, value.values(), strict=True)
+        }
+    if isinstance(value, list):
+        return [_unmarked(item, path) for item in value]
+    if not isinstance(value, str) or _MARK not in value:
+        return value
+    text = value.replace(_MARK, "")
+    return text if holds_text(path) or not value.startswith(_MARK) else Override("", path[-1], text).value()
+
+
+def leaves(key: str, value: Any) -> dict[str, Any]:
+    """The single keys that a value sets, with their values."""
+    if not (isinstance(value, dict) and value):
+        return {key: value}
+    return {k: v for name, item in value.items() for k, v in leaves(f"{key}.{name}", item).items()}
+
+
+def overruled(overrides: Sequence[Override]) -> list[str]:
+    """A warning for each override that another undoes. The later one wins, and a key wins over a group."""
+
+    def is_group(override: Override) -> bool:
+        return override.key in _GROUPS and override.names_option
+
+    def sets(override: Override) -> dict[str, Any]:
+        if is_group(override):
+            return {_CHOSEN.get(override.key, override.key): override.text}
+        if override._is_mapping and override.key not in _TEXT_KEYS and not override.names_folder:
+            return {k: str(v) for k, v in leaves(override.key, override.alternatives()[0].value()).items()}
+        return {".".join(override.path): None if override.prefix == "~" else override.text}
+
+    ordered = [(each, sets(each)) for each in sorted(overrides, key=lambda each: not is_group(each))]
+    return [
+        f'"{first}" is overruled by "{later}". Leave one of them out.'
+        for position, (first, own) in enumerate(ordered, 1)
+        for later, other in ordered[position:]
+        if first.prefix != "~"
+        and any(f"{a}.".startswith(f"{b}.") and own[a] != other[b] for a, b in product(own, other))
+    ]
+
+
 def expand(overrides: list[Override]) -> list[list[Override]]:
-    """The overrides of each job of a sweep. The last override of a key wins."""
-    choices = {override.key: override.alternatives() for override in overrides}
+    """The overrides of each job of a sweep. The last override of a key wins, and mappings add up."""
+    choices = {(each.key, each._is_mapping and each.text): each.alternatives() for each in overrides}
     if (count := math.prod(map(len, choices.values()))) > _MOST_JOBS:
         message = f"the sweep has {count:,} jobs or more, past the limit of {_MOST_JOBS:,}"
         raise ConfigError.of(message, "Sweep over fewer values.")

@@ -5,21 +5,21 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from hydra._internal.callbacks import Callbacks
 from hydra.core.utils import JobReturn, JobStatus, env_override
 from omegaconf import DictConfig, OmegaConf
 
 from sdom_run.config.compose import Composed, escaped
+from sdom_run.config.hydra_internals import Callbacks
 from sdom_run.errors import SdomRunError
 from sdom_run.results.saved import job_record, reason
+from sdom_run.runs.signals import sigterm_as_ctrl_c
 
 
 def around_run(composed: Composed, folder: Path, work: Callable[[], Any]) -> Any:
     """Returns what ``work`` returns."""
     tree, callbacks = composed.tree, composed.callbacks
-    tree.hydra.run.dir = escaped(str(folder))
-    with env_override(composed.hydra_value("job.env_set")), composed.current():
-        tree.hydra.runtime.output_dir = tree.hydra.run.dir
+    tree.hydra.run.dir = tree.hydra.runtime.output_dir = escaped(str(folder))
+    with sigterm_as_ctrl_c(), env_override(composed.environment("run")), composed.current():
         callbacks.on_run_start(config=tree, config_name=tree.hydra.job.config_name)
         outcome, returned = around_job(callbacks, tree, folder, work)
         callbacks.on_run_end(config=tree, config_name=tree.hydra.job.config_name, job_return=returned)

@@ -96,15 +96,22 @@ def solve_external(
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         log_file = Path(folder) / "solver.log"
         keywords = {"logfile": str(log_file)} if hasattr(solver, "_log_file") else {}
+
+        def solve() -> Any:
+            # The solver inherits this. SIGTERM to the whole group would end it before it writes its plan.
+            if sys.platform != "win32" and callable(signal.getsignal(signal.SIGTERM)):
+                signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGTERM])
+            return solver.solve(model, load_solutions=False, **keywords)
+
         results = control.wait_for(
-            lambda: solver.solve(model, load_solutions=False, **keywords),
-            lambda: _signal_children(settings.name),
+            solve,
+            lambda: _signal_children(settings),
             _GLPK_OVERTIME if settings.name == "glpk" else 0.0,
         )
         text = log_file.read_text(encoding="utf-8", errors="replace") if log_file.exists() else ""
         transcript.info("%s", text)
     if results is None:
-        _signal_children(settings.name, kill=True)
+        _signal_children(settings, kill=True)
         return Answer("stopped")
 
     ended = results.solver.termination_condition
@@ -135,13 +142,15 @@ def _reported_bound(results: Any, log_text: str, scale: float) -> float:
     return scale * float(printed[-1]) if printed else -math.inf
 
 
-def _signal_children(solver: str, kill: bool = False) -> None:
+def _signal_children(settings: SolverConfig, kill: bool = False) -> None:
     """Most solvers write their best plan on Ctrl-C. Windows sends that to the whole console by itself."""
+    names = settings.name.split("_")[0][:3], Path(settings.executable or settings.name).stem[:15].lower()
     for child in psutil.Process().children():
         with suppress(psutil.Error):
-            if solver.split("_")[0][:3] not in child.name().lower():
+            if not any(name in child.name().lower() for name in names):
                 continue
-            if kill:
-                child.kill()
-            elif sys.platform != "win32":
-                child.send_signal(signal.SIGINT)
+            for process in (*child.children(recursive=True), child):  # it may be a script around the solver
+                if kill:
+                    process.kill()
+                elif sys.platform != "win32":
+                    process.send_signal(signal.SIGINT)

@@ -24,7 +24,7 @@ from sdom_run.results.saved import job_record, read_config, read_record, sweep_t
 from sdom_run.runs.folders import SWEEP_LOG
 from sdom_run.runs.logs import last_progress, log_to
 from sdom_run.sweeps.jobs import JobList, SweepJob
-from sdom_run.sweeps.launch import Launcher
+from sdom_run.sweeps.launch import Launcher, has_ended
 from sdom_run.sweeps.ownership import RUNNING, clear_job_folder
 from sdom_run.sweeps.worker import STOP
 
@@ -120,7 +120,7 @@ class Sweep:
         return (self.folder / STOP).exists()
 
     def run(self, launcher: Launcher) -> None:
-        """Ctrl-C stops the jobs, which keep their plans; a second one does not wait for that."""
+        """Ctrl-C or SIGTERM stops the jobs, which keep their plans; a second one does not wait for that."""
         ended = threading.Event()
         watcher = threading.Thread(target=self._watch, args=[ended], daemon=True)
         self._refresh()
@@ -132,7 +132,7 @@ class Sweep:
             signal.signal(signal.SIGINT, handler)
             ended.set()
             watcher.join()
-            self._refresh()
+            self._refresh(lambda folder: (folder / RECORD).exists())
         self.records = [job_record(self.folder / job.folder) for job in self.listing.jobs]
         try:
             self._write_table()
@@ -147,7 +147,7 @@ class Sweep:
     def _launch(self, launcher: Launcher) -> None:
         """A launcher gives up when one of its own processes is killed, so it is started again."""
         for _ in range(_LAUNCHES):
-            left = [n for n in sorted(self._waiting) if not (self._folder_of(n) / RECORD).exists()]
+            left = [n for n in sorted(self._waiting) if not has_ended(self._folder_of(n))]
             if not left or self.stopped:
                 return
             for number in left:
@@ -182,8 +182,8 @@ class Sweep:
                     self._shown[number] = line
                     self._on_slow(number, line)
 
-    def _refresh(self) -> None:
-        ended = [n for n in sorted(self._waiting) if (self._folder_of(n) / RECORD).exists()]
+    def _refresh(self, is_over: Callable[[Path], bool] = has_ended) -> None:
+        ended = [n for n in sorted(self._waiting) if is_over(self._folder_of(n))]
         for number in ended:
             self.records[number] = job_record(self._folder_of(number))
         if ended or self._table_is_stale:

@@ -6,7 +6,9 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from sdom_run.config.compose import Composer
+from omegaconf import DictConfig, OmegaConf
+
+from sdom_run.config.compose import Composed, Composer, describe_job, escaped
 from sdom_run.config.convert import to_config
 from sdom_run.config.overrides import Override, expand
 from sdom_run.config.schema import Config
@@ -29,6 +31,19 @@ class SweepJob:
     config: Config
     inputs: dict[str, str] = field(default_factory=dict)  # hashes
     data: dict[str, Any] = field(default_factory=dict)
+    choices: dict[str, str] = field(default_factory=dict)  # of the config groups
+
+    def composed(self, sweep_tree: DictConfig, number: int) -> Composed:
+        """The job's config, with the sweep's Hydra settings made its own."""
+        tree = OmegaConf.create(escaped(asdict(self.config)))
+        tree.hydra = sweep_tree.hydra
+        hydra, overrides = tree.hydra, [Override.parse(each) for each in self.overrides]
+        describe_job(hydra, overrides, number)
+        choices = {**hydra.runtime.choices, **escaped(self.choices)}
+        typed = {each.key: each.shown() for each in overrides if each.key in choices and each.names_option}
+        hydra.runtime.choices = choices | escaped({key: str(name) for key, name in typed.items()})
+        hydra.sweep.subdir = escaped(self.folder)
+        return Composed(self.config, tree)
 
     def origin(self, sweep: Path) -> Origin:
         return Origin(sweep, self.data, self.inputs)
@@ -46,6 +61,7 @@ class JobList:
     parent: str | None = None
     notes: list[str] = field(default_factory=list)  # a warning in every job
     started: str = field(default_factory=provenance.now)
+    environments: list[dict[str, str]] = field(default_factory=list)  # each job's env_set; never saved
 
     @classmethod
     def load(cls, sweep: Path) -> "JobList":
@@ -72,7 +88,8 @@ class JobList:
                     Path(place) if own else provenance.take_snapshot(kind, Path(place), sweep)
                 )
             job.data = provenance.locate_data(folders, {each[0]: taken[each] for each in wanted}, sweep)
-        write_json(sweep / SWEEP_RECORD, {"format_version": FORMAT_VERSION, **asdict(self)})
+        saved = {key: value for key, value in asdict(self).items() if key != "environments"}
+        write_json(sweep / SWEEP_RECORD, {"format_version": FORMAT_VERSION, **saved})
 
     def check(self, progress: Callable[[str], None]) -> tuple[list[Config], list[str]]:
         """Reads every job's inputs. Returns the resolved configs and warnings, or raises every fault."""
@@ -146,6 +163,7 @@ def list_jobs(composer: Composer, overrides: list[Override]) -> JobList:
     """A job for each combination of the overrides and of the config's ``hydra.sweeper.params``."""
     jobs: list[SweepJob] = []
     combinations: list[list[Override]] = []
+    environments = []
     for typed in expand(overrides):
         composed = composer.compose(typed, len(jobs))
         params = composed.hydra_value("sweeper.params") or {}
@@ -156,16 +174,19 @@ def list_jobs(composer: Composer, overrides: list[Override]) -> JobList:
                 composed = composer.compose(combination, len(jobs))
             own = [str(each) for each in combination if not each.for_hydra]
             folder = _inside(str(composed.hydra_value("sweep.subdir")))
-            jobs.append(SweepJob(folder, {}, own, composed.config))
+            choices = composed.hydra_value("runtime.choices")
+            choices = {key: name for key, name in choices.items() if not key.startswith("hydra/")}
+            jobs.append(SweepJob(folder, {}, own, composed.config, choices=choices))
+            environments.append(composed.environment("sweep"))
             combinations.append(combination)
     texts: dict[str, set[str | None]] = {}
-    for override in (override for combination in combinations for override in combination):
+    for override in (override for each in combinations for override in {o.key: o for o in each}.values()):
         texts.setdefault(override.key, set()).add(override.text)
     swept = [key for key, values in texts.items() if len(values) > 1]
     _refuse_swept([key for key in swept if key.startswith(("hydra.", "hydra/"))])
     for job, combination in zip(jobs, combinations, strict=True):
         job.values = {each.key: each.shown() for each in combination if each.key in swept}
-    return JobList([str(each) for each in overrides], swept, jobs)
+    return JobList([str(each) for each in overrides], swept, jobs, environments=environments)
 
 
 def _refuse_swept(keys: list[str]) -> None:

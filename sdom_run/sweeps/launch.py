@@ -11,20 +11,20 @@ import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from hydra._internal.callbacks import Callbacks
 from hydra.core.plugins import Plugins
 from hydra.core.utils import env_override
 from hydra.types import HydraContext
 from omegaconf import DictConfig, OmegaConf
 
-from sdom_run.config.compose import Composed, config_errors, escaped
+from sdom_run.config.compose import Composed, config_errors, placed
+from sdom_run.config.hydra_internals import Callbacks
 from sdom_run.config.overrides import escape
-from sdom_run.errors import ConfigError
-from sdom_run.results.files import RECORD, write_json
+from sdom_run.errors import ConfigError, InputError
+from sdom_run.results.files import RECORD, read_json, write_json
 from sdom_run.runs import provenance
 from sdom_run.runs.callbacks import around_job
 from sdom_run.runs.reading import case_name
@@ -36,9 +36,16 @@ _HOME_KEYS = ("HOME", "USERPROFILE")
 
 
 class Launcher:
-    def __init__(self, composed: Composed, cores: int) -> None:
-        """Raises ConfigError if the launcher is not installed."""
-        self._tree, self._cores = OmegaConf.masked_copy(composed.tree, ["hydra"]), cores
+    def __init__(self, composed: Composed, listing: JobList, cores: int) -> None:
+        """Raises ConfigError if the launcher is not installed, or a job's variables have no value."""
+        self._tree, self._cores = copy.deepcopy(composed.tree), cores
+        self._tree.hydra.job.env_set = {}  # each job sets its own
+        self._environments = listing.environments or [
+            job.composed(composed.tree, number).environment("sweep")
+            if composed.tree.hydra.job.env_set
+            else {}
+            for number, job in enumerate(listing.jobs)
+        ]
         self._target = str(composed.hydra_value("launcher._target_"))
         self._batch = composed.hydra_value("sweeper.max_batch_size")
         self._composed = composed
@@ -88,10 +95,11 @@ class Launcher:
             hydra.launcher.submitit_folder = unresolved["submitit_folder"].replace(".submitit/", fresh)
         self._announce(sweep)
         loader: Any = _NumberOnly()
+        task = _Task(str(sweep), threads, self._composed.callbacks, self._composed.tree, self._environments)
         with config_errors():
             launcher = Plugins.instance().instantiate_launcher(
                 hydra_context=HydraContext(loader, Callbacks()),
-                task_function=_Task(str(sweep), threads, self._composed.callbacks, self._composed.tree),
+                task_function=task,
                 config=self._tree,
             )
         try:
@@ -162,20 +170,20 @@ class _Task:
     threads: int | None
     callbacks: Callbacks
     tree: DictConfig
+    environments: list[dict[str, str]]
 
     def __call__(self, config: DictConfig) -> None:
         sweep = Path(self.sweep)
         if (sweep / worker.STOP).exists():
             return
         _ignore_ctrl_c()
-        if not self.callbacks.callbacks:
-            return self._run(sweep, config.job)
-        job = JobList.load(sweep).jobs[config.job]
-        tree = OmegaConf.create(escaped(asdict(job.config)))
-        tree.hydra = self.tree.hydra
-        tree.hydra.job.num = tree.hydra.job.id = config.job
-        tree.hydra.sweep.subdir, tree.hydra.overrides.task = escape(job.folder), escaped(job.overrides)
-        around_job(self.callbacks, tree, sweep / job.folder, lambda: self._run(sweep, config.job))
+        number = config.job
+        if not (self.callbacks.callbacks or self.environments[number]):
+            return self._run(sweep, number)
+        job = JobList.load(sweep).jobs[number]
+        own, folder = job.composed(self.tree, number), sweep / job.folder
+        with env_override(placed(self.environments[number], sweep, folder)), own.current():
+            around_job(self.callbacks, own.tree, folder, lambda: self._run(sweep, number))
 
     def _run(self, sweep: Path, number: int) -> None:
         code = worker.submit(sweep, number, self.threads)
@@ -185,17 +193,28 @@ class _Task:
 
 def _ignore_ctrl_c() -> None:
     """A launcher's process must wait while its job saves the plan found so far."""
-    own = signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if own and threading.current_thread() is threading.main_thread():
-        signal.signal(signal.SIGINT, lambda number, frame: None)
+    for number, usual in ((signal.SIGINT, signal.default_int_handler), (signal.SIGTERM, signal.SIG_DFL)):
+        if signal.getsignal(number) is usual and threading.current_thread() is threading.main_thread():
+            signal.signal(number, lambda number, frame: None)
+
+
+def has_ended(folder: Path) -> bool:
+    """Whether the job has its last run.json. During a study it has one that says ``running``."""
+    try:
+        return (folder / RECORD).exists() and not read_json(folder / RECORD).get("running")
+    except InputError:
+        return False
 
 
 def _record_death(sweep: Path, number: int, code: int) -> None:
     listing = JobList.load(sweep)
     job = listing.jobs[number]
-    if not (sweep / job.folder / RECORD).exists():
+    if not has_ended(sweep / job.folder):
         killed = f"was killed by signal {-code}, perhaps for want of memory"
         how = killed if code < 0 else f"ended with code {code}"
         record = provenance.new_record(case_name(job.config), job.overrides, listing.parent, listing.notes)
+        with suppress(InputError):  # its plan, and the rows of its study so far
+            record = read_json(sweep / job.folder / RECORD)
+            record.pop("running", None)
         with suppress(OSError):
             write_json(sweep / job.folder / RECORD, record | {"error": f"The job's process {how}."})

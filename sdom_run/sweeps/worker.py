@@ -23,13 +23,16 @@ STOP = ".stop"  # a file in the sweep's folder, which reaches the jobs on other 
 _READY = "ready\n"
 _START = "import sys; sys.path.append(sys.argv[1]); from sdom_run.sweeps.worker import serve; serve()"
 _process: subprocess.Popen[str] | None = None
+_environment: dict[str, str] = {}  # of that process
 
 
 def submit(sweep: Path, number: int, threads: int | None) -> int | None:
     """Waits for the job. Returns the exit code of the process if that has ended."""
-    global _process
-    if _process is None or _process.poll() is not None:
+    global _process, _environment
+    # Libraries read their variables as they load, so other values need another process.
+    if _process is None or _process.poll() is not None or _environment != dict(os.environ):
         close()
+        _environment = dict(os.environ)
         command = [sys.executable, "-P", "-c", _START, str(Path(__file__).resolve().parents[2])]
         _process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, encoding="utf-8")
     assert _process.stdin and _process.stdout
@@ -78,6 +81,7 @@ def serve() -> None:
     os.dup2(2, 1)
     server = _Server()
     signal.signal(signal.SIGINT, server.interrupt)
+    signal.signal(signal.SIGTERM, server.interrupt)
     threading.Thread(target=server.listen, args=[requests], daemon=True).start()
     threading.Thread(target=server.watch, daemon=True).start()
     logging.getLogger("sdom_run").addHandler(logging.NullHandler())

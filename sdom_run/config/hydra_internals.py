@@ -1,0 +1,50 @@
+"""Every use of a private part of Hydra."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from hydra._internal.callbacks import Callbacks
+from hydra._internal.config_loader_impl import ConfigLoaderImpl
+from hydra._internal.core_plugins.file_config_source import FileConfigSource
+from hydra._internal.hydra import Hydra
+from hydra._internal.sources_registry import SourcesRegistry
+from hydra._internal.utils import create_config_search_path
+from hydra.plugins.config_source import ConfigResult
+from omegaconf import OmegaConf
+
+from sdom_run import bundled
+from sdom_run.config.yaml_text import as_typed
+
+__all__ = ["Callbacks", "files_as_typed", "new_hydra"]
+
+
+class _TypedFiles(FileConfigSource):
+    def load_config(self, config_path: str) -> ConfigResult:
+        result = super().load_config(config_path)
+        if Path(self.path) != bundled.CONF:
+            result.config = OmegaConf.create(
+                as_typed(Path(self.path, self._normalize_file_name(config_path)))
+            )
+        return result
+
+
+@contextmanager
+def files_as_typed() -> Iterator[None]:
+    """The folders that Hydra opens meanwhile are read by ``as_typed``. A caller's own Hydra is left alone."""
+    sources = SourcesRegistry.instance().types
+    before, sources["file"] = sources["file"], _TypedFiles
+    try:
+        yield
+    finally:
+        sources["file"] = before
+
+
+def new_hydra(folders: Sequence[Path]) -> Hydra:
+    """A Hydra that looks for configs in these folders, in order."""
+    search_path = create_config_search_path(None)
+    for position, folder in enumerate(folders, 1):
+        search_path.append(f"conf{position}", f"file://{folder}")
+        search_path.get_path().insert(position, search_path.get_path().pop())
+    with files_as_typed():
+        return Hydra("sdom-run", ConfigLoaderImpl(search_path))

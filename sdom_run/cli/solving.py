@@ -11,6 +11,7 @@ from hydra.core.utils import env_override
 from sdom_run.cli.arguments import add_overrides, config_parser, overrides_of, starting_point
 from sdom_run.cli.display import Status, print_reasons, print_run, print_warnings, shown_path
 from sdom_run.config.compose import Composed, Composer, config_errors
+from sdom_run.config.hydra_internals import complete
 from sdom_run.config.overrides import Override, overruled
 from sdom_run.config.unsupported import check_kind
 from sdom_run.errors import ConfigError, InfeasibleError, SdomRunError
@@ -75,7 +76,7 @@ def _complete(composer: Composer, request: str) -> None:
     word = os.environ.get("COMP_LINE", "").rpartition(" ")[2]
     if not word.startswith("-"):
         with config_errors(), env_override({"COMP_LINE": f"sdom-run {word}"}):
-            composer.hydra.shell_completion(composer.config_name, [request])
+            complete(composer.hydra, composer.config_name, request)
 
 
 def rerun_command(arguments: list[str]) -> str:

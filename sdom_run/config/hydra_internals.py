@@ -1,5 +1,6 @@
 """Every use of a private part of Hydra."""
 
+from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,7 +17,7 @@ from omegaconf import OmegaConf
 from sdom_run import bundled
 from sdom_run.config.yaml_text import as_typed
 
-__all__ = ["Callbacks", "files_as_typed", "new_hydra"]
+__all__ = ["Callbacks", "complete", "files_as_typed", "new_hydra"]
 
 
 class _TypedFiles(FileConfigSource):
@@ -38,6 +39,17 @@ def files_as_typed() -> Iterator[None]:
         yield
     finally:
         sources["file"] = before
+
+
+def complete(hydra: Hydra, config_name: str, request: str) -> None:
+    """Answers ``--shell-completion``, without Hydra's argument parser, which Python 3.14 refuses."""
+    from unittest.mock import patch
+
+    def parse(words: list[str]) -> Namespace:
+        return Namespace(overrides=words, config_name=None)
+
+    with patch("hydra.plugins.completion_plugin.get_args", parse):
+        hydra.shell_completion(config_name, [request])
 
 
 def new_hydra(folders: Sequence[Path]) -> Hydra:

@@ -19,7 +19,7 @@ from sdom_run.errors import ConfigError, Fault, InputError, SdomRunError, neares
 from sdom_run.inputs.assemble import read_case
 from sdom_run.inputs.case import Case
 from sdom_run.inputs.fields import FRAMES
-from sdom_run.inputs.frames import to_frame, to_sheet
+from sdom_run.inputs.frames import to_frame, to_sheet, with_index
 from sdom_run.inputs.source import FolderSource, SheetSource
 from sdom_run.model.either_or import write_binaries
 from sdom_run.model.system import System, build_system
@@ -34,6 +34,7 @@ from sdom_run.solve.control import transcript
 from sdom_run.solve.external import option_names, with_limits_of_options
 from sdom_run.solve.solve import Solution
 from sdom_run.studies.plan import plan
+from sdom_run.tables.by_hour import split_tag
 
 log = logging.getLogger("sdom_run")
 PathLike = str | os.PathLike[str]
@@ -98,7 +99,11 @@ def initialize_model(
     """The Pyomo model, as a full MIP. ``n_hours`` defaults to every hour of the load."""
     config = to_config({"n_hours": n_hours, "annualize": annualize})
     config.resilience = ResilienceConfig(enabled=with_resilience_constraints)
-    frames = {name: data[name] for name in FRAMES if data.get(name) is not None}
+    frames = {
+        name: with_index(key, data[name], f"data[{name!r}]")
+        for name, key in FRAMES.items()
+        if data.get(name) is not None
+    }
     _apply_list_edits(data, frames, config)
     sheets = {
         FRAMES[name]: to_sheet(FRAMES[name], frame, f"data[{name!r}]") for name, frame in frames.items()
@@ -116,7 +121,7 @@ def initialize_model(
 
 
 def _store_ids(table: pd.DataFrame) -> list[str]:
-    return [str(each).split("@")[0] for each in table]
+    return [split_tag(str(each))[0] for each in table]
 
 
 def _apply_list_edits(data: dict[str, Any], frames: dict[str, pd.DataFrame], config: Config) -> None:
@@ -126,7 +131,7 @@ def _apply_list_edits(data: dict[str, Any], frames: dict[str, pd.DataFrame], con
         table = frames.get("storage_data" if key == "storage" else f"cap_{key}")
         if table is None or name not in data:
             continue
-        present = _store_ids(table) if key == "storage" else table["sc_gid"].astype(str)
+        present = _store_ids(table) if key == "storage" else map(str, table.get("sc_gid", ()))
         listed = {str(each) for each in data[name]}
         getattr(config, key).exclude = [
             each for each in dict.fromkeys(present) if each not in listed and each in loaded.get(name, [each])

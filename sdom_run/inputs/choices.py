@@ -4,9 +4,9 @@ from dataclasses import asdict, replace
 
 from sdom_run.config.schema import Config
 from sdom_run.errors import nearest
-from sdom_run.inputs.fields import FILES, FORMULATIONS, NEWER_FORMULATIONS
+from sdom_run.inputs.fields import FILES, FORMULATIONS, GAS_SCALARS, NEWER_FORMULATIONS
 from sdom_run.inputs.source import Source
-from sdom_run.tables.by_name import Cell, Entry, checked_values
+from sdom_run.tables.by_name import Cell, Entries, Entry, checked_values
 from sdom_run.tables.findings import Place
 from sdom_run.tables.labels import squash
 
@@ -79,6 +79,7 @@ def read_scalars(source: Source, config: Config) -> dict[str, float]:
     source.require("scalars", "Add it, with the rows r and GenMix_Target.")
     if (table := source.entries("scalars")) is None:
         return {}
+    _name_overruled(source, table)
     cells = table.entries[0].cells | {
         name: Cell(str(value), Place(f"scalars.{name}"), value)
         for name, value in asdict(config.scalars).items()
@@ -99,6 +100,26 @@ def read_scalars(source: Source, config: Config) -> dict[str, float]:
                 f"{name} is {value:g}, outside 0 to 1; its series is multiplied by it all the same."
             )
     return values
+
+
+def _name_overruled(source: Source, scalars: Entries) -> None:
+    """What version 1 gave as scalars or as a list, where a table now gives it."""
+    rows, storage = scalars.entries[0].cells, source.entries("storage")
+    stored = storage.entries[0].cells if storage else {}
+    gas = [name for name in GAS_SCALARS.values() if name in rows and source.has("thermal")]
+    leftovers = [
+        "FCR_VRE",
+        "FCR_GasCC",
+        *(gas if gas == ["LifeTimeGasCC"] else []),
+    ]  # as in files of version 2
+    source.findings.ignore(scalars.file, [name for name in leftovers if name in rows])
+    for unused, place, key in (
+        ([name for name in gas if name not in leftovers], scalars.file, "thermal"),
+        ({"MaxCycles"} & rows.keys() & stored.keys(), scalars.file, "storage"),
+        (["the list"] * (source.has("coupled") and "Coupled" in stored), "Set_coupl_st", "storage"),
+    ):
+        if unused and source.entries(key):
+            source.findings.warn(f"{source.file_name(key)} overrules {', '.join(unused)} in {place}.")
 
 
 def resolved_formulations(source: Source, chosen: dict[str, str]) -> dict[str, str]:

@@ -13,7 +13,8 @@ from sdom_run.tables.by_name import Cell, Entry, checked_values, fit_entries, re
 from sdom_run.tables.findings import Findings, Place, UnreadableError
 from sdom_run.tables.labels import squash
 from sdom_run.tables.sheet import read_sheet
-from sdom_run.tables.units import conversion
+from sdom_run.tables.stated import unit_factor
+from sdom_run.tables.units import conversion, is_unstated
 
 _GROUP_OF = {"solarpv": "solar", "solar": "solar", "wind": "wind", "thermal": "thermal"}
 _STORAGE_METRICS = {
@@ -47,14 +48,7 @@ def design_files(folder: Path) -> dict[str, Path]:
         raise UnreadableError(
             Place(str(folder)), message, "Point design.dir at the folder of a run or of design.csv."
         ) from None
-    found = {
-        kind: [
-            path
-            for path in tables
-            if (squash(path.stem) == kind if kind == "design" else squash(spec.root) in squash(path.stem))
-        ]
-        for kind, spec in DESIGN_FILES.items()
-    }
+    found = {kind: [path for path in tables if _kind(path) == kind] for kind in DESIGN_FILES}
     for kinds in (["design"], ["summary", "plants"], ["summary", "selected"]):
         if all(found[kind] for kind in kinds):
             if several := next((found[kind] for kind in kinds if len(found[kind]) > 1), None):
@@ -67,6 +61,16 @@ def design_files(folder: Path) -> dict[str, Path]:
     )
 
 
+def _kind(path: Path) -> str | None:
+    """By the first root in the name, since the name of a case follows it."""
+    roots = {squash(spec.root): kind for kind, spec in DESIGN_FILES.items()}
+    match = re.search(
+        r"^design$|output(summary|installedpowerplants|selectedvre|generation|storage|thermal|inter)",
+        squash(path.stem),
+    )
+    return roots.get(match[0]) if match else None
+
+
 def read_sizes(files: dict[str, Path], findings: Findings) -> list[Size]:
     readers = {"design": _of_design, "plants": _of_plants, "selected": _of_plants}
     readers["summary"] = partial(_of_summary, version_1="selected" in files)
@@ -77,6 +81,7 @@ class _Table:
     def __init__(self, kind: str, path: Path, findings: Findings) -> None:
         self.spec, self.findings = DESIGN_FILES[kind], findings
         sheet = read_sheet(path, partial(fit_entries, spec=self.spec))
+        sheet.report(findings)
         table = read_entries(sheet, self.spec, findings)
         self.rows, self.header = table.entries, table.header
         names = [each.name for each in self.spec.fields if each.required]
@@ -84,8 +89,6 @@ class _Table:
             raise UnreadableError(
                 self.header, f"the column {absent[0]} is missing", f"The header needs: {some(names)}."
             )
-        if not table.labels:
-            raise UnreadableError(self.header, "the file is empty", f"The header needs: {some(names)}.")
 
     def numbers(self, row: Entry) -> dict[str, float]:
         return checked_values(row, self.spec, self.header, self.findings) or {}
@@ -97,9 +100,9 @@ class _Table:
         return found
 
 
-def _name(cell: Cell) -> str:
+def _name(text: str) -> str:
     """Without the apostrophe that keeps a spreadsheet from running it."""
-    return re.sub(r"^'(?='*[=+\-@])", "", cell.text)
+    return re.sub(r"^'(?='*[=+\-@])", "", text)
 
 
 def _of_design(table: _Table) -> Iterator[Size]:
@@ -119,9 +122,20 @@ def _of_design(table: _Table) -> Iterator[Size]:
                 row.cells["Unit"].place, f"{unit!r} cannot be converted", f"Give {measure} in {wanted}."
             )
             continue
+        if stated := [each for each in row.cells["Value"].units if unit and not is_unstated(each)]:
+            if unit_factor(table.spec.fields[3], stated[0]) != factor:
+                message = f"Value is stated in {stated[0]!r} and in {unit!r}"
+                table.findings.fault(row.cells["Unit"].place, message, "Keep one unit.")
+            factor = 1  # the value has been converted
         name = row.cells["Id"]
         yield Size(
-            group, _name(name), measure, float(value * factor), row.area or None, name.place, typed=True
+            group,
+            _name(name.text),
+            measure,
+            float(value * factor),
+            _name(row.area or "") or None,
+            name.place,
+            typed=True,
         )
 
 
@@ -134,7 +148,12 @@ def _of_plants(table: _Table) -> Iterator[Size]:
             value = max(numbers.get("Selection", 1) * numbers["Capacity"], 0)
             name = row.cells[table.spec.fields[0].name]
             yield Size(
-                _GROUP_OF[squash(technology)], _name(name), "power", value, row.area or None, name.place
+                _GROUP_OF[squash(technology)],
+                _name(name.text),
+                "power",
+                value,
+                _name(row.area or "") or None,
+                name.place,
             )
 
 
@@ -142,10 +161,14 @@ def _of_summary(table: _Table, version_1: bool = False) -> Iterator[Size]:
     """A zonal summary has the rows of the whole system, and then those of each area."""
     rows = [(*split_tag(row.id), row) for row in table.rows]
     zonal = any(area for _, area, _ in rows)
+    # A technology may be named like a total, which then comes after it.
+    totals = {(metric, area): row for metric, area, row in rows if row.cells["Technology"].text == "All"}
     for metric, area, row in rows:
         cell, measure = row.cells["Technology"], _STORAGE_METRICS.get(squash(metric))
         is_plant = version_1 and squash(metric) == "capacity" and squash(cell.text) not in ("solarpv", "wind")
-        is_total = re.fullmatch(r"(?i)all( \w+)?|total.*", cell.text)
+        is_total = bool(re.fullmatch(r"(?i)all( \w+)?|total.*", cell.text))
+        if not version_1 and (metric, area) in totals:
+            is_total = row is totals[metric, area]
         if (measure or is_plant) and not is_total and bool(area) == zonal and (numbers := table.numbers(row)):
             group, value = "storage" if measure else "thermal", max(numbers["Optimal Value"], 0)
-            yield Size(group, _name(cell), measure or "power", value, area, cell.place)
+            yield Size(group, _name(cell.text), measure or "power", value, area, cell.place)

@@ -51,6 +51,7 @@ def apply_edits(key: str, entries: list[Entry], config: Config, findings: Findin
         return getattr(edits, "cost_case", None) or getattr(scopes[0][1], "cost_case", None) or "moderate"
 
     excluded: set[int] = set()
+    applied: dict[Place, list[tuple[Entry, str, float]]] = {}
     for prefix, edits, reached in scopes:
         for name in edits.exclude:
             excluded.update(map(id, _named(name, reached, key, Place(f"{prefix}.exclude"), findings)))
@@ -61,6 +62,12 @@ def apply_edits(key: str, entries: list[Entry], config: Config, findings: Findin
                 for entry in _named(name, reached, key, place, findings):
                     if field:
                         entry.cells[field] = Cell(repr(value), place, value)
+                        applied.setdefault(place, []).append((entry, field, value))
+    for place, targets in applied.items():
+        if all(entry.cells[field].value != value for entry, field, value in targets):
+            later = targets[0][0].cells[targets[0][1]].place
+            if later != place:
+                findings.warn(f"{place.file} has no effect: {later.file} overrules it.")
     for prefix, edits, reached in scopes:
         for label, factor in edits.scale.items():
             override = f"{prefix}.scale.{label}"

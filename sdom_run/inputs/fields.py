@@ -253,7 +253,7 @@ _DESIGN_FIELDS = {
     ),
 }
 DESIGN_FILES = {
-    key: FileSpec(key, root, "rows", "", (*fields, _AREA), unique=False)
+    key: FileSpec(key, root, "rows", "", (*fields, _AREA), unique=False, written=key != "design")
     for (key, root), fields in _DESIGN_FIELDS.items()
 }
 GROUPS = {key: spec for key, spec in FILES.items() if spec.holds}  # the tables of what can be built

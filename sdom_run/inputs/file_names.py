@@ -36,7 +36,6 @@ class Folder:
         self._findings = findings
         self._rivals: dict[str, list[str]] = {}  # a file chosen by the others' year -> those passed over
         self._other_years: set[int] = set()
-        self._said = ""
         files = _list(path)
         self._candidates = {
             key: [
@@ -116,13 +115,10 @@ class Folder:
 
     def _warn_of_choices(self) -> None:
         """One warning for all the files, which takes the place of the last."""
-        warnings = self._findings.warnings
         others = some(name for names in self._rivals.values() for name in names)
         text = f"Using {some(self._rivals)} and not {others}, because the other files carry {self.year}."
         text += " data.year picks another." if self._other_years else ""
-        warnings[:] = [text if each == self._said else each for each in warnings]
-        self._findings.warn(text)
-        self._said = text
+        self._findings.restate("years", text)
 
     def _refuse_lookalike(self, spec: FileSpec) -> None:
         for file in self._strays:

@@ -3,11 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from sdom_run.errors import InputError
 from sdom_run.inputs.fields import FILES
 from sdom_run.tables.by_hour import Hourly, split_tag
 from sdom_run.tables.by_name import Cell, Entries
-from sdom_run.tables.sheet import Sheet, as_text, make_sheet
+from sdom_run.tables.sheet import Sheet, make_sheet
+from sdom_run.tables.shown import as_text
 from sdom_run.tables.spec import FileSpec
+from sdom_run.tables.stamps import is_stamp
 
 
 def to_frame(key: str, table: Hourly | Entries) -> pd.DataFrame:
@@ -40,6 +43,33 @@ def _tagged(name: str, area: str | None) -> str:
 def _value(spec: FileSpec, name: str, cell: Cell) -> str | float:
     field = spec.field(name)
     return cell.text if field and field.kind == "text" else cell.value
+
+
+def with_index(key: str, given: object, name: str) -> pd.DataFrame:
+    """A frame or a Series as a frame, with an index of times or of ids among its columns."""
+    spec = FILES[key]
+    if isinstance(given, pd.Series):
+        usual = {"series": spec.fields[0].name, "scalars": "Value"}.get(spec.layout)
+        given = given.to_frame(usual if given.name is None else given.name)
+    if not isinstance(given, pd.DataFrame):
+        raise InputError.of(f"this is a {type(given).__name__}", "Give a DataFrame or a Series.", name)
+    if spec.layout in ("columns", "scalars"):
+        has_names = len(given.columns) and pd.api.types.is_integer_dtype(given.index)
+        return given.set_index(given.columns[0]) if has_names else given
+    frame, id_field = given.reset_index(drop=True), spec.fields[0]
+    for level in reversed(range(given.index.nlevels)):
+        index = given.index.get_level_values(level)
+        label = index.name
+        if isinstance(index, pd.TimedeltaIndex):
+            label, index = "Hour", index / pd.Timedelta(hours=1)
+        elif label is None and spec.layout == "rows":
+            counts = index.equals(pd.RangeIndex(len(index)))
+            label = None if counts or id_field in map(spec.field, map(str, frame)) else id_field.name
+        elif label is None and any(is_stamp(as_text(each)) for each in index[:1]):
+            label = "Timestamp"
+        if label is not None and label not in frame:
+            frame.insert(0, label, index)
+    return frame
 
 
 def to_sheet(key: str, frame: pd.DataFrame, name: str) -> Sheet:

@@ -2,17 +2,21 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
+
+import numpy as np
 
 from sdom_run.inputs.fields import FILES
 from sdom_run.inputs.file_names import Folder
 from sdom_run.paths import sha256
 from sdom_run.tables.align import line_up, to_hours
-from sdom_run.tables.by_hour import Hourly, fit_hourly, read_hourly
+from sdom_run.tables.by_hour import Hourly, fit_hourly, read_hourly, split_tag
 from sdom_run.tables.by_name import Entries, fit_entries, read_entries
 from sdom_run.tables.findings import Findings, Place, UnreadableError
-from sdom_run.tables.sheet import Sheet, read_sheet
+from sdom_run.tables.sheet import UNSAVED, Sheet, read_sheet, unsaved_error
+from sdom_run.tables.units import conversion
 
 ProfileCache = dict[str, tuple[str, Hourly]]  # input -> what it was read from, and its table
 _IDS_OF = {
@@ -33,6 +37,7 @@ class Source(ABC):
         self.resample = False
         self.resampled: set[str] = set()
         self._first_dated: Hourly | None = None  # the load, if it has dates
+        self._absent: dict[str, str] = {}  # input -> what the case lacks for it
 
     @abstractmethod
     def has(self, key: str) -> bool: ...
@@ -56,15 +61,26 @@ class Source(ABC):
         table = self._table(key)
         return table if isinstance(table, Entries) and table.entries else None
 
+    def file_name(self, key: str) -> str:
+        """The name of the input's file, or the usual one."""
+        return f"{FILES[key].root}.csv"
+
     def require(self, key: str, remedy: str) -> None:
         if not (self.hourly(key) or self.entries(key) or key in self.broken):
             problem = "the file has no rows" if self.has(key) else "the file is missing"
-            self.findings.fault(Place(f"{FILES[key].root}.csv"), problem, remedy)
+            self.findings.fault(Place(self.file_name(key)), problem, remedy)
 
     def note_absent(self, key: str, what: str) -> None:
-        if key not in self.broken:
-            reason = "has no rows" if self.has(key) else "is absent"
-            self.findings.warn(f"{FILES[key].root}.csv {reason}, so the case has no {what}.")
+        """Add an optional input to the one line about those that the case lacks."""
+        if key in self.broken:
+            return
+        self._absent[key] = what
+        *first, last = self._absent.values()
+        empty = [f"{self.file_name(each)} has no rows" for each in self._absent if self.has(each)]
+        if absent := [FILES[each].root for each in self._absent if not self.has(each)]:
+            empty.append(f"there is no file {', '.join(absent)}")
+        lacks = f"{', no '.join(first)} and no {last}" if first else last
+        self.findings.restate("absent", f"The case has no {lacks}: {'; '.join(empty)}.")
 
     def _table(self, key: str) -> Hourly | Entries | None:
         if key not in self.tables:
@@ -91,6 +107,9 @@ class Source(ABC):
         return line_up(table, model, min(len(model.values), len(load.values)), self.findings)
 
     def _ids(self, key: str) -> list[str]:
+        if key == "areas":
+            load = self.hourly("load")
+            return [split_tag(label)[1] or "" for label in load.labels] if load else []
         table = self.entries(_IDS_OF[key]) if key in _IDS_OF else None
         return [entry.id for entry in table.entries] if table else []
 
@@ -101,7 +120,15 @@ class Source(ABC):
         if sheet is None:
             return None
         if not by_hour:
-            return read_entries(sheet, spec, self.findings)
+            return read_entries(sheet, spec, self.findings, self._ids(key), FILES.values())
+        if sheet.separator is None and len(unsaved := np.argwhere(sheet.cells == UNSAVED)):
+            # Such a formula may stand only where nothing is read, as in a row of totals.
+            trial, (row, column) = Findings(), unsaved[0]
+            with suppress(UnreadableError):
+                table = read_hourly(sheet, spec, self._ids(key), trial)
+                if table and not trial.faults and unsaved.min() > 0 and UNSAVED not in table.labels:
+                    return read_hourly(sheet, spec, self._ids(key), self.findings)
+            raise unsaved_error(Place(sheet.file, int(sheet.lines[row]), str(column + 1)))
         return read_hourly(sheet, spec, self._ids(key), self.findings)
 
 
@@ -124,8 +151,8 @@ class FolderSource(Source):
             return super()._read(key)
         if key in self._cache and self._cache[key][0] == identity:
             return self._cache[key][1]
-        warnings, table = len(self.findings.warnings), super()._read(key)
-        if isinstance(table, Hourly) and not self.findings.faults and len(self.findings.warnings) == warnings:
+        warnings, table = list(self.findings.warnings), super()._read(key)
+        if isinstance(table, Hourly) and not self.findings.faults and self.findings.warnings == warnings:
             self._cache[key] = identity, table
         return table
 
@@ -138,12 +165,25 @@ class FolderSource(Source):
     def files_of(self, key: str) -> list[Path]:
         return [self.folder.chosen[key]] if key in self.folder.chosen else []
 
+    def file_name(self, key: str) -> str:
+        return next((path.name for path in self.files_of(key)), super().file_name(key))
+
     def used_files(self) -> list[Path]:
         return sorted(self.folder.chosen.values())
 
     def _sheet(self, key: str, fit: Callable[[Sheet], float]) -> Sheet | None:
-        path = self.folder.choose(key)
-        return read_sheet(path, fit, wide=FILES[key].layout == "profiles") if path else None
+        if not (path := self.folder.choose(key)):
+            return None
+        spec = FILES[key]
+        unit = (
+            partial(conversion, wanted=spec.fields[0].unit)
+            if spec.layout == "series" or key.startswith("line_")
+            else None
+        )
+        sheet = read_sheet(path, fit, spec.layout == "profiles", unit)
+        if spec.layout != "names":  # a list may well be empty
+            sheet.report(self.findings)
+        return sheet
 
 
 class SheetSource(Source):

@@ -2,8 +2,8 @@
 
 import math
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
-from difflib import get_close_matches
 
 import numpy as np
 
@@ -12,14 +12,18 @@ from sdom_run.tables.by_hour import split_tag
 from sdom_run.tables.findings import Findings, Place, UnreadableError
 from sdom_run.tables.labels import squash
 from sdom_run.tables.numbers import is_percentage, looks_numeric, read_numbers
-from sdom_run.tables.sheet import HEADER_SEARCH_ROWS, Sheet
+from sdom_run.tables.sheet import HEADER_SEARCH_ROWS, UNSAVED, Sheet, unsaved_error
 from sdom_run.tables.spec import LARGEST_NUMBER, MAX_SITES, Field, FileSpec
 from sdom_run.tables.stated import PERCENT, refuse_doubtful_percent, stated_factor, unit_factor
 from sdom_run.tables.units import is_unit, is_unit_label, is_unstated, split_remark, split_unit
+from sdom_run.tables.unused import name_unused
 
 _MISSING = {"", "nan", "na", "n/a", "#n/a", "<na>", "null", "none"}
 _REMARK_LABELS = {"description", "note", "notes", "remarks", "comment", "comments", "source"}
 _CORNER_LABELS = {"", "parameter", "parameters", "scalarinputs", "field", "name"}
+_TOTAL = re.compile(r"(grand|sub)?(totals?|sum|summe|soma|gesamt)|average|mean")
+_NO_NAME = re.compile(r"(?i)[-\u2013\u2014]*|[(\[].*[)\]]|units?:?|text|string|id|name")  # in a row of units
+_QUANTITY = re.compile(r"([-+$]*[\d.,]*\d(?:[eE][-+]?\d+)?) +(\D.*)")
 _MONEY = Field("currency", "USD", "What all costs are in")
 
 
@@ -50,7 +54,7 @@ class Entries:
     file: str
     entries: list[Entry]
     header: Place
-    labels: list[str]  # every column or row name, the unknown ones too
+    labels: list[tuple[str, Place]]  # every column or row name, the unknown ones too
 
 
 def _named(spec: FileSpec, label: str) -> tuple[Field | None, str]:
@@ -97,7 +101,7 @@ def _known_by_column(sheet: Sheet, spec: FileSpec) -> list[int]:
     return [_known(spec, list(column)) for column in sheet.cells[:HEADER_SEARCH_ROWS, :50].T]
 
 
-def _names_first(sheet: Sheet, spec: FileSpec) -> tuple[Sheet, list[list[str]]]:
+def _names_first(sheet: Sheet, spec: FileSpec, findings: Findings) -> tuple[Sheet, list[list[str]]]:
     """With the column of names in front and without remarks; and the columns of units apart."""
     names = int(np.argmax(_known_by_column(sheet, spec)))
     fields = [bool(_named(spec, label)[0]) for label in sheet.cells[:, names]]
@@ -110,10 +114,21 @@ def _names_first(sheet: Sheet, spec: FileSpec) -> tuple[Sheet, list[list[str]]]:
             units.append([cell.strip() for cell in column])
         elif any(map(looks_numeric, column)) or not _REMARK_LABELS & set(map(squash, column)):
             values.append(at)
+        else:
+            findings.ignore(
+                sheet.file, [next(cell.strip() for cell in column if squash(cell) in _REMARK_LABELS)]
+            )
     return replace(sheet, cells=sheet.cells[:, [names, *values]]), units
 
 
-def read_entries(sheet: Sheet, spec: FileSpec, findings: Findings) -> Entries:
+def read_entries(
+    sheet: Sheet,
+    spec: FileSpec,
+    findings: Findings,
+    ids: Collection[str] = (),
+    others: Collection[FileSpec] = (),
+) -> Entries:
+    """``ids`` are known to be entries, however they look. ``others`` are the case's other files."""
     if not sheet.cells.size:
         return Entries(sheet.file, [], Place(sheet.file), [])
     if spec.layout == "names":
@@ -126,42 +141,59 @@ def read_entries(sheet: Sheet, spec: FileSpec, findings: Findings) -> Entries:
     table = (_by_row if spec.layout == "rows" else _by_column)(sheet, spec, findings)
     if len(table.entries) > MAX_SITES:
         raise UnreadableError(Place(sheet.file), f"it is past the limit of {MAX_SITES:,} sites", "Use fewer.")
+    unknown = [(label, place) for label, place in table.labels if label and not _named(spec, label)[0]]
+    name_unused(
+        spec,
+        unknown,
+        {name for entry in table.entries for name in entry.cells} or {each.name for each in spec.fields},
+        others,
+        findings,
+    )
     _parse_numbers(sheet, spec, table, findings)
+    for entry in [entry for entry in table.entries if entry.id not in ids]:
+        if kind := _no_entry(entry, table.entries, spec):
+            noun = "row" if spec.layout == "rows" else f"column {entry.id}"
+            findings.warn(f"{sheet.file}, line {entry.place.line}: the {noun} holds {kind}, and is left out.")
+            table.entries.remove(entry)
+    texts = [(cell.text, cell.place) for entry in table.entries for cell in entry.cells.values()]
+    for text, place in [*table.labels, *((entry.id, entry.place) for entry in table.entries), *texts]:
+        if text == UNSAVED:
+            raise unsaved_error(place)
     _check_ids(spec, table, findings)
     return table
 
 
+def _no_entry(entry: Entry, entries: list[Entry], spec: FileSpec) -> str | None:
+    """What an entry holds instead, if it is units or totals. A real one may be called Total."""
+    texts = [cell.text for cell in entry.cells.values()]
+    if spec.layout == "rows" and any(texts) and all(map(_NO_NAME.fullmatch, texts)):
+        return "units"
+    if not _TOTAL.fullmatch(squash(entry.id or next(filter(None, texts), ""))):
+        return None
+    needed = [entry.cells[each.name] for each in spec.fields if each.required and each.name in entry.cells]
+    summed = [
+        math.isclose(cell.value, sum(each.cells[name].value for each in entries if each is not entry))
+        for name, cell in entry.cells.items()
+        if cell.value > 0 and (own := spec.field(name)) and own.unit == "MW"
+    ]
+    is_sum = spec.unique and len(entries) > 2 and entry is entries[-1] and summed and all(summed)
+    gaps = any(cell.text in ("", "-", UNSAVED) for cell in needed)
+    return "totals" if is_sum or gaps or len(spec.fields) == 1 else None
+
+
 def _map_labels(spec: FileSpec, labels: list[str], places: list[Place], findings: Findings) -> dict[str, int]:
-    """Field name -> position. A mistyped optional field is refused: its default would be used unseen."""
+    """Field name -> position."""
     positions: dict[str, int] = {}
     for position, label in enumerate(labels):
         if found := _named(spec, label)[0]:
             if not spec.field(label) and found in map(spec.field, labels):
-                continue  # capacity goes before capacity_kW
+                findings.warn(
+                    f"{places[position].file}: {label} is ignored, because {found.name} is given too."
+                )
+                continue
             if found.name in positions:
                 findings.fault(places[position], f"{found.name} is repeated", "Keep one.")
             positions.setdefault(found.name, position)
-    absent = {
-        squash(name): each
-        for each in spec.fields
-        for name in (each.name, *each.aliases)
-        if each.name not in positions
-    }
-    ignored = []
-    for label, place in zip(labels, places, strict=True):
-        if not label or _named(spec, label)[0]:
-            continue
-        if close := get_close_matches(squash(split_unit(label)[0]), absent, n=1, cutoff=0.85):
-            if (meant := absent[close[0]]).newer:
-                findings.warn(f"{place.file}: {label} is unknown and is ignored. Did you mean {meant.name}?")
-            else:
-                findings.fault(place, f"{label} is unknown", f"Did you mean {meant.name}?")
-        elif spec.layout != "rows":  # site tables carry many columns that the model never used
-            ignored.append((place, label))
-    if ignored:
-        verb = "is unknown and is" if len(ignored) == 1 else "are unknown and are"
-        first, names = ignored[0][0], some((label for _, label in ignored), 20)
-        findings.warn(f"{first.file}, line {first.line}: {names} {verb} ignored.")
     return positions
 
 
@@ -169,9 +201,17 @@ def _by_row(sheet: Sheet, spec: FileSpec, findings: Findings) -> Entries:
     scores = [_known(spec, row) for row in _top(sheet)]
     header = scores.index(max(scores))
     labels, place = sheet.row(header), Place(sheet.file, int(sheet.lines[header]))
-    positions = _map_labels(spec, labels, [Place(place.file, place.line, name) for name in labels], findings)
+    places = [Place(place.file, place.line, name) for name in labels]
+    positions = _map_labels(spec, labels, places, findings)
     id_field = spec.fields[0].name
     if id_field not in positions:
+        name_unused(
+            spec,
+            [each for each in zip(labels, places, strict=True) if not _named(spec, each[0])[0]],
+            positions,
+            (),
+            findings,
+        )
         names = ", ".join(each.name for each in spec.fields if each.required)
         raise UnreadableError(place, f"the column {id_field} is missing", f"The header needs: {names}.")
 
@@ -179,18 +219,23 @@ def _by_row(sheet: Sheet, spec: FileSpec, findings: Findings) -> Entries:
         each.kind != "text" and (each.required or each.name in positions) for each in spec.fields
     )
     last_named = max(index for index, label in enumerate(labels) if label)
+    numeric = [positions[each.name] for each in spec.fields if each.kind != "text" and each.name in positions]
     unit_rows = [
         index
         for index in (header - 1, header + 1)
-        if has_numbers
-        and 0 <= index < len(sheet.cells)
-        and _is_unit_row(sheet.row(index), positions, id_field)
+        if 0 <= index < len(sheet.cells) and _is_unit_row(sheet.row(index), numeric, positions)
     ]
+    _name_rows_above(sheet, [index for index in range(header) if index not in unit_rows], findings)
     units = {
         name: (_named(spec, labels[at])[1], *(sheet.row(index)[at] for index in unit_rows))
         for name, at in positions.items()
     }
     unit_columns = [at for at, label in enumerate(labels) if is_unit_label(label) and not spec.field(label)]
+    for at, label in enumerate(labels):
+        if at in unit_columns and not any(map(is_unit, sheet.cells[header + 1 :, at])):
+            findings.ignore(sheet.file, [label])
+        elif not label and (at < last_named or not has_numbers) and any(sheet.cells[header + 1 :, at]):
+            findings.ignore(sheet.file, [f"the unnamed column {at + 1}"])
     entries = []
     for index in (index for index in range(header + 1, len(sheet.cells)) if index not in unit_rows):
         row, line = sheet.row(index), int(sheet.lines[index])
@@ -208,11 +253,23 @@ def _by_row(sheet: Sheet, spec: FileSpec, findings: Findings) -> Entries:
             _take_unit(spec, cells, Cell(row[at], Place(sheet.file, line, labels[at])), findings)
         area = cells["area_id"].text if id_field != "area_id" and "area_id" in cells else None
         entries.append(Entry(cells[id_field].text, cells[id_field].place, area, cells))
-    return Entries(sheet.file, entries, place, labels)
+    return Entries(
+        sheet.file,
+        entries,
+        place,
+        [(labels[at], places[at]) for at in range(len(labels)) if at not in unit_columns],
+    )
 
 
-def _is_unit_row(row: list[str], positions: dict[str, int], id_field: str) -> bool:
-    return _holds_units([row[at] for name, at in positions.items() if name not in (id_field, "area_id")])
+def _is_unit_row(row: list[str], numeric: list[int], positions: dict[str, int]) -> bool:
+    """Judged by its numbers, as an id may be spelt like a unit; or else by the columns that are not used."""
+    return _holds_units([row[at] for at in numeric] if any(row[at] for at in positions.values()) else row)
+
+
+def _name_rows_above(sheet: Sheet, indices: list[int], findings: Findings) -> None:
+    """Titles pass, but not a name with a number beside it."""
+    if lines := [sheet.lines[index] for index in indices if any(map(looks_numeric, sheet.row(index)[1:]))]:
+        findings.warn(f"{sheet.file}: the numbers above the header are ignored, on line {some(lines)}.")
 
 
 def _take_unit(spec: FileSpec, cells: dict[str, Cell], unit: Cell, findings: Findings) -> None:
@@ -231,12 +288,13 @@ def _take_unit(spec: FileSpec, cells: dict[str, Cell], unit: Cell, findings: Fin
 
 def _by_column(sheet: Sheet, spec: FileSpec, findings: Findings) -> Entries:
     """StorageData, and scalars as a table of one entry."""
-    sheet, unit_columns = _names_first(sheet, spec)
+    sheet, unit_columns = _names_first(sheet, spec, findings)
     top = _top(sheet)
     first = next((index for index, row in enumerate(top) if _named(spec, row[0])[0]), len(top))
     wide = [index for index in range(first) if any(top[index][1:])]
     cornered = [index for index in wide if squash(top[index][0]) in _CORNER_LABELS]
-    header = (cornered or wide or [-1])[-1]
+    worded = [index for index in wide if not any(map(looks_numeric, top[index]))] * (spec.layout == "columns")
+    header = (cornered or [index for index in worded if all(top[index][1:])] or wide or [-1])[-1]
     place = Place(sheet.file, int(sheet.lines[max(header, 0)]))
     if spec.layout == "scalars" and header >= 0 and looks_numeric(top[header][1]):
         header = -1
@@ -249,10 +307,23 @@ def _by_column(sheet: Sheet, spec: FileSpec, findings: Findings) -> Entries:
     names = top[header] if header >= 0 else [""] * sheet.cells.shape[1]
     rows = [(int(sheet.lines[index]), sheet.row(index)) for index in range(header + 1, len(sheet.cells))]
     labels = [row[0] for _, row in rows]
-    positions = _map_labels(spec, labels, [Place(sheet.file, line, "1") for line, _ in rows], findings)
+    places = [Place(sheet.file, line, "1") for line, _ in rows]
+    positions = _map_labels(spec, labels, places, findings)
+    _name_rows_above(sheet, list(range(header)), findings)
+    if nameless := [line for line, row in rows if not row[0] and any(row)]:
+        findings.warn(f"{sheet.file}: rows without a name are ignored, on line {some(nameless)}.")
     columns = [at for at in range(1, len(names)) if names[at] or any(row[at] for _, row in rows)]
     if spec.layout == "scalars":
-        columns = [next((at for at, name in enumerate(names) if squash(split_unit(name)[0]) == "value"), 1)]
+        value = next((at for at, name in enumerate(names) if squash(split_unit(name)[0]) == "value"), 1)
+        for at in (at for at in columns if at != value):
+            name = names[at] or f"column {at + 1}"
+            if any(looks_numeric(row[at]) for _, row in rows):
+                findings.warn(
+                    f"{sheet.file}: {name} is ignored; the values are those of {names[value] or 'column 2'}."
+                )
+            else:
+                findings.ignore(sheet.file, [name])
+        columns = [value]
         after = columns[0] + 1
         for line, row in rows:
             if after < len(names) and not names[after] and looks_numeric(row[after]):
@@ -273,7 +344,7 @@ def _by_column(sheet: Sheet, spec: FileSpec, findings: Findings) -> Entries:
         }
         name, area = split_tag(names[at]) if spec.layout == "columns" else (spec.key, None)
         entries.append(Entry(name, Place(sheet.file, place.line, column), area, cells))
-    return Entries(sheet.file, entries, place, labels)
+    return Entries(sheet.file, entries, place, list(zip(labels, places, strict=True)))
 
 
 def _parse_numbers(sheet: Sheet, spec: FileSpec, table: Entries, findings: Findings) -> None:
@@ -283,9 +354,16 @@ def _parse_numbers(sheet: Sheet, spec: FileSpec, table: Entries, findings: Findi
         for each in spec.fields
         if each.kind != "text" and each.name in entry.cells
     ]
+    bare = {}
+    for _, cell in numeric:
+        if (quantity := _QUANTITY.fullmatch(cell.text)) and quantity[2] != "%" and is_unit(quantity[2]):
+            bare[cell.text] = quantity[1]
+            cell.text, cell.units = quantity[1], (*cell.units, quantity[2])
     texts = np.array([cell.text for _, cell in numeric], dtype=object)
     # Rows keep their padding in the sheet, where a fault is looked up by its stripped text.
-    sheet.cells = np.vectorize(str.strip, otypes=[object])(sheet.cells)
+    sheet.cells = np.vectorize(lambda text: bare.get(text.strip(), text.strip()), otypes=[object])(
+        sheet.cells
+    )
     for (each, cell), value in zip(numeric, read_numbers(sheet, texts, True, findings), strict=True):
         if each.kind == "flag" and cell.text.casefold() in ("true", "false"):
             value = cell.text.casefold() == "true"
@@ -326,7 +404,9 @@ def checked_values(
     sound = True
     for each in (each for each in spec.fields if each.kind != "text"):
         cell = entry.cells.get(each.name)
-        if not each.required and (cell is None or (cell.missing and spec.layout != "scalars")):
+        # A spreadsheet's #N/A is a failed look-up, and no wish for the default.
+        blank = cell is None or (cell.missing and cell.text[:1] != "#" and spec.layout != "scalars")
+        if blank and not each.required:
             if each.default is not None:
                 values[each.name] = each.default
         elif cell is None:

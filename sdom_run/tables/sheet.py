@@ -3,11 +3,8 @@
 import codecs
 import csv
 import re
-import warnings
-import zipfile
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from datetime import date, datetime
+from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -15,11 +12,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sdom_run.tables.findings import Place, UnreadableError
+from sdom_run.tables.findings import Findings, Place, UnreadableError
 from sdom_run.tables.labels import is_hour_label, time_part
+from sdom_run.tables.shown import UnitFactor
 from sdom_run.tables.spec import LARGEST_NUMBER, MAX_CELLS, MAX_FILE_BYTES, MAX_HOURS, MAX_SITES
 
 HEADER_SEARCH_ROWS = 40
+UNSAVED = "#UNSAVED!"  # stands for a formula that has no saved value
 _SMALL_BYTES = 10_000_000  # harmless in memory, whatever it holds
 _SEPARATORS = (",", ";", "\t", "|")
 _BYTE_ORDER_MARKS = (
@@ -43,9 +42,26 @@ class Sheet:
     separator: str | None  # None: cells that came typed, so their numbers have decimal points
     # A wide, plain file skips the text stage: ``cells`` is then only its header and first column.
     numbers: NDArray[np.float64] | None = None
+    unused: list[str] = field(default_factory=list)  # the other sheets of its workbook
+    remarks: list[str] = field(default_factory=list)
+
+    def report(self, findings: Findings) -> None:
+        """Say what was noticed in the file, and refuse one that holds nothing."""
+        if not self.cells.size:
+            raise UnreadableError(Place(self.file), "the file is empty", "Restore it, or delete it.")
+        findings.ignore(self.file, self.unused)
+        for remark in self.remarks:
+            findings.warn(f"{self.file}: {remark}.")
 
     def row(self, index: int) -> list[str]:
         return [cell.strip() for cell in self.cells[index]]
+
+
+def unsaved_error(place: Place) -> UnreadableError:
+    """The refusal of a formula that was never calculated."""
+    return UnreadableError(
+        place, "this formula has no saved value", "Open the workbook in Excel and save it."
+    )
 
 
 def make_sheet(file: str, rows: Iterable[Row], separator: str | None) -> Sheet:
@@ -66,15 +82,19 @@ def make_sheet(file: str, rows: Iterable[Row], separator: str | None) -> Sheet:
     return Sheet(file, table if all(filled) else table[:, filled], lines, separator)
 
 
-def read_sheet(path: Path, fit: Callable[[Sheet], float], wide: bool = False) -> Sheet:
+def read_sheet(
+    path: Path, fit: Callable[[Sheet], float], wide: bool = False, unit_factor: UnitFactor | None = None
+) -> Sheet:
     """``fit`` scores how well the top of a sheet looks like the expected table; it picks the separator."""
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
-            raise _too_large(path.name, f"{MAX_FILE_BYTES // 10**6} MB")
+            raise too_large(path.name, f"{MAX_FILE_BYTES // 10**6} MB")
         with path.open("rb") as stream:
             start = stream.read(4096)
         if start.startswith(b"PK\x03\x04"):
-            return _read_workbook(path, fit)
+            from sdom_run.tables.workbook import read_workbook  # openpyxl is slow to import
+
+            return read_workbook(path, fit, unit_factor)
         _refuse_oversized_text(path)
         text = _decode(path.name, path.read_bytes()).rstrip("\x1a")
         lines = (text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text).split("\n")
@@ -181,12 +201,12 @@ def _refuse_oversized_text(path: Path) -> None:
             if lines > 5 * MAX_HOURS:
                 _check_limits(path.name, lines, 1)
             if max(counts.values()) > MAX_CELLS:
-                raise _too_large(path.name, f"{MAX_CELLS:,} cells")
+                raise too_large(path.name, f"{MAX_CELLS:,} cells")
             if stream.tell() == len(block):
                 width = max(count for mark, count in counts.items() if mark not in b"\r\n") // (lines + 1)
                 _check_limits(path.name, 1, width // 2)  # decimal commas double the count
     if _lines_with_cells(path, counts) > MAX_HOURS + HEADER_SEARCH_ROWS:
-        raise _too_large(path.name, f"{MAX_HOURS:,} hours")
+        raise too_large(path.name, f"{MAX_HOURS:,} hours")
 
 
 def _lines_with_cells(path: Path, counts: dict[bytes, int]) -> int:
@@ -198,45 +218,12 @@ def _lines_with_cells(path: Path, counts: dict[bytes, int]) -> int:
 
 def _check_limits(file: str, rows: int, columns: int) -> None:
     if rows > MAX_HOURS + HEADER_SEARCH_ROWS:
-        raise _too_large(file, f"{MAX_HOURS:,} hours")
+        raise too_large(file, f"{MAX_HOURS:,} hours")
     if columns > MAX_SITES + 1:
-        raise _too_large(file, f"{MAX_SITES:,} sites")
+        raise too_large(file, f"{MAX_SITES:,} sites")
     if rows * columns > MAX_CELLS:
-        raise _too_large(file, f"{MAX_CELLS:,} cells")
+        raise too_large(file, f"{MAX_CELLS:,} cells")
 
 
-def _too_large(file: str, limit: str) -> UnreadableError:
+def too_large(file: str, limit: str) -> UnreadableError:
     return UnreadableError(Place(file), f"it is past the limit of {limit}", "Use fewer hours or sites.")
-
-
-def _read_workbook(path: Path, fit: Callable[[Sheet], float]) -> Sheet:
-    import openpyxl
-
-    try:
-        with path.open("rb") as stream, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            if sum(item.file_size for item in zipfile.ZipFile(stream).infolist()) > MAX_FILE_BYTES:
-                raise _too_large(path.name, f"{MAX_FILE_BYTES // 10**6} MB once unpacked")
-            sheets = {}
-            for sheet in openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets:
-                sheet.reset_dimensions()  # some programs record a wrong size
-                rows = enumerate(([as_text(value) for value in row] for row in sheet.values), 1)
-                sheets[sheet.title] = make_sheet(path.name, rows, None)
-    except UnreadableError:
-        raise
-    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
-        message = f"this is not a readable workbook ({error})"
-        raise UnreadableError(Place(path.name), message, "Save it again, or as CSV.") from None
-    filled = {title: sheet for title, sheet in sheets.items() if sheet.cells.size}
-    tables = {title: sheet for title, sheet in filled.items() if fit(sheet) > 0} or filled
-    if len(tables) > 1:
-        message = f"several sheets could be the table: {', '.join(tables)}"
-        raise UnreadableError(Place(path.name), message, "Keep one sheet, or save it as CSV.")
-    return next(iter(tables.values()), make_sheet(path.name, [], None))
-
-
-def as_text(value: object) -> str:
-    """A typed cell as the text that reads back as the same value."""
-    if isinstance(value, datetime | date):
-        return value.isoformat()
-    return "" if value is None else str(value)

@@ -70,6 +70,7 @@ class FileSpec:
     unique: bool = True  # whether each entry has an id of its own
     holds: str = ""  # what its entries are, in the plural
     entry: str = ""  # and one of them
+    written: bool = False  # by a run, with columns that are not needed again
 
     def field(self, label: str) -> Field | None:
         return self._by_label.get(squash(label))

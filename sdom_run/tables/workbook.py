@@ -11,6 +11,7 @@ from xml.etree.ElementTree import fromstring, iterparse
 import openpyxl
 from openpyxl.utils import coordinate_to_tuple, get_column_letter, range_boundaries
 from openpyxl.worksheet._read_only import ReadOnlyWorksheet
+from openpyxl.xml.constants import SHEET_MAIN_NS
 
 from sdom_run.errors import some
 from sdom_run.tables.findings import Place, UnreadableError
@@ -44,7 +45,7 @@ def read_workbook(path: Path, fit: Callable[[Sheet], float], unit_factor: UnitFa
             book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
             main = next(name for name in parts.namelist() if re.search(r"(?i)workbook\d*\.xml$", name))
             listing = fromstring(parts.read(main))
-            if not book.worksheets or len(listing.findall("{*}sheets/{*}sheet")) > len(book.sheetnames):
+            if not 0 < len(book.sheetnames) == len(listing.findall(f"*/{{{SHEET_MAIN_NS}}}sheet")):
                 raise ValueError("a sheet cannot be opened, as in the Strict Open XML format")
             stale = any(each.get("fullCalcOnLoad") in _TRUE for each in listing.findall("{*}calcPr"))
             sheets = {

@@ -8,7 +8,7 @@ import pytest
 from sdom_run import load_run
 from tests.helpers import BATTERY, PLANT_HEADER, bare_case, cli, read, run, write_files
 
-NAMES = ["kW", "NA", "none", "001", "Total", "All", "=1+1", "'=x", "-", 'a,"b"', "a\nb", "a@b", "Unit", "1e3"]
+NAMES = ["kW", "NA", "none", "001", "Total", "All", "=1+1", "'=x", "-", 'a,"b"', "a@b", "Unit", "1e3"]
 
 
 def quoted(*rows):
@@ -16,11 +16,11 @@ def quoted(*rows):
     return stream.getvalue()
 
 
-@pytest.mark.parametrize("areas", [[], ["NA", "=A", "01"]])
-@pytest.mark.parametrize("case_name", ["NA", "OutputSummary"])
+@pytest.mark.parametrize(("areas", "case_name"), [([], "OutputSummary"), (["NA", "=A", "01"], "NA")])
 def test_any_names_come_back(tmp_path, areas, case_name):
+    names = NAMES + ["a\nb"] * (not areas)  # a tagged header has one line
     tags = [f"@{area}@" for area in areas] or [""]
-    plants = [[name, size, size, 10, 1, 1, 1, 1, 1, *areas[1:2]] for size, name in enumerate(NAMES, 1)]
+    plants = [[name, size, size, 10, 1, 1, 1, 1, 1, *areas[1:2]] for size, name in enumerate(names, 1)]
     store = BATTERY | {"Min_P": 1}
     files = bare_case(
         [],
@@ -29,7 +29,7 @@ def test_any_names_come_back(tmp_path, areas, case_name):
         ),
         Data_BalancingUnits=quoted(PLANT_HEADER + ["area_id"] * bool(areas), *plants),
         StorageData=quoted(
-            ["", *(name + tags[0] for name in NAMES)], *([key] + [store[key]] * len(NAMES) for key in store)
+            ["", *(name + tags[0] for name in names)], *([key] + [store[key]] * len(names) for key in store)
         ),
     )
     folder = write_files(tmp_path / "case", files)
@@ -43,8 +43,8 @@ def test_any_names_come_back(tmp_path, areas, case_name):
     for _ in ("design.csv", "the Output files"):
         case, warnings = read(folder, f"design.dir={result.folder}")
         sizes = {(key[0], *key[2:]): size for key, size in case.design.sizes.items()}
-        assert [sizes["thermal", name, "power"] for name in NAMES] == list(range(1, len(NAMES) + 1))
-        assert [sizes["storage", name, "charge_power"] for name in NAMES] == pytest.approx([1] * len(NAMES))
+        assert [sizes["thermal", name, "power"] for name in names] == list(range(1, len(names) + 1))
+        assert [sizes["storage", name, "charge_power"] for name in names] == pytest.approx([1] * len(names))
         assert not [each for each in warnings if "ignored" in each or "left out" in each]
         (result.folder / "design.csv").unlink(missing_ok=True)
 

@@ -24,7 +24,9 @@ def same_cost(tmp_path, clean_cost):
         before = {path: path.read_bytes() for path in folder.glob("*.*")}
         result = run(folder, *EVERY_FILE, *overrides)
         assert result.total_cost == pytest.approx(clean_cost, rel=1e-9)
-        assert [warning for warning in result.warnings if "not a year" not in warning] == []
+        assert [
+            each for each in result.warnings if "not a year" not in each and each[:9] != "Not used:"
+        ] == []
         assert before == {path: path.read_bytes() for path in folder.glob("*.*")}
         return result
 

@@ -96,7 +96,7 @@ def test_the_index_of_a_frame_counts(small):
     data["thermal_data"] = data["thermal_data"].set_index("Plant_id").rename_axis(None)
     data["storage_data"], data["scalars"] = data["storage_data"].reset_index(), data["scalars"]["Value"]
     load = pd.Series(LOAD, pd.date_range("2030-01-01", periods=24, freq="h"))[::-1]
-    for given in (load, load.to_frame("Load"), load.to_period(), load.tz_localize("UTC")):
+    for given in (load, load.to_frame("Load"), load[::-1].to_period()[::-1], load.tz_localize("UTC")):
         data["load_data"] = given
         [area] = initialize_model(data)._sdom_run["system"].case.areas
         assert area.load.tolist() == LOAD

@@ -86,7 +86,7 @@ def test_the_format_of_an_hourly_column_counts_once(tmp_path, root, header, numb
     for cell in book.active["B"]:
         cell.number_format = number_format
     area = read_with(tmp_path, root, book)[0]
-    assert (area.wind.factors if root == "CFWind" else area.load).max() == expected
+    assert (area.wind.capacity_factors if root == "CFWind" else area.load).max() == expected
 
 
 @pytest.mark.parametrize(

@@ -20,6 +20,8 @@ from sdom_run.tables.labels import squash
 
 T = TypeVar("T")
 _LOWEST_FACTOR = -0.1  # of a site's highest factor; above it, a negative value is the plant's own use
+# A profile that was scaled to a mean may pass the first in one hour of a hundred, but never the second.
+_HIGH_FACTOR, _HIGHEST_FACTOR = 1.5, 3
 
 
 class Assets:
@@ -52,6 +54,7 @@ class Assets:
                 entry.id, matched[label] = label, label
         if table:
             self._take_cost_case(key, table, entries)
+        whole = {e.id for e in entries if "capacity" in e.cells and e.cells["capacity"].value == 1}
         entries = self._complete(key, [entry for entry in self._edited(key, entries) if entry.id in matched])
         checked = self._checked(key, table, entries)
 
@@ -59,7 +62,9 @@ class Assets:
         columns = [position[matched[entry.id]] for entry, _ in checked]
         factors = np.zeros((hours, 0))
         if profiles and columns:
-            factors = fit_horizon(_capacity_factors(profiles, columns, hours, self._findings), hours)
+            # A site of capacity 1 is a whole plant, and its profile is that plant's MW.
+            per_mw = [entry.id not in whole and values["capacity"] not in (0, 1) for entry, values in checked]
+            factors = fit_horizon(_capacity_factors(profiles, columns, per_mw, hours, self._findings), hours)
         resources = {}
         for area in self._zones.ids:
             own = [index for index, (entry, _) in enumerate(checked) if entry.area == area]
@@ -96,8 +101,10 @@ class Assets:
                 )
             used = set(matched.values())
             if unused := [label for label in profiles.labels if label not in used]:
+                hints = (nearest(label, unmatched) for label in unused[:10])
+                hint = next((f" {hint}" for hint in hints if hint.startswith("Did")), "")
                 self._findings.warn(
-                    f"{profiles.file}: left out, with no site in {table.file}: {some(unused)}."
+                    f"{profiles.file}: left out, with no site in {table.file}: {some(unused)}.{hint}"
                 )
 
     def _take_cost_case(self, key: str, table: Entries, entries: list[Entry]) -> None:
@@ -244,17 +251,31 @@ def _check_durations(entry: Entry, values: dict[str, float], findings: Findings)
             findings.fault(entry.cells[name].place, f"{name} of {entry.id} is {limit} at its {other}", remedy)
 
 
-def _capacity_factors(table: Hourly, columns: list[int], hours: int, findings: Findings) -> Array:
+def _capacity_factors(
+    table: Hourly, columns: list[int], per_mw: list[bool], hours: int, findings: Findings
+) -> Array:
     factors = table.values[:, columns]
     highest = np.fmax.reduce(factors, initial=0)
     far_below = factors < _LOWEST_FACTOR * np.maximum(highest, 1)
     for hour, index in np.argwhere(far_below)[: MOST_FAULTS_A_FILE + 1]:
         message = f"the capacity factor is {factors[hour, index]:g}, which is negative"
         findings.fault(table.cell(hour, columns[index]), message, "Enter a number from 0 to 1.")
-    if (above := np.flatnonzero(highest > 1)).size:
+    refused = [
+        index
+        for index in np.flatnonzero((highest > _HIGH_FACTOR) & per_mw)
+        if highest[index] > _HIGHEST_FACTOR or np.mean(factors[:, index] > _HIGH_FACTOR) > 0.01
+    ]
+    for index in refused:
+        findings.fault(
+            table.cell(int(np.nanargmax(factors[:, index])), columns[index]),
+            f"the capacity factor is {highest[index]:g}, which is far above 1",
+            "Divide the column by the size of the plant whose output it is, or by 100 if it is in percent.",
+        )
+    if (above := np.flatnonzero(highest > 1)).size and not refused:
         findings.warn(
             f"{table.file}: capacity factors above 1, up to {highest.max():g}, are used as they are: "
-            f"{some(table.labels[columns[index]] for index in above)}."
+            f"{some(table.labels[columns[index]] for index in above)}. Unless a site's capacity counts "
+            "whole plants, its profile should be output divided by the plant's size."
         )
     if (below := np.flatnonzero((factors < 0).any(axis=0))).size and not far_below.any():
         names = some(table.labels[columns[index]] for index in below)

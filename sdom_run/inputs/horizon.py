@@ -17,6 +17,7 @@ from sdom_run.tables.spec import MAX_HOURS
 
 _YEARS = (HOURS_IN_YEAR, HOURS_IN_YEAR + 24)
 _ROWS_AN_HOUR = (2, 4, 6, 12)
+_HOURS_A_ROW = (2, 3, 4, 6, 8, 12, 24)
 
 
 def find_horizon(source: Source, keys: list[str], config: Config, hydro: str, is_open: bool) -> int:
@@ -26,7 +27,8 @@ def find_horizon(source: Source, keys: list[str], config: Config, hydro: str, is
         _judge_undated(source, keys, asked, is_open)
         if any(map(source.has_years, keys)):
             _drop_leap_days(source, keys)
-    if config.data.resample and not source.resampled and not source.broken:
+        _warn_of_undated([table for key in keys if (table := source.hourly(key))], findings)
+    if config.data.resample and not source.resampled and not findings.faults:
         findings.warn("data.resample has no effect: no file is in steps of less than an hour.")
     tables = [table for key in keys if (table := source.hourly(key))]
     load = tables[0]
@@ -104,6 +106,27 @@ def _judge_undated(source: Source, keys: list[str], asked: int | None, is_open: 
             source.findings.warn(
                 f"{table.file}: {doubt}. Each is read as an hour; if it is {step}, {RESAMPLE}."
             )
+
+
+def _warn_of_undated(tables: list[Hourly], findings: Findings) -> None:
+    """Names the lengths that suggest steps of several hours, and UTC beside a load without a clock."""
+    load = tables[0]
+    spans = {len(table.values): f"the hours of {table.file}" for table in reversed(tables)}
+    spans |= dict.fromkeys(_YEARS, "a year")
+    undated = [table for table in tables if table.has_leap_day is None]
+    for length in sorted({len(table.values) for table in undated} - {*_YEARS}):
+        if step := max((step for step in _HOURS_A_ROW if length > 1 and length * step in spans), default=0):
+            findings.warn(
+                f"{some(table.file for table in undated if len(table.values) == length)}: {length:,} rows "
+                f"without time stamps may be {spans[length * step]} in steps of {step} hours. Each is read "
+                f"as one hour; if it stands for {step}, repeat it {step} times."
+            )
+    in_utc = [table.file for table in tables if table.timeline and table.timeline.offset == 0]
+    if in_utc and load.has_leap_day is None:
+        findings.warn(
+            f"{some(in_utc)}: the times are in UTC, and {load.file} has no dates, so they are paired row by "
+            "row. If the load is in local time, give it stamps and their zone, as in time (UTC-6)."
+        )
 
 
 def _compare_lengths(table: Hourly, load: Hourly, asked: int | None, findings: Findings) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from sdom_run.arrays import Mask
 from sdom_run.tables.by_hour import Hourly
 from sdom_run.tables.findings import Findings, Place, UnreadableError
+from sdom_run.tables.stamps import DAY
 from sdom_run.tables.timeline import WIDEST_ZONE, Rows, Timeline, in_year
 
 RESAMPLE = "set data.resample=true to average it to hours"
@@ -41,11 +42,39 @@ def to_hours(table: Hourly, resample: bool, load_file: str) -> Hourly:
             raise UnreadableError(place, message, "Add the missing rows, or delete that hour.")
         table, minutes = averaged(table, int(rows)), minutes[:: int(rows)]
     # An hour stamped at its middle is that hour.
-    return replace(table, timeline=replace(line, minutes=minutes // 60 * 60, step=60))
+    return replace(table, timeline=replace(table.timeline or line, minutes=minutes // 60 * 60, step=60))
 
 
 def _start(line: Timeline) -> str:
     return line.start.strftime("%Y-%m-%d %H:%M %Z" if line.calendar == "dated" else "%d %b %H:%M").strip()
+
+
+def _clock_shift(table: Hourly, model: Hourly, findings: Findings) -> float:
+    """What brings the table's times to the model's clock. Whatever has to be assumed is said."""
+    own, other = table.timeline, model.timeline
+    assert own and other
+    if own.offset is not None and other.offset is not None:
+        return other.offset - own.offset
+    (zoned, line), (bare, plain) = sorted([(table, own), (model, other)], key=lambda x: x[1].offset is None)
+    remedy = (
+        f"If that is wrong, name the zone in the header of {bare.file}, as in time (UTC) or time (UTC-6)."
+    )
+    if line.to_local is not None:
+        # To start with the other's UTC column is a sign of UTC, but any file may start at midnight.
+        in_utc = own.minutes[0] == other.minutes[0] and (line is other or own.minutes[0] % DAY)
+        if plain.zone or not in_utc:
+            row = np.abs(in_year(line.minutes + line.to_local) - in_year(other.minutes[:1])).argmin()
+            shift = line.to_local[row] if line is own else -line.to_local[0]
+            if shift and not plain.zone:
+                findings.warn(f"{bare.file} is taken to be in the local time of {zoned.file}. {remedy}")
+            return float(shift)
+    if line.offset == 0 or len({own.zone, other.zone} - {"", "local"}) > 1:
+        clock = "UTC" if line.offset == 0 else line.zone.upper()
+        theirs = f"is in {plain.zone.upper()} time" if plain.zone else "states no time zone"
+        findings.warn(
+            f"{zoned.file} is in {clock} and {bare.file} {theirs}; they are read as on one clock. {remedy}"
+        )
+    return 0
 
 
 def line_up(table: Hourly, model: Hourly, hours: int, findings: Findings) -> Hourly:
@@ -56,17 +85,28 @@ def line_up(table: Hourly, model: Hourly, hours: int, findings: Findings) -> Hou
     own, other = table.timeline, model.timeline
     assert own and other
     zoned = own.offset is not None and other.offset is not None
-    shift = (other.offset or 0) - (own.offset or 0) if zoned else 0
+    shift = _clock_shift(table, model, findings)
     minutes, first = (own.minutes + shift) // 60 * 60, other.minutes[0] // 60 * 60
     dated = own.calendar == other.calendar == "dated"
     starts = f"{table.file} starts at {_start(own)} and {model.file} at {_start(other)}"
 
     days, day = in_year(minutes), in_year(np.array([first]))[0]
     lead = first - minutes[0] if dated else day - days[0]
-    if lead and lead not in (own.twin, -other.twin, own.twin - other.twin):
+    late = int(-lead // 60 if dated and abs(lead) <= DAY else ((days[0] - day) // 60 + 24) % 8784 - 24)
+    same_days = in_year(own.minutes[:1] // 60 * 60)[0] == in_year(other.minutes[:1] // 60 * 60)[0]
+    covers = (late < 0 and len(minutes) + late >= hours) or (
+        dated and 0 < lead <= 60 * (len(minutes) - hours)
+    )
+    if shift and late and same_days and len(minutes) % 24 == 0 and not covers:
+        findings.warn(
+            f"{table.file} and {model.file} are on clocks {abs(late)} h apart. To line them up, the "
+            f"{'last' if late > 0 else 'first'} {abs(late)} h of {table.file} are moved to its other end."
+        )
+        table = replace(table.take(np.roll(np.arange(len(minutes)), late)), timeline=own)
+    elif lead and lead not in (own.twin, -other.twin, own.twin - other.twin):
         overlap = dated and minutes[0] <= other.minutes[-1] and first <= minutes[-1]
         # Without zones, a few hours may be the same moment on two clocks, and one may be an hour's end.
-        same_moment = abs(lead) <= WIDEST_ZONE if not zoned else abs(lead) == 60 and not shift
+        same_moment = not shift and (abs(lead) == 60 if zoned else abs(lead) <= WIDEST_ZONE)
         binding = overlap and not same_moment and days[0] != day
         [found] = np.nonzero(minutes == first if overlap else days == day)
         row = int(found[0]) if len(found) and not (own.twin or other.twin) else 0

@@ -1,7 +1,7 @@
 """Tables with a row an hour: series, and profiles with a column an id."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import chain
@@ -18,8 +18,9 @@ from sdom_run.tables.sheet import HEADER_SEARCH_ROWS, Cells, Sheet
 from sdom_run.tables.spec import LARGEST_NUMBER, MAX_HOURS, FileSpec
 from sdom_run.tables.stated import PERCENT, refuse_doubtful_percent, stated_factor, unit_factor
 from sdom_run.tables.time_columns import TimeColumns, Times, counts_up, hour_numbers
-from sdom_run.tables.timeline import Rows, Timeline, arrange, is_sub_hourly, report_disorder
+from sdom_run.tables.timeline import Rows, Timeline, arrange, is_sub_hourly, report_disorder, with_clocks
 from sdom_run.tables.units import conversion, is_unit, is_unit_label, is_unstated, split_unit
+from sdom_run.tables.unused import name_unused
 
 
 @dataclass
@@ -53,7 +54,9 @@ class Hourly:
         )
 
     def take(self, rows: Rows | Mask | slice) -> "Hourly":
-        timeline = self.timeline and replace(self.timeline, minutes=self.timeline.minutes[rows])
+        if timeline := self.timeline:
+            to_local = None if timeline.to_local is None else timeline.to_local[rows]
+            timeline = replace(timeline, minutes=timeline.minutes[rows], to_local=to_local)
         energy = None if self.energy is None else self.energy[rows]
         values, lines = self.values[rows], self.lines[rows]
         return replace(self, values=values, lines=lines, timeline=timeline, energy=energy)
@@ -94,8 +97,8 @@ def fit_hourly(sheet: Sheet, spec: FileSpec) -> float:
     return numeric / 2
 
 
-def read_hourly(sheet: Sheet, spec: FileSpec, ids: Collection[str], findings: Findings) -> Hourly | None:
-    """None for a table without rows. Of profiles, only the columns of ``ids`` have to be sound."""
+def read_hourly(sheet: Sheet, spec: FileSpec, ids: Iterable[str], findings: Findings) -> Hourly | None:
+    """None for a table without rows. ``ids`` may head its columns: sites or lines, or a series' areas."""
     if not sheet.cells.size:
         return None
     header, first = _find_header(sheet, spec)
@@ -111,7 +114,7 @@ def read_hourly(sheet: Sheet, spec: FileSpec, ids: Collection[str], findings: Fi
 
 class _Reader:
     def __init__(
-        self, sheet: Sheet, spec: FileSpec, header: int, first: int, ids: Collection[str], findings: Findings
+        self, sheet: Sheet, spec: FileSpec, header: int, first: int, ids: Iterable[str], findings: Findings
     ) -> None:
         self.sheet, self.spec, self.field, self.findings = sheet, spec, spec.fields[0], findings
         blank = [""] * sheet.cells.shape[1]
@@ -124,7 +127,9 @@ class _Reader:
         self.body = replace(sheet, cells=sheet.cells[first:end], lines=sheet.lines[first:end])
 
         # An id is kept as typed, even if it ends like a unit.
-        known = set(map(loose_id, ids))
+        known = set() if any(_names_field(spec, each) for each in self.labels) else set(map(loose_id, ids))
+        if spec.layout == "series" and len(known) < 2:
+            known = set()
         split = [(label, "") if loose_id(label) in known else split_unit(label) for label in self.labels]
         self.names, self.units = [name for name, _ in split], [unit for _, unit in split]
         self.wanted = [
@@ -132,7 +137,10 @@ class _Reader:
             for at, label in enumerate(self.labels)
             if _names_field(spec, label) or (label and loose_id(self.names[at]) in known)
         ]
-        if spec.layout == "series":  # Load goes before Load_kW
+        if spec.layout == "series" and known:
+            for at in self.wanted:
+                self.names[at] = f"{self.field.name}@{self.names[at]}@"
+        elif spec.layout == "series":  # Load goes before Load_kW
             plain = [at for at in self.wanted if spec.field(split_tag(self.labels[at])[0])]
             areas = {split_tag(self.names[at])[1] for at in plain}
             self.wanted = [
@@ -157,7 +165,9 @@ class _Reader:
         timed = clock.columns() | ({counter} if counter is not None else set())
         timed |= set(readings[0].columns if readings else ())
         columns = self._value_columns(timed)
-        order, timeline = self._order(readings, counter, counter == clock.counter, columns)
+        if self._drop_blank_end([at for at in columns if at in self.wanted] or columns):
+            return self.read()
+        order, timeline, told = self._order(readings, counter, counter == clock.counter, columns)
 
         if self.sheet.numbers is None:
             cells = self.body.cells[:, columns]
@@ -182,7 +192,26 @@ class _Reader:
         unit_columns = self._unit_columns(timed)
         for column in np.flatnonzero(used):
             self._convert(table, int(column), columns[column], unit_columns, order)
+        self._name_unused({*columns, *told, *unit_columns}, timed)
         return table
+
+    def _drop_blank_end(self, columns: list[int]) -> bool:
+        """Hours are often filled down further than their values."""
+        cells, lines = self.body.cells, self.body.lines
+        if self.sheet.numbers is not None:
+            return False
+        end = next((row + 1 for row in range(len(cells))[::-1] if "".join(cells[row, columns]).strip()), 0)
+        if 0 < end < len(cells):
+            self.findings.ignore(self.sheet.file, [f"the rows without values from line {lines[end]}"])
+            self.body = replace(self.body, cells=cells[:end], lines=lines[:end])
+        return 0 < end < len(cells)
+
+    def _name_unused(self, used: set[int], timed: set[int]) -> None:
+        unused = [at for at in self.filled if at not in used and self.labels[at]]
+        quiet = [at for at in unused if at in timed or at not in self.numeric]
+        self.findings.ignore(self.sheet.file, [self.labels[at] for at in quiet])
+        others = [(self.labels[at], self.place) for at in unused if at not in quiet]
+        name_unused(self.spec, others, [self.field.name], (), self.findings)
 
     def _unnamed_counter(self, free: list[int], timed: set[int]) -> int | None:
         """The first column, but for those that repeat one word."""
@@ -196,7 +225,8 @@ class _Reader:
 
     def _order(
         self, readings: list[Times], counter: int | None, named: bool, columns: list[int]
-    ) -> tuple[Rows, Timeline | None]:
+    ) -> tuple[Rows, Timeline | None, list[int]]:
+        """The rows in order, their times, and the columns that told them."""
         file, rows = self.sheet.file, np.arange(len(self.body.cells))
         blank = np.zeros(len(rows), bool)
         if readings and columns:
@@ -207,7 +237,9 @@ class _Reader:
                     self.findings.warn(
                         f"{file} changes its clock for daylight saving; its rows are read in turn."
                     )
-                return found
+                labels = [f"{a} {b}".strip() for a, b in zip(self.labels, self.unit_row, strict=True)]
+                rest = [each for each in readings if each is not times]
+                return found[0], *with_clocks(found[1], found[0], [times, *rest], labels)
 
         if counter is not None and (not readings or (named and not is_sub_hourly(readings[0]))):
             times = Times([counter], np.round(60 * hour_numbers([c.strip() for c in self._cells(counter)])))
@@ -217,19 +249,20 @@ class _Reader:
                     self.findings.warn(
                         f"{file}: the times in {stamps} are not hour by hour; using {self.labels[counter]}."
                     )
-                return found[0], found[1] if named or found[1].step < 60 else None
+                return found[0], found[1] if named or found[1].step < 60 else None, [counter]
             readings.append(times)
         if readings:
             used = (*columns, *readings[0].columns)
             others = [at for at in self.filled if at not in used and self.labels[at]]
-            return rows, report_disorder(readings[0], self.body, self.labels, others, self.findings)
+            line = report_disorder(readings[0], self.body, self.labels, others, self.findings)
+            return rows, line, readings[0].columns
 
         lines = self.body.lines
         if len(gaps := np.flatnonzero(np.diff(lines) > 1)) and len(gaps) < len(lines) - 1:
             place = Place(file, int(lines[gaps[0]]) + 1, self.labels[columns[0]] or "1" if columns else "1")
             remedy = "Fill it in or delete it: without an hour column, it could be a missing hour."
             self.findings.fault(place, "this row is blank", remedy)
-        return rows, None
+        return rows, None, []
 
     def _value_columns(self, timed: set[int]) -> list[int]:
         labels, field, file, series = self.labels, self.field, self.sheet.file, self.spec.layout == "series"
@@ -256,7 +289,11 @@ class _Reader:
             self.findings.warn(f"{file} has no column {field.name}; using its only one, {labels[chosen[0]]}.")
         elif series:
             message = f"the column {field.name} is missing; there are: {some(filter(None, labels), 20)}"
-            raise UnreadableError(self.place, message, f"Name the one to use {field.name}, in {field.unit}.")
+            remedy = f"Name the one to use {field.name}, in {field.unit}."
+            if len(chosen) > 1:
+                tagged = some((f"{field.name}@{self.names[at]}@" for at in chosen), 3)
+                remedy += f" If each is an area, tag them: {tagged}."
+            raise UnreadableError(self.place, message, remedy)
 
         seen: set[str] = set()
         for at in chosen:

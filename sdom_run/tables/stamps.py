@@ -1,9 +1,11 @@
 """Text becomes dates and times of day, counted in minutes. NaN stands for what is not there."""
 
 import re
-from datetime import date
+from contextlib import suppress
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 from math import nan
+from zoneinfo import ZoneInfo
 
 DAY = 1440
 TYPICAL_YEAR = 2000  # for dates without a year; it has a 29 February
@@ -11,7 +13,18 @@ _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 _ZONES = {
     **{"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3},
     **{"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "brt": -3},
+    **{"mez": 1, "mesz": 2, "jst": 9, "aest": 10, "aedt": 11, "hst": -10},
 }
+_WITH_SUMMER = {
+    **{
+        "Europe/London": "gmt/bst wet/west",
+        "Europe/Berlin": "cet/cest mez/mesz",
+        "Europe/Athens": "eet/eest",
+    },
+    **{"America/New_York": "est/edt et ept eastern", "America/Chicago": "cst/cdt ct cpt central"},
+    **{"America/Denver": "mst/mdt mt mpt mountain", "America/Los_Angeles": "pst/pdt pt ppt pacific"},
+}
+_PLACES = {name: place for place, names in _WITH_SUMMER.items() for name in names.split()}
 _MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*\.?"
 _SHIFT = r"[+-](?:1[0-4]|0?\d)(?::?[0-5]\d)?"
 _STAMP = re.compile(
@@ -108,5 +121,28 @@ def is_clock(text: str) -> bool:
 
 def label_offset(label: str) -> float:
     """The offset of ``Time (UTC)`` or ``time UTC+1``. Other zones in a header may shift in summer."""
-    match = re.search(rf"(?<![a-z])(utc|gmt) ?({_SHIFT})?(?![a-z])", label.lower())
+    match = re.search(rf"(?<![a-z])(utc|gmt(?!.bst)) ?({_SHIFT})?(?![a-z])", label.lower())
     return _offset(match[1], match[2]) if match else nan
+
+
+def label_zone(label: str) -> str:
+    """The clock that a header names, such as ``cst``, ``cet/cest``, ``Asia/Tokyo`` or ``local``."""
+    if place := re.search(r"\b(Africa|America|Asia|Australia|Europe|Pacific|US)/[\w/]+", label):
+        return place[0]
+    words = re.findall(r"[a-z]+", label.lower())
+    if known := "/".join(dict.fromkeys(word for word in words if word in _ZONES or word in _PLACES)):
+        return known
+    other = re.search(r"[(\[]([A-Z]{2,4}T)[)\]]", label)
+    return other[1].lower() if other else "local" if re.search("lo[ck]al|ortszeit", label.lower()) else ""
+
+
+def zone_offset(zone: str, minutes: float, changes_clock: bool) -> float | None:
+    """The offset of a named clock at a time on it. ``CET`` has a summer only where its rows show one."""
+    if zone in _ZONES and not changes_clock:
+        return 60 * _ZONES[zone]
+    place = next((place for name, place in _PLACES.items() if zone in (name, *name.split("/"))), zone)
+    with suppress(KeyError, ValueError, OSError):
+        if "/" in place:
+            offset = ZoneInfo(place).utcoffset(datetime(1970, 1, 1) + timedelta(minutes=minutes))
+            return (offset or timedelta()) / timedelta(minutes=1)
+    return None

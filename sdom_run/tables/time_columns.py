@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -32,6 +32,7 @@ class Times:
     calendar: Calendar = None
     offsets: Array | float = np.nan  # from UTC
     ending: bool = False  # a row is stamped with its end
+    days: Array | None = None  # the date of each row, where the rows are counted within it
     twin: float = 0  # what reading day and month the other way round would add, if that fits as well
 
 
@@ -132,7 +133,9 @@ class TimeColumns:
             dates.insert(0, self._read_parts())
         if dates:
             timed = [times for days in dates for times in self._with_time_of_day(days)]
-            yield from timed or [_spread(dates[0])]
+            for times in timed or [_spread(dates[0])]:
+                yield times
+                yield from _through_clock_changes(times)
         elif "day" in self._parts and _within(numbers := self._numbers(self._parts["day"]), 0, np.inf):
             days = Times([self._parts["day"]], (numbers - min(np.nanmin(numbers), 1)) * DAY)
             yield from self._with_time_of_day(days)
@@ -165,7 +168,7 @@ class TimeColumns:
         twin = float(np.nan_to_num(other[0] - days[0])) if either else 0
         offsets = np.where(np.isnan(offsets), offset, offsets)
         ending |= DAY in clock and 0 not in clock
-        return Times([at], days + clock, "dated" if has_year.all() else "typical", offsets, ending, twin)
+        return Times([at], days + clock, "dated" if has_year.all() else "typical", offsets, ending, twin=twin)
 
     def _read_parts(self) -> Times:
         columns = [self._parts[part] for part in ("year", "month", "day") if part in self._parts]
@@ -181,7 +184,9 @@ class TimeColumns:
             offsets = np.where(np.isnan(offsets), label_offset(self._labels[columns[0]]), offsets)
             offsets = np.where(np.isnan(offsets), days.offsets, offsets)
             minutes = days.minutes + clock
-            return Times(days.columns + columns, minutes, days.calendar, offsets, ending, days.twin)
+            return Times(
+                days.columns + columns, minutes, days.calendar, offsets, ending, days.minutes, days.twin
+            )
 
         for at in (at for at in self._clocks if len(set(self._body[:, at])) > 1 or len(self._body) == 1):
             clock, offsets = np.array(list(map(stamps.read_clock, self._texts(at))), float).T
@@ -191,7 +196,10 @@ class TimeColumns:
         minute = self._parts.get("minute")
         beside = max(days.columns) + 1 if days.calendar else None
         named = [at for at in self._free if time_part(self._labels[at]) == "hour"]
-        for at in dict.fromkeys(each for each in (*named, self.counter, beside) if each is not None):
+        periods = [at for at in self._free if days.calendar and "period" in self._labels[at].lower()]
+        for at in dict.fromkeys(
+            each for each in (*named, self.counter, beside, *periods) if each is not None
+        ):
             if at not in self._free or at in (*self._stamps, *self._clocks, minute):
                 continue
             if not _within(numbers := self._numbers(at), 0, np.inf):
@@ -199,8 +207,8 @@ class TimeColumns:
             low, high, step = np.nanmin(numbers), np.nanmax(numbers), 60.0
             if high > 25 and len(set(numbers)) == len(numbers) and len(set(days.minutes)) > 1:
                 continue  # it counts on through the days
-            if high - low + 1 in (48, 96, 144, 288) and minute is None and at not in named:
-                step = DAY / (high - low + 1)  # periods of the day
+            if (period := _period(high - low + 1, days)) < 60 and minute is None and at not in named:
+                step = period
             elif high in (2300, 2330, 2345, 2400):
                 yield joined([at], numbers // 100 * 60 + numbers % 100, high == 2400)
                 continue
@@ -222,5 +230,23 @@ def _spread(days: Times) -> Times:
     most = int(np.unique(days.minutes, return_counts=True)[1].max())
     if (np.diff(days.minutes) >= 0).all():
         rank = np.arange(len(days.minutes)) - np.searchsorted(days.minutes, days.minutes)
-        days.minutes = days.minutes + rank * (DAY / most if most in (48, 96, 144, 288) else 60)
+        return replace(days, minutes=days.minutes + rank * _period(most, days), days=days.minutes)
     return days
+
+
+def _period(most: float, days: Times) -> float:
+    """The minutes of a period, from the most that a day has. Clocks change on Sundays."""
+    spare = (0, 60) if np.any(days.minutes // DAY % 7 == 3) else (0,)
+    return next((step for step in (30, 15, 10, 5) if abs(most * step - DAY) in spare), 60)
+
+
+def _through_clock_changes(times: Times) -> Iterator[Times]:
+    """Periods that are counted on through a day of 23 or 25 hours, as the clock would show them."""
+    if times.days is None or len(times.minutes) < 2 or not np.isfinite(times.minutes).all():
+        return
+    clock, day = times.minutes - times.days, np.unique(times.days, return_inverse=True)[1]
+    ends = np.zeros(day.max() + 1)
+    np.maximum.at(ends, day, clock + np.median(np.abs(np.diff(clock))) * (not times.ending))
+    if (changed := (np.abs(DAY - ends[day]) == 60) & (clock >= 120)).any():
+        changed &= (day < day.max()) | (ends[day] > DAY)  # the last day may just end early
+        yield replace(times, minutes=times.minutes + changed * (DAY - ends[day]))

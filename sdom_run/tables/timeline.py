@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from sdom_run.arrays import Array, Mask
 from sdom_run.tables.findings import MOST_FAULTS_A_FILE, Findings, Place, UnreadableError
 from sdom_run.tables.sheet import Sheet
-from sdom_run.tables.stamps import DAY, TYPICAL_YEAR
+from sdom_run.tables.stamps import DAY, TYPICAL_YEAR, label_zone, zone_offset
 from sdom_run.tables.time_columns import Calendar, Times
 
 Rows = NDArray[np.int_]
@@ -25,6 +25,8 @@ class Timeline:
     offset: float | None = None  # of that clock from UTC, if it is stated
     twin: float = 0  # as in Times
     changes_clock: bool = False  # for daylight saving, without offsets that say so
+    zone: str = ""  # the clock that its header names
+    to_local: Array | None = None  # what each row lacks to local time, where a second column gives that
 
     @property
     def start(self) -> datetime:
@@ -124,6 +126,32 @@ def arrange(times: Times, blank: Mask) -> tuple[Rows, Timeline] | None:
     return None
 
 
+def with_clocks(
+    line: Timeline, rows: Rows, readings: list[Times], labels: list[str]
+) -> tuple[Timeline, list[int]]:
+    """The timeline of the first reading with what the headers and the others say of its clock, and the
+    columns that were used. Beside local time, a time without a zone is UTC."""
+    used = readings[0].columns
+    if not line.calendar:
+        return line, used
+    zone, *zones = (label_zone(" ".join(labels[at] for at in times.columns)) for times in readings)
+    offset = zone_offset(zone, line.minutes[0], line.changes_clock) if line.offset is None else line.offset
+    line = replace(line, zone=zone, offset=offset)
+    for times, other in zip(readings[1:], zones, strict=True):
+        apart = (times.minutes - line.step * times.ending)[rows] - line.minutes
+        is_end = labels[times.columns[0]].lower() in ("to", "until", "stop")
+        if is_end or {*used} & {*times.columns} or not (np.abs(apart) <= WIDEST_ZONE).all():
+            continue
+        if offset is None and not apart.any():
+            continue
+        if zone == "local" and not other and offset is None:
+            offset = float((np.nan_to_num(times.offsets) - apart)[0])
+            return replace(line, offset=offset, to_local=0 * apart), used + times.columns
+        if other != zone and other not in ("utc", "gmt") and (offset == 0 or other == "local"):
+            return replace(line, offset=offset if zone else offset or 0, to_local=apart), used + times.columns
+    return line, used
+
+
 def is_sub_hourly(times: Times) -> bool:
     return _step(times.minutes[np.isfinite(times.minutes)]) < 60
 
@@ -159,7 +187,10 @@ def report_disorder(
         remedy = f"Keep the rows of one {telling[0]}" if telling else "Keep one row an hour"
         message = f"hour {text(same[0])} is repeated, as are most: it has {len(same)} rows"
         raise UnreadableError(at(same[-1]), message, f"{remedy}, or give each row a full time stamp.")
-    if step > 60 and len(counts) > 2 and times.calendar:
+    daily = np.unique(minutes // DAY, return_counts=True)[1]
+    if times.days is not None and len(daily) > 1 and set(daily) in ({2}, {3}, {4}, {6}, {8}, {12}):
+        step = max(step, DAY / daily[0])
+    if step > 60 and len(counts) > 2 and (times.calendar or not np.any(np.diff(minutes) % step)):
         message = f"the file is in steps of {step / 60:g} hours"
         raise UnreadableError(at(order[1]), message, "Give every file one row an hour.")
     step = min(step, 60)

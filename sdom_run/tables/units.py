@@ -17,30 +17,39 @@ _NAMES: list[tuple[str, Fraction | int, str]] = [
     *(("cent ¢", Fraction(1, 100), "USD"), ("amw", 10**6, "W")),
     *(("h hr hour", 1, "h"), ("min minute", Fraction(1, 60), "h"), ("day", 24, "h")),
     *(("a y yr year annum", 1, "year"), ("mo month", Fraction(1, 12), "year")),
-    *(("% percent pct", Fraction(1, 100), ""), ("thousand", 1000, ""), ("million", 10**6, "")),
+    *(("% percent pct", Fraction(1, 100), ""), ("thousand", 1000, ""), ("million mio", 10**6, "")),
     ("1 share fraction frac pu ratio factor multiplier unitless dimensionless cf decimal", 1, ""),
     ("cycle count number # flag binary bool boolean", 1, ""),
     ("deg degree °", 1, "degree"),
     *(
         ("t tonne", 1, "t"),
-        ("kt", 10**3, "t"),
+        ("kt ktonne kilotonne", 10**3, "t"),
         ("kg", Fraction(1, 10**3), "t"),
         ("g gram", Fraction(1, 10**6), "t"),
     ),
-    *(("lb", Fraction("0.00045359237"), "t"), ("megatonne", 10**6, "t")),
+    *(
+        ("lb", Fraction("0.00045359237"), "t"),
+        ("megatonne mtonne mmt", 10**6, "t"),
+        ("gigatonne", 10**9, "t"),
+    ),
+    ("billion", 10**9, ""),
 ]
 _ATOMS = {name: (Fraction(size), bases.split()) for names, size, bases in _NAMES for name in names.split()}
 _QUALIFIERS = {"in", "of", "ac", "dc", "e", "el", "avg", "average", "mean", "net", "real", "nominal", "us"}
 _QUALIFIERS |= {"total", "gross", "actual", "hourly"}
-_MULTIPLES = ("thousand", "million", "percent", "pct")
+_MULTIPLES = ("thousand", "million", "billion", "percent", "pct")
 _FOREIGN = re.compile(
     r"eur|euros?|gbp|brl|cad|aud|chf|cny|inr|jpy|mxn|[€£¥]|[kmg]?var?|hp|mbtu|mcf|kcal|tons?|mt"
 )
+_TONNES = {"M": "megatonne", "G": "gigatonne"}
 _BLANK = {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "nan", "none"}
 _BRACKETS = re.compile(r"\s*[(\[\uff08]((?:[^()\[\]\uff09]|\([^()]*\))*)[)\]\uff09]")
 
 
 def _words(text: str) -> list[str]:
+    # Only the case tells Mt from MT, a metric ton, and Gt from GT, a gas turbine.
+    text = re.sub(r"(?<![A-Za-z])([MG])t(?=co|[^a-z]|$)", lambda m: f"{_TONNES[m[1]]} ", text)
+    text = re.sub(r"metric[ _]ton(ne)?", "tonne", text, flags=re.IGNORECASE)
     text = re.sub(r"p\.u\.?|per[ -]unit|^0 ?(-|/|to|or|\.\.) ?1$", "pu", text.strip().lower())
     text = re.sub(r"co[2₂](-?eq?)?", "", text)
     text = re.sub(r"(?<![a-z])r\$", "brl", text).replace("us$", "$").replace("$m", "m$").replace("$k", "k$")

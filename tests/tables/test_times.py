@@ -38,7 +38,9 @@ def opened(tmp_path):
         source = FolderSource(write_files(tmp_path / "case", bare_case([0], Load_hourly=load, **files)))
         config = Config(n_hours=n_hours, annualize=True, data=DataConfig(resample=resample))
         source.area = read_case(source, config, open_horizon=open_horizon).areas[0]
-        source.said = " ".join(w for w in source.findings.warnings if "absent" not in w and "Alpha" not in w)
+        source.said = " ".join(
+            w for w in source.findings.warnings if "case has no" not in w and "Alpha" not in w
+        )
         return source
 
     return read
@@ -180,7 +182,8 @@ def nuclear(start, rows=48, row="{t},{v}"):
 @pytest.mark.parametrize(
     ("text", "first", "words"),
     [
-        (nuclear(START, 96), 100, ""),
+        (nuclear(START, 96, "{t}Z,{v}"), 100, ""),
+        (nuclear(START, 96), 100, "is in UTC and Nucl_hourly.csv states no time zone"),
         (nuclear(START - 5 * HOUR, 53), 105, "first 5 hours are left out"),
         (nuclear(START.replace(year=2018), 8760 + 48), 8860, "first 8,760 hours"),
         (nuclear(datetime(2012, 1, 30), 72), 124, "first 24 hours"),
@@ -189,7 +192,7 @@ def nuclear(start, rows=48, row="{t},{v}"):
         (nuclear(START - 8 * HOUR, row="{t}-08:00,{v}"), 100, ""),
         (nuclear(START - 8 * HOUR, 51, "{t}-05:00,{v}"), 103, "first 3 hours"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_files_are_lined_up_and_stay_so_as_frames(opened, text, first, words):
     load = series("time,Load", "{t}Z,{v}")

@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any, Protocol
 
 import yaml
-from hydra import version
 from hydra.core.config_store import ConfigStore
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.utils import setup_globals
@@ -22,7 +21,13 @@ from omegaconf.errors import InterpolationResolutionError, OmegaConfBaseExceptio
 
 from sdom_run import bundled
 from sdom_run.config.convert import to_config
-from sdom_run.config.hydra_internals import Callbacks, files_as_typed, new_hydra
+from sdom_run.config.hydra_internals import (
+    Callbacks,
+    files_as_typed,
+    new_callbacks,
+    new_hydra,
+    register_resolver,
+)
 from sdom_run.config.overrides import PATH_KEYS, Override, escape, leaves
 from sdom_run.config.schema import NEWER_KEYS, STUDY_KEYS, Config, SolverConfig, StudyConfig
 from sdom_run.config.unsupported import check_kind, check_settings
@@ -66,7 +71,7 @@ def _as_current(tree: DictConfig) -> Iterator[None]:
     """For ``${hydra:...}`` and ``HydraConfig.get()``."""
     current: Any = HydraConfig.instance()
     current.cfg, outer = tree, current.cfg
-    OmegaConf.register_new_resolver("hydra", _hydra_setting, replace=True)
+    register_resolver("hydra", _hydra_setting, replace=True)
     try:
         yield
     finally:
@@ -106,11 +111,13 @@ class Composed:
 
     @cached_property
     def callbacks(self) -> Callbacks:
-        for name, settings in self.hydra_value("callbacks").items():
+        given = self.hydra_value("callbacks")
+        for name, settings in given.items():
             if not (isinstance(settings, dict) and "_target_" in settings):
                 raise ConfigError.of("it names no class", "Give its _target_.", f"hydra.callbacks.{name}")
         with config_errors(), self.current():
-            return Callbacks(self.tree)
+            keys = leaves("", given).items()
+            return new_callbacks(self.tree, (name for key, name in keys if key.endswith("._target_")))
 
     @property
     def asks_for_sweep(self) -> bool:
@@ -167,8 +174,7 @@ class Composer:
         saved: SavedConfig | None = None,
     ) -> None:
         """A ``saved`` config stands in for the primary one. Hydra gets its values, and never its folder."""
-        version.setbase("1.3")
-        OmegaConf.register_new_resolver("sample", lambda name: str(bundled.INPUTS / name), replace=True)
+        register_resolver("sample", lambda name: str(bundled.INPUTS / name), replace=True)
         self.config_name, self.saved = _SAVED if saved else config_name, saved
         folders = [local_path(config_path) if config_path else bundled.CONF]
         folders += [*([local_path(config_dir)] if config_dir else []), bundled.CONF]
@@ -309,7 +315,7 @@ def describe_job(hydra: DictConfig, overrides: Sequence[Override], number: int) 
     own, style = [each for each in overrides if not each.for_hydra], hydra.job.config.override_dirname
     named = sorted(str(each) for each in own if each.key not in style.exclude_keys)
     hydra.job.override_dirname = escape(style.item_sep.join(named).replace("=", style.kv_sep))
-    hydra.job.num = hydra.job.id = number
+    hydra.job.num, hydra.job.id = number, str(number)
     hydra.overrides.task = [escape(str(each)) for each in own]
 
 

@@ -54,7 +54,7 @@ class Launcher:
         if "submitit" in self._target and sys.platform == "win32":
             message = "submitit needs POSIX signals, which Windows lacks"
             raise ConfigError.of(message, "Use hydra/launcher=joblib.", "hydra/launcher")
-        if not Plugins.is_in_toplevel_plugins_module(self._target):
+        if not self._target.startswith(("hydra_plugins.", "hydra._internal.core_plugins.")):
             message = f"{self._target} is not a plugin of Hydra"
             raise ConfigError.of(message, "Choose one with hydra/launcher=.", "hydra.launcher._target_")
         package = ".".join(self._target.split(".")[:2])

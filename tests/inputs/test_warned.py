@@ -47,7 +47,7 @@ CASES = {
     "no nuclear rows": (header_only("Nucl_hourly.csv"), "has no rows", "nuclear.scale=0"),
     "no solar rows": (header_only("CapSolar.csv"), "has no rows", NO_SOLAR),
     "no thermal rows": (header_only("Data_BalancingUnits.csv"), "has no rows", "thermal.exclude=gas"),
-    "empty storage": (header_only("StorageData.csv"), "has no rows", "storage.exclude=[Li-Ion,H2]"),
+    "empty storage": ({"StorageData.csv": "P_Capex\n"}, "has no rows", "storage.exclude=[Li-Ion,H2]"),
     "no lifetime": (edited("scalars.csv", "LifeTimeVRE,30\n", ""), "LifeTimeVRE (using 30)", None),
     "no alpha": (edited("scalars.csv", "AlphaNuclear,1\n", ""), "AlphaNuclear (using 1)", None),
 }

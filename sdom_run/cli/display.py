@@ -12,7 +12,7 @@ from rich.spinner import Spinner
 from rich.text import Text
 
 from sdom_run.errors import some
-from sdom_run.results.headlines import design_name, headlines, target_remark, tests_design
+from sdom_run.results.headlines import design_name, headlines, status_line, target_remark, tests_design
 from sdom_run.wording import clock, figure, percent, quantity
 
 _PLAIN_SECONDS = 10  # between lines on the same stage
@@ -97,7 +97,7 @@ def shown_path(path: Path) -> str:
 
 
 def print_run(record: dict[str, Any], folder: Path) -> None:
-    status = record["status"].replace("_", " ")
+    status = status_line(record)
     rows = []
     if record["total_cost"] is not None:
         status += ", gap " + ("unknown" if record["gap"] is None else percent(record["gap"]))
@@ -114,8 +114,7 @@ def print_run(record: dict[str, Any], folder: Path) -> None:
             ("Total cost", f"{figure(record['total_cost'])} USD{yearly}"),
             ("Clean share", f"{percent(record['clean_share'])} ({target_remark(record)})"),
             *further,
-            *[("Sizes set by", some(record.get("sizing_years", ())))]
-            * (len(years) > 1 and "sizing_years" in record),
+            *([("Sizes set by", some(record["sizing_years"]))] if record.get("sizing_years") else []),
             *((name, quantity(size, "W")) for name, size in record["capacity_mw"].items()),
         ]
         for name, power in record["storage_power_mw"].items():

@@ -13,6 +13,7 @@ from sdom_run.inputs.design import load_design, with_design
 from sdom_run.inputs.fields import BUDGET_HOURS, TARIFFS
 from sdom_run.inputs.horizon import find_horizon
 from sdom_run.inputs.lines import read_lines
+from sdom_run.inputs.months import calendar_months
 from sdom_run.inputs.series import Series
 from sdom_run.inputs.source import Source
 from sdom_run.inputs.study import check_study
@@ -83,9 +84,13 @@ def read_case(source: Source, config: Config, *, open_horizon: bool = False) -> 
     leap = table is not None and len(table.values) == HOURS_IN_YEAR + 24
     year_hours = joined or (HOURS_IN_YEAR + 24 * leap,) * (1 + hours // HOURS_IN_YEAR)
     settings = formulations, scalars, config.resilience, config.annualize or bool(joined)
-    case = Case(
-        hours, areas, lines, zones.zonal, *settings, year_hours, source.years, table.start if table else None
-    )
+    calendar = table.start if table else None, calendar_months(source, keys, year_hours, hours)
+    case = Case(hours, areas, lines, zones.zonal, *settings, year_hours, source.years, *calendar)
+    if any(tariffs.values()) and not case.annualize and (parts := [m for m in case.months if m[1] < 1]):
+        findings.warn(
+            f"Demand charges are billed in full for each calendar month, though the run covers {len(parts)} "
+            f"of its {len(case.months)} only in part. annualize=true bills twelve a year."
+        )
     if config.design.dir:
         case = with_design(case, sizes, config, findings)
         findings.raise_faults()

@@ -13,7 +13,6 @@ from sdom_run.config.schema import ResilienceConfig
 from sdom_run.inputs.fields import BUDGET_HOURS, GROUPS
 
 HOURS_IN_YEAR = 8760
-_MONTH_DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 DESIGN_VOLL = 10_000.0
 SizeKey = tuple[str, str, str, str]  # group, area, id and measure
 
@@ -166,14 +165,13 @@ class Case:
     year_hours: tuple[int, ...]  # of each calendar year, from the first hour to the horizon or past it
     years: tuple[int, ...] = ()  # under data.years
     start: datetime | None = None  # if the load has dates
+    months: tuple[tuple[slice, float], ...] = ()  # the hours of each, and the share of it that they are
     design: Design | None = None
 
-    def months(self) -> list[slice]:
-        """The calendar months that the horizon touches."""
-        days = [
-            n + (n == 28 and hours == HOURS_IN_YEAR + 24) for hours in self.year_hours for n in _MONTH_DAYS
-        ]
-        return _spans([24 * each for each in days], self.hours)
+    def billing_months(self) -> list[tuple[slice, float]]:
+        """Each calendar month, and the weight of its bill: under ``annualize`` they come to twelve."""
+        covered = sum(share for _, share in self.months)
+        return [(span, 12 * share / covered if self.annualize else 1.0) for span, share in self.months]
 
     def year_spans(self) -> list[slice]:
         return _spans(self.year_hours, self.hours)
@@ -205,6 +203,11 @@ class Case:
     @property
     def lost_load_price(self) -> float | None:
         return self.scalars.get("VoLL", DESIGN_VOLL if self.sizes_are_fixed else None)
+
+    @property
+    def serves_load_first(self) -> bool:
+        """Whether no cost may excuse unserved load, since the user has put no price on it."""
+        return self.sizes_are_fixed and "VoLL" not in self.scalars
 
     @property
     def operating_weight(self) -> float:

@@ -38,6 +38,12 @@ def with_design(case: Case, sizes: list[Size], config: Config, findings: Finding
         key = _locate(size, entries, case, config, findings)
         if key and (earlier := given.setdefault(key, size)) is not size:
             findings.fault(size.place, f"this size is repeated from line {earlier.place.line}", "Keep one.")
+    for key, size in given.items():
+        if key[0] == "network" and size.value:
+            line = entries[key[:3]]
+            if absent := "Capex" if line.capex is None else line.capex and not line.lifetime and "Lifetime":
+                remedy = f"Give it in interconnections, or set +network.set.{line.id}.{absent}=VALUE."
+                findings.fault(size.place, f"the design adds to {line.id}, which has no {absent}", remedy)
     values = {(*key, measure): 0.0 for key in entries for measure in SIZES[key[0]]}
     values |= {key: size.value for key, size in given.items()}
     design = Design(values, config.design.mode == "fixed", config.design.keep_target)

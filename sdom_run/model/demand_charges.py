@@ -16,10 +16,10 @@ def add(parent: Any, area: Area, case: Case) -> Terms:
     block, bills = new_block(parent, "demand_charges"), {}
     for kind, tariff in area.tariffs.items():
         share = np.zeros(case.hours)  # of the month's highest tariff, which keeps the rows in MW
-        for number, month in enumerate(case.months(), 1):
+        for number, (month, weight) in enumerate(case.billing_months(), 1):
             if highest := float(tariff[month].max()):
                 share[month] = tariff[month] / highest
-                bills[f"{kind} {number}"] = month, share, highest
+                bills[f"{kind} {number}"] = month, share, weight * highest
     block.bills = pyo.Set(initialize=list(bills), dimen=1)
     block.peak = pyo.Var(block.bills, bounds=(0, float(area.imports.capacity.max())))
 
@@ -28,8 +28,6 @@ def add(parent: Any, area: Area, case: Case) -> Terms:
         """Each tariff, month and hour of it: the bill covers the hour's imports at the hour's tariff."""
         return at(bills[bill][1], h) * parent.imports.variable[h] <= block.peak[bill]
 
-    cost = weighted_sum(
-        (case.operating_weight * highest, block.peak[bill]) for bill, (*_, highest) in bills.items()
-    )
+    cost = weighted_sum((rate, block.peak[bill]) for bill, (*_, rate) in bills.items())
     block.total_cost_expr = pyo.Expression(expr=cost)
     return Terms(costs={("Imports", "demand_charges"): block.total_cost_expr})

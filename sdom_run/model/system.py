@@ -14,7 +14,7 @@ from sdom_run.model.either_or import EitherOr
 from sdom_run.model.emissions import add_emissions
 from sdom_run.model.hours import Hour, Term, add_hours, at, constraint, total, weighted_sum
 from sdom_run.model.network import add_network
-from sdom_run.model.terms import SERVED, SUPPLY, Build, Flow, Terms
+from sdom_run.model.terms import SERVED, SUPPLY, USED, Build, Flow, Terms
 
 # The files of this folder with an ``add(parent, area, case) -> Terms``. Each may read those before it.
 BLOCKS = ["given", "sites", "hydro", "trade", "demand_charges", "thermal", "storage", "resilience", "spill"]
@@ -41,6 +41,11 @@ class System:
         return [(area, build) for area, terms in self.terms.items() for build in terms.builds]
 
     @property
+    def flows(self) -> list[tuple[str, Flow]]:
+        """Each with its area."""
+        return [(area, flow) for area, terms in self.terms.items() for flow in terms.flows]
+
+    @property
     def objective(self) -> Any:
         return next(self.model.component_data_objects(pyo.Objective, active=True), None)
 
@@ -56,8 +61,10 @@ def build_system(case: Case, name: str = "SDOM_Model", generic: bool = False) ->
         model = pyo.ConcreteModel(name)
         add_hours(model, case.hours, generic)
         model.r = pyo.Param(initialize=case.scalars["r"])
-        target = case.scalars["GenMix_Target"]
-        model.GenMix_Target = pyo.Param(initialize=target, mutable=True, within=pyo.UnitInterval)
+        if case.target is None:  # a script that sets it gets an error, since no row would use it
+            model.GenMix_Target = pyo.Param(initialize=0.0)
+        else:
+            model.GenMix_Target = pyo.Param(initialize=case.target, mutable=True, within=pyo.UnitInterval)
         if case.zonal:
             model.area = pyo.Block([area.id for area in case.areas])
         parents = {area.id: model.area[area.id] if case.zonal else model for area in case.areas}
@@ -130,7 +137,16 @@ def _add_target(model: Any, flows: list[Flow], case: Case) -> None:
         return pyo.Expression(expr=total(model, chosen) + sum(float(each.sum()) for each in given))
 
     model.unclean_energy = energy([flow.unclean for flow in flows])
-    model.served_energy = energy([SERVED[case.formulations["target"]].get(flow.role, 0) for flow in flows])
-    if case.enforces_target:
-        allowed = 1 - model.GenMix_Target
-        model.GenMix_Share = pyo.Constraint(expr=model.unclean_energy - allowed * model.served_energy <= 0)
+    served = SERVED[case.formulations["target"]]
+    model.served_energy = energy([served.get(flow.role, 0) for flow in flows])
+    if case.target is None or not case.enforces_target:
+        return
+    # A target of 0 limits only exports: losses and the plants' own use may then be met by unclean output.
+    model.other_use = energy([USED.get(flow.role, 0) - served.get(flow.role, 0) for flow in flows])
+    given = [(flow.role, flow.hourly) for flow in flows if not isinstance(flow.hourly, dict)]
+    spare = sum(float(np.maximum(-hourly, 0).sum()) for role, hourly in given if role == "generation")
+    if not any(flow.role == "exports" for flow in flows):  # a row that is tight in vain would blur the prices
+        spare += sum(float(np.abs(hourly).sum()) for _, hourly in given)
+    allowed = (1 - model.GenMix_Target) * model.served_energy
+    at_zero = (1 - pyo.ceil(model.GenMix_Target)) * (model.other_use + spare)
+    model.GenMix_Share = pyo.Constraint(expr=model.unclean_energy - allowed - at_zero <= 0)

@@ -23,6 +23,8 @@ SUPPLY |= {"load": -1, "charge": -1, "exports": -1, "outflow": -1, "spill": -1}
 # And to the energy that the target is a share of, under each formulation of it.
 SERVED: dict[str, dict[Role, int]] = {"load": {"load": 1, "unserved": -1}}
 SERVED["generation"] = SERVED["load"] | {"charge": 1, "discharge": -1}
+# All that the system itself uses: the load, and the losses of storage and lines.
+USED: dict[Role, int] = SERVED["generation"] | {"outflow": 1, "inflow": -1}
 STORE_ROLES: tuple[Role, ...] = ("charge", "discharge", "stored")
 
 

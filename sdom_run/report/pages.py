@@ -17,7 +17,7 @@ from sdom_run.report.charts import Section, colours, store_label
 from sdom_run.report.studies import study_section
 from sdom_run.report.sweeps import label, sweep_sections
 from sdom_run.results import files
-from sdom_run.results.headlines import design_name, headlines, target_remark, tests_design
+from sdom_run.results.headlines import design_name, headlines, status_line, target_remark, tests_design
 from sdom_run.results.saved import read_record, read_run, read_sweep, reasons
 
 
@@ -89,7 +89,7 @@ def _write_sweep_report(folder: Path) -> None:
         sweep_sections(table, saved["swept"], of_design := any(map(tests_design, records))),
         None,
         sweep=saved,
-        of_design=of_design,
+        of_design=of_design or any(each.get("unserved_mwh") for each in records),
         jobs=jobs,
         findings=[each.get("study", {}).get("sentences", []) for each in records],
         names=list(dict.fromkeys(each["case_name"] for each in records if "case_name" in each)),
@@ -121,7 +121,7 @@ def _templates() -> Environment:
         money=wording.money, percent=wording.percent, quantity=wording.quantity, digits=wording.three_digits
     )
     environment.globals.update(headlines=headlines, tests_design=tests_design)
-    environment.globals.update(design_name=design_name, target_remark=target_remark)
+    environment.globals.update(design_name=design_name, status_line=status_line, target_remark=target_remark)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment
 

@@ -29,7 +29,7 @@ def collect(system: System, solution: Solution | None, case_name: str) -> Result
         "route": solution and solution.route,
         "fallback": solution and solution.fallback,
         "hours": case.hours,
-        "clean_target": float(system.model.GenMix_Target.value),
+        "clean_target": None if case.target is None else float(system.model.GenMix_Target.value),
         "warnings": list(solution.warnings) if solution else [],
     }
     record["year_hours"] = list(case.year_hours[: len(case.year_spans())])
@@ -83,6 +83,8 @@ def collect(system: System, solution: Solution | None, case_name: str) -> Result
         "worst_violation": solution.plan.violation if solution and solution.plan else None,
     }
     record |= {"unserved_mwh": 0.0, "unserved_share": 0.0} | additions(outcome, case)
+    if abs(outcome.clean_supply_share - outcome.clean_share) > 1e-4:
+        record["clean_supply_share"] = outcome.clean_supply_share
     if "emissions_t" in record and "CO2_Cap" in case.scalars:
         record |= {"co2_cap_t": case.scalars["CO2_Cap"], "co2_cap_marginal_cost": cap_price(system, solution)}
     tables = {
@@ -93,8 +95,7 @@ def collect(system: System, solution: Solution | None, case_name: str) -> Result
     sizes = [(area.id, build, size) for area in outcome.areas for build, size in area.builds]
     tables["design"] = design_table(sizes, case.zonal)
     if case.years and solution:
-        tables["years"], figures = by_year(system, outcome, solution)
-        record |= figures
+        tables["years"] = by_year(system, outcome, solution)
     return Result(record, tables)
 
 

@@ -41,8 +41,22 @@ def design_name(record: dict[str, Any]) -> str | None:
 
 
 def target_remark(record: dict[str, Any]) -> str:
-    remark = f"target {percent(record['clean_target'])}"
-    return remark + ", not enforced" * (tests_design(record) and not record["design"].get("keep_target"))
+    if record["clean_target"] is None:
+        remark = "no target"
+    else:
+        remark = f"target {percent(record['clean_target'])}"
+        remark += ", not enforced" if tests_design(record) and not record["design"].get("keep_target") else ""
+    if "clean_supply_share" in record:
+        remark += f"; {percent(record['clean_supply_share'])} of all supply"
+    return remark
+
+
+def status_line(record: dict[str, Any]) -> str:
+    """The status in words, which says so if load goes unserved."""
+    status = str(record["status"]).replace("_", " ")
+    if record.get("unserved_mwh"):
+        return f"{status}, with {percent(record.get('unserved_share', 0))} of the load unserved"
+    return status
 
 
 def headlines(record: dict[str, Any]) -> list[tuple[str, str, str]]:

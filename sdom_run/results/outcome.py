@@ -112,11 +112,20 @@ class Outcome:
         return sum(weight * self.total(role) for role, weight in SERVED[self.target].items())
 
     @property
+    def _unclean(self) -> float:
+        return sum(flow.unclean * float(hourly.sum()) for area in self.areas for flow, hourly in area.flows)
+
+    @property
     def clean_share(self) -> float:
-        unclean = sum(
-            flow.unclean * float(hourly.sum()) for area in self.areas for flow, hourly in area.flows
-        )
-        return 1 - float(ratio(unclean, self.served))
+        """Of the energy served and lost on lines. Exports take the clean output first."""
+        used = self.served + self.total("outflow") - self.total("inflow")
+        return max(1 - float(ratio(self._unclean, used)), 0.0)
+
+    @property
+    def clean_supply_share(self) -> float:
+        """Of all that is generated or imported, whatever it is used for."""
+        supply = self.total("generation") + self.total("imports") - self.total("spill")
+        return max(1 - float(ratio(self._unclean, supply)), 0.0)
 
     @property
     def curtailed_share(self) -> float:

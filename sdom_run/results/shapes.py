@@ -10,9 +10,9 @@ _SHARED = {"started": str, "parent": _TEXT, "overrides": [str], "inputs": {str: 
 RUN_SHAPE = _SHARED | {
     **dict.fromkeys(("status", "case_name", "error"), str),
     **dict.fromkeys(
-        ("hours", "clean_target", "clean_share", "curtailment_mwh", "curtailment_share"), _NUMBER
+        ("hours", "clean_share", "clean_supply_share", "curtailment_mwh", "curtailment_share"), _NUMBER
     ),
-    **dict.fromkeys(("total_cost", "bound", "gap", "cost_per_mwh"), _NUMBER | None),
+    **dict.fromkeys(("clean_target", "total_cost", "bound", "gap", "cost_per_mwh"), _NUMBER | None),
     **{key: {str: _NUMBER} for key in ("costs", "capacity_mw", "storage_power_mw", "storage_energy_mwh")},
     **dict.fromkeys((*FIGURES, "co2_cap_t"), _NUMBER),
     "co2_cap_marginal_cost": _NUMBER | None,

@@ -11,11 +11,9 @@ from sdom_run.model.system import System
 from sdom_run.results.outcome import Outcome
 from sdom_run.solve.solve import Solution
 
-_SETS_SIZES = 1.5  # times an even share of what the sizes earn
 
-
-def by_year(system: System, outcome: Outcome, solution: Solution) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """years.csv, and what run.json says of the years."""
+def by_year(system: System, outcome: Outcome, solution: Solution) -> pd.DataFrame:
+    """The table of years.csv."""
     assert solution.plan
     case, program, plan = system.case, solution.compiled.program, solution.plan
     spans, rows = case.year_spans(), []
@@ -34,7 +32,10 @@ def by_year(system: System, outcome: Outcome, solution: Solution) -> tuple[pd.Da
     if len(bills):
         entries = program.matrix[:, bills].tocoo()
         hour[bills[entries.col]] = row_hour[entries.row]
-    costs = yearly(hour, program.cost * plan.x) / case.operating_weight
+    weight = np.full(len(hour), case.operating_weight)
+    for month, own_weight in case.billing_months():
+        weight[bills[(month.start <= hour[bills]) & (hour[bills] < month.stop)]] = own_weight
+    costs = yearly(hour, program.cost * plan.x / weight)
     for year, span, cost in zip(case.years, spans, costs, strict=False):
         own = _part(outcome, span)
         row = {
@@ -49,17 +50,7 @@ def by_year(system: System, outcome: Outcome, solution: Solution) -> tuple[pd.Da
                 [area.hourly("stored", name) for area in own.areas], axis=0
             ).min()
         rows.append(row)
-    table, figures = pd.DataFrame(rows), {}
-    if plan.y is not None and not case.sizes_are_fixed:
-        # At the optimum, what the sizes earn in the hours pays for them.
-        earned = yearly(row_hour, plan.y * (program.matrix[:, sizes] @ plan.x[sizes]))
-        if earned.sum() > 0:
-            table["sizing_share"] = share = np.round(earned / earned.sum(), 6) + 0.0
-            setting = share >= min(_SETS_SIZES / len(share), share.max())
-            figures["sizing_years"] = (
-                table[setting].sort_values("sizing_share", ascending=False)["year"].tolist()
-            )
-    return table, figures
+    return pd.DataFrame(rows)
 
 
 def _part(outcome: Outcome, span: slice) -> Outcome:

@@ -91,14 +91,15 @@ class _Run:
             record |= {"versions": provenance.versions(), "seconds": self.seconds}
             if self.config.report.enabled and (self.tables or record["status"] == "infeasible"):
                 self._report()
-            self._close()
+            self._save()
         return Result(record, self.tables, folder, asdict(self.config)), error
 
-    def _close(self) -> None:
+    def _save(self, **for_now: object) -> None:
+        self.record |= {"versions": provenance.versions(), "seconds": self.seconds}
         self.seconds["total"] = round(time.perf_counter() - self.started, 3)
         self.record["peak_memory_mb"] = provenance.peak_memory_mb()
         try:
-            files.write_json(self.job.folder / files.RECORD, self.record)
+            files.write_json(self.job.folder / files.RECORD, self.record | for_now)
         except OSError as error:
             raise unwritable(self.job.folder, error) from None
 
@@ -131,16 +132,25 @@ class _Run:
             self.job.warn(message)
 
     def _study(self, system: System, solution: Solution) -> None:
+        from sdom_run.studies.again import Found
         from sdom_run.studies.run import run_study
 
-        name = self.config.study.name
+        name, record = self.config.study.name, self.record
+        warnings = record["warnings"]
+
+        def keep(found: Found, more: list[str]) -> None:
+            """Saves a run that is whole as it stands, in case the process is killed."""
+            new = {key: table for key, table in found.tables.items() if self.tables.get(key) is not table}
+            record["files"] |= write_tables(new, self.name, self.job.folder)
+            self.tables |= new
+            record["study"] = {"name": name, "figures": found.figures, "sentences": found.sentences}
+            record["warnings"] = warnings + more
+            self._save(status="interrupted", running=True)
+
         with self._stage("study", f"starting the study of {name.replace('_', ' ')}"):
-            found = run_study(system, solution, self.config, self.progress)
-        self.record["files"] |= write_tables(found.tables, self.name, self.job.folder)
-        self.tables |= found.tables
-        self.record["study"] = {"name": name, "figures": found.figures, "sentences": found.sentences}
-        self.record["warnings"] += found.warnings
-        self.record["status"] = found.stopped or self.record["status"]
+            record["status"] = (
+                run_study(system, solution, self.config, self.progress, keep) or record["status"]
+            )
 
     def _read(self) -> Case:
         job, folders, snapshots = self.job, folders_of(self.config), self.job.snapshots

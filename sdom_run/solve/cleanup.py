@@ -27,18 +27,22 @@ def on_face(program: Program, x: Array, distance: float) -> Program:
 
 
 def on_priced_face(program: Program, x: Array, y: Array) -> Program:
-    """The program with each bound and row held where ``x`` has it, if leaving it has a price."""
+    """The optimal face: each bound and row is held where ``x`` has it, if leaving it has a price.
+
+    They are held at the values of ``x`` and not at their limits, so that rounding cannot leave it empty.
+    """
     lower, upper = _at_bounds(program, x, _AT_LIMIT)
     fixed = (lower == upper) & (np.abs(program.reduced_costs(y)) > _NO_PRICE)
     activity, near = program.matrix @ x, _AT_LIMIT * (program.unit() + abs(program.matrix) @ np.abs(x))
-    at_lower = (y > _NO_PRICE) & (activity - program.row_lower <= near)
-    at_upper = (y < -_NO_PRICE) & (program.row_upper - activity <= near)
+    held = program.row_lower == program.row_upper
+    held |= (y > _NO_PRICE) & (activity - program.row_lower <= near)
+    held |= (y < -_NO_PRICE) & (program.row_upper - activity <= near)
     return replace(
         program,
-        lower=np.where(fixed, lower, program.lower),
-        upper=np.where(fixed, upper, program.upper),
-        row_lower=np.where(at_upper, program.row_upper, program.row_lower),
-        row_upper=np.where(at_lower, program.row_lower, program.row_upper),
+        lower=np.where(fixed, x, np.minimum(program.lower, x)),
+        upper=np.where(fixed, x, np.maximum(program.upper, x)),
+        row_lower=np.where(held, activity, np.minimum(program.row_lower, activity)),
+        row_upper=np.where(held, activity, np.maximum(program.row_upper, activity)),
     )
 
 

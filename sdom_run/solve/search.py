@@ -22,6 +22,7 @@ from sdom_run.solve.trim import trimmed
 SMALLEST_GAP = 1e-7  # floating point proves no more
 _DUST = (1e-7, 1e-9)  # of a typical hourly quantity; the second is tried if the first fixes too much
 _CLEAR_BREACH = 1e-2  # of the same
+_PRICED = 1e-5  # how much cheaper than a plan the LP that prices it may be
 _TOO_MANY_HOURS_TO_BRANCH = 240
 _LAZY_ROUNDS = 2  # after these, a rule broken in one hour gets a binary in every hour
 
@@ -130,12 +131,7 @@ class Search:
         if self.control.must_stop():
             return
         self.report("solving with each hour's direction fixed")
-        program = self.rules.impose(self.program, sides)
-        if x is not None:
-            lower, upper = (
-                np.where(program.integer, np.round(x), each) for each in (program.lower, program.upper)
-            )
-            program = replace(program, lower=lower, upper=upper)
+        program = self._fixed(sides, x)
         answer = self.router.solve(program, start=self.inner)
         if answer.x is None or self._clean(program, answer) or answer.vertex or self.finished:
             return
@@ -179,6 +175,29 @@ class Search:
             self.best = Plan(x, cost, violation, y)
             log.info("A plan of cost %.12g passes the check, with a violation of %.2g", cost, violation)
         return True
+
+    def price(self) -> None:
+        """Finds multipliers for a best plan that has none, as a clean-up or a MIP can leave it."""
+        while (plan := self.best) and plan.y is None and not self.control.must_stop():
+            self.report("pricing the plan")
+            program = self._fixed(self.rules.nearest_sides(plan.x), plan.x)
+            answer = self.router.solve(program, start=self.inner)
+            if answer.x is not None and relative_gap(plan.cost, program.objective(answer.x)) <= _PRICED:
+                plan.y = answer.y
+            elif not self._clean(program, answer) and self.router.banded:
+                self.router.fall_back("the banded method did not price its plan")
+                continue
+            return
+
+    def _fixed(self, sides: Indices, x: Array | None) -> Program:
+        """The LP with every rule's side chosen, and the user's whole numbers as they are in ``x``."""
+        program = self.rules.impose(self.program, sides)
+        if x is None:
+            return program
+        lower, upper = (
+            np.where(program.integer, np.round(x), each) for each in (program.lower, program.upper)
+        )
+        return replace(program, lower=lower, upper=upper)
 
     def prefer(self, wishes: Rules) -> None:
         """Makes the best plan keep these further rules too, if that costs nothing."""

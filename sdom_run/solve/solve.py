@@ -16,7 +16,8 @@ from sdom_run.model.system import System
 from sdom_run.solve import external, highs
 from sdom_run.solve.compile import Compiled, compile_model, on_columns
 from sdom_run.solve.control import Control, Progress, no_progress
-from sdom_run.solve.program import Answer, Inner
+from sdom_run.solve.lexicographic import least_first
+from sdom_run.solve.program import Answer, Inner, Program
 from sdom_run.solve.search import Plan, Search
 
 OWN_ROUTES = ("auto", "highs")
@@ -36,6 +37,7 @@ class Solution:
     seconds: dict[str, float] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     inner: Inner | None = None
+    program: Program | None = None  # that the plan is optimal for, with any penalty that was added
 
     def duals(self, constraint: Any) -> Array | None:
         """How the objective moves with each row's right-hand side; None if unknown."""
@@ -84,6 +86,15 @@ def solve(
             search.run(on_hard=on_hard and (lambda relaxed: on_hard(compiled, relaxed, search.best)))
         else:
             accepted = _solve_externally(system, compiled, settings, search)
+        if system.case.serves_load_first:
+            unserved = np.zeros(len(compiled.program.cost))
+            for flow in (flow for _, flow in system.flows if flow.role == "unserved"):
+                unserved[compiled.reader.columns(flow.hourly)] = 1
+            first, (search, settled) = search, least_first(search, unserved)
+            accepted &= search is first
+            if not settled:
+                warnings.append("Less load might go unserved than in this dispatch: the least is not proven.")
+        search.price()
     except KeyboardInterrupt:
         control.interrupted = True
 
@@ -116,6 +127,7 @@ def solve(
         {"compile": compiled_at - started, "solve": time.perf_counter() - compiled_at},
         warnings,
         search.inner,
+        search.whole,
     )
 
 

@@ -1,9 +1,7 @@
 """Solves the plan's program again, with another objective, bounds or rows. It is compiled once."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
@@ -22,13 +20,16 @@ _LEAST_SECONDS = 10.0  # that a solve may spend on the either/or rules
 
 @dataclass
 class Found:
-    """What a study adds to the run."""
+    """What a study has found so far."""
 
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     figures: dict[str, float | None] = field(default_factory=dict)
     sentences: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    stopped: str | None = None  # the run's status, if it did not finish
+    done: str | None = None  # how far it has got, as in "2 of 5 ranges"; None once it is finished
+
+
+class SolverLimitError(Exception):
+    """A solve of a study ended at a limit of the solver's own."""
 
 
 class Again:
@@ -37,10 +38,10 @@ class Again:
     ) -> None:
         assert solution.plan
         self.system, self.compiled, self.plan = system, solution.compiled, solution.plan
-        self.program = solution.compiled.program
+        self.program = solution.program or solution.compiled.program
         own = settings if settings.name in OWN_ROUTES else replace(settings, name="auto", options={})
         self.control = Control(own, settings.threads or usable_cores(), progress)
-        self._inner, self.finished = solution.inner, False
+        self._inner, self.warnings = solution.inner, list[str]()
         self._patience = max(_LEAST_SECONDS, solution.seconds["solve"])
 
     def columns(self, name: str, measure: str | None = None) -> Indices:
@@ -86,15 +87,17 @@ class Again:
         outer.interrupted |= search.control.interrupted
         if outer.must_stop() and not (search.proven or search.infeasible):
             raise KeyboardInterrupt
+        if search.stopped and not search.proven and search.control.seconds_left() > 1:
+            raise SolverLimitError
         if search.best:
             search.trim(dispatch_columns(self.system, self.compiled, len(program.cost)))
         return search
 
-    @contextmanager
-    def until_stopped(self) -> Iterator[None]:
-        """What was finished before Ctrl-C or the time limit is kept."""
-        try:
-            yield
-            self.finished = True
-        except KeyboardInterrupt:
-            self.control.interrupted |= self.control.seconds_left() > 0
+    def warn(self, message: str) -> None:
+        """Adds a warning to the run, once."""
+        self.warnings += [] if message in self.warnings else [message]
+
+    def stop(self, control: Control) -> NoReturn:
+        """Raises whatever ended a solve under this control early."""
+        self.control.interrupted |= control.interrupted
+        raise KeyboardInterrupt if control.must_stop() or control.seconds_left() < 1 else SolverLimitError

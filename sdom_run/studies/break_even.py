@@ -1,6 +1,7 @@
 """How cheap must it be? The multiple of its capital costs below which some of a thing is built."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -29,8 +30,8 @@ _QUOTED = {
 _UNITS = dict(_QUOTED.values())
 
 
-def run(again: Again, study: StudyConfig) -> Found:
-    found, rows, names = Found(), list[dict[str, Any]](), studied(again.system.case, study)
+def run(again: Again, study: StudyConfig) -> Iterator[Found]:
+    rows, names = list[dict[str, Any]](), studied(again.system.case, study)
     costs = [
         cost
         for terms in again.system.terms.values()
@@ -38,29 +39,26 @@ def run(again: Again, study: StudyConfig) -> Found:
         if key[1].endswith("capex")
     ]
     capital = again.compiled.linear(sum(costs))[0]
-    with again.until_stopped():
-        for number, name in enumerate(names, 1):
-            rows.append(
-                _Question(
-                    again, name, capital, f"break-even {number} of {len(names)}: {name}", found
-                ).answer()
-            )
-    if rows:
+    yield Found(done=f"0 of {len(names)} names")
+    for number, name in enumerate(names, 1):
+        rows.append(_Question(again, name, capital, f"break-even {number} of {len(names)}: {name}").answer())
         table = pd.DataFrame(rows)
         first = ["name", "built", "cost_without", "capex_factor", *_UNITS]
-        found.tables["break_even"] = table.reindex(columns=list(dict.fromkeys([*first, *table])))
-    for row in rows:
-        for key in ("cost_without", "capex_factor"):
-            found.figures[f"{row['name']}.{key}"] = float(row[key]) if math.isfinite(row[key]) else None
-    found.sentences = [_sentence(row, again.plan.cost) for row in rows]
-    if not again.finished:
-        found.warnings.append(f"The study was stopped after {len(rows)} of {len(names)} names.")
-    return found
+        yield Found(
+            {"break_even": table.reindex(columns=list(dict.fromkeys([*first, *table])))},
+            {
+                f"{row['name']}.{key}": float(row[key]) if math.isfinite(row[key]) else None
+                for row in rows
+                for key in ("cost_without", "capex_factor")
+            },
+            [_sentence(row, again.plan.cost) for row in rows],
+            f"{number} of {len(names)} names" if number < len(names) else None,
+        )
 
 
 class _Question:
-    def __init__(self, again: Again, name: str, capital: Array, stage: str, found: Found) -> None:
-        self._again, self._name, self._stage, self._found = again, name, stage, found
+    def __init__(self, again: Again, name: str, capital: Array, stage: str) -> None:
+        self._again, self._name, self._stage = again, name, stage
         self._program, self._columns = again.program, again.columns(name)
         self._capital = np.zeros(len(capital))
         self._capital[self._columns] = capital[self._columns]
@@ -88,9 +86,7 @@ class _Question:
                 f"No plan without {self._name} passed the check. Try formulations.storage=relaxed."
             )
         if search.best and not search.proven:
-            self._found.warnings.append(
-                f"The cost without {self._name} is proven only to {percent(search.gap or 1)}."
-            )
+            self._again.warn(f"The cost without {self._name} is proven only to {percent(search.gap or 1)}.")
         return search.best.cost if search.best else math.nan
 
     def _first_outlay(self) -> dict[str, float]:
@@ -132,12 +128,12 @@ class _Question:
         relaxed = search.relax()
         kept = relaxed if relaxed.x is None else search.priced_with_rules(relaxed)
         if "stopped" in (relaxed.status, kept.status):
-            raise KeyboardInterrupt
+            self._again.stop(search.control)
         if relaxed.x is None or (
             kept.x is not None and program.objective(kept.x) - program.objective(relaxed.x) <= _CLOSE * outlay
         ):
             return relaxed
-        self._found.warnings.append(
+        self._again.warn(
             f"The factor of {self._name} is an estimate, as either/or rules bind. Check it with a plain run."
         )
         return relaxed if kept.x is None else kept
@@ -148,13 +144,11 @@ class _Question:
         rows: Indices = np.flatnonzero(program.row_hours()[1] == SPANNING)
         rows = rows[np.diff(program.matrix[rows][:, self._columns].indptr) > 0]
         own = replace(program, cost=sign * self._capital, offset=0.0).part(rows, self._columns)
-        x = highs.solve_lp(own, self._again.control, simplex=True).x
-        if x is None:
-            raise (
-                KeyboardInterrupt
-                if self._again.control.must_stop()
-                else SolverError(f"{self._name} has no limit.")
-            )
+        answer = highs.solve_lp(own, self._again.control, simplex=True)
+        if answer.status == "stopped":
+            self._again.stop(self._again.control)
+        if (x := answer.x) is None:
+            raise SolverError(f"{self._name} has no limit.")
         return float(self._capital[self._columns] @ x)
 
 

@@ -92,6 +92,22 @@ def why_wasteful(system: System, compiled: Compiled, plan: Plan) -> Advice | Non
     return _advice(system, amounts, "waste", opening)
 
 
+def why_no_exports(system: System, compiled: Compiled, plan: Plan) -> Advice | None:
+    """A target of 0 still keeps exports within the clean output, as in `sdom`."""
+    rows = compiled.rows(system.model.component("GenMix_Share"))
+    if plan.y is None or not len(rows) or system.model.GenMix_Target.value:
+        return None
+    # The dual alone is not unique where nothing is clean; what exports would gain without it is.
+    price, noise = -float(plan.y[rows[0]]), -_BELOW_ZERO * system.case.operating_weight
+    loss, room = compiled.program.reduced_costs(plan.y), plan.x < compiled.program.upper
+    held = room & (loss > -noise) & (loss < price - noise)
+    if not any(held[compiled.reader.columns(f.hourly)].any() for _, f in system.flows if f.role == "exports"):
+        return None
+    override = "scalars.GenMix_Target=none"
+    message = f"A target of 0 binds, as it keeps exports within the clean output. For none, give {override}"
+    return {"kind": "zero_target", "message": message, "overrides": [override]}
+
+
 def _advice(system: System, amounts: dict[str, float], kind: str, opening: str) -> Advice | None:
     causes = [cause for cause, amount in amounts.items() if amount > _WORTH_NAMING * sum(amounts.values())]
     chosen = system.case.formulations

@@ -1,6 +1,7 @@
 """Says why a case is infeasible, by relaxing the balance, the target and the cap and reading the slack."""
 
 import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
 import numpy as np
@@ -8,23 +9,20 @@ import numpy as np
 from sdom_run.arrays import Array, Indices, Mask
 from sdom_run.config.schema import SolverConfig
 from sdom_run.errors import some
+from sdom_run.inputs.case import DESIGN_VOLL
 from sdom_run.model.system import System
 from sdom_run.model.terms import STORE_ROLES
 from sdom_run.solve.bounds import split_signs
+from sdom_run.solve.check import TOLERANCE
 from sdom_run.solve.compile import Compiled
 from sdom_run.solve.control import Progress
 from sdom_run.solve.elastic import Elastic, Slack
 from sdom_run.solve.program import Program
+from sdom_run.wording import quantity, size_unit
 
 Reason = dict[str, Any]
 _SHARE_STEPS = 6
-_REMEDIES = {
-    "shortfall": "Allow more capacity, storage, imports or lines, lower the load, or set scalars.VoLL.",
-    "surplus": (
-        "Only solar and wind can be curtailed: allow more storage or exports, "
-        "lower nuclear, hydro or other renewables, or set formulations.spill=free."
-    ),
-}
+_NO_TARGET = "scalars.GenMix_Target=none"
 
 
 def explain(system: System, compiled: Compiled, settings: SolverConfig, progress: Progress) -> list[Reason]:
@@ -38,7 +36,11 @@ def explain(system: System, compiled: Compiled, settings: SolverConfig, progress
     )
     allowed = 1 - system.model.GenMix_Target.value
 
-    slack = elastic.minimise(unclean[0] - allowed * served[0], unclean[1] - allowed * served[1])
+    excess = (unclean[0] - allowed * served[0], unclean[1] - allowed * served[1])
+    slack = elastic.minimise(*excess) if len(target) else elastic.minimise(0 * excess[0], 0)
+    if slack and len(target) and (slack.short.any() or slack.over.any()):
+        # Only the limits that hold the balance back are to be named, and not those of clean output.
+        slack = elastic.minimise(0 * excess[0], 0) or slack
     if slack is None:
         message = (
             "No plan exists even with the balance and the target relaxed. Check any limits that you added."
@@ -61,26 +63,27 @@ def explain(system: System, compiled: Compiled, settings: SolverConfig, progress
             if hourly.any():
                 forced = _forced_surplus(compiled.program, rows, stores) if kind == "surplus" else None
                 reasons.append(_imbalance(kind, None if system.case.copper_plate else area, hourly, forced))
+        if amounts.any():
+            reasons[-1] |= _remedy(kind, system, compiled, slack, reasons[-1]["message"])
     if reasons:
         return _with_limits(reasons, system, compiled, slack)
-    if len(cap) and (
-        not len(target) or (unclean[0] - allowed * served[0]) @ slack.x <= allowed * served[1] + 1e-6
-    ):
-        if cleanest := Elastic(compiled, soft, cap, settings).minimise(
-            *(tonnes := compiled.linear(system.model.emissions))
-        ):
-            reason = _unreachable_cap(
-                system.case.scalars["CO2_Cap"], float(tonnes[0] @ cleanest.x + tonnes[1])
+    rounding = TOLERANCE * abs(served[1])
+    if len(cap) and (not len(target) or allowed == 1 or excess[0] @ slack.x + excess[1] <= rounding):
+        tonnes = compiled.linear(system.model.emissions)
+        scale = float(np.abs(tonnes[0]).max()) or 1.0
+        if cleanest := Elastic(compiled, soft[:0], cap, settings).minimise(tonnes[0] / scale, 0):
+            least = float(tonnes[0] @ cleanest.x + tonnes[1])
+            return _with_limits(
+                [_unreachable_cap(system.case.scalars["CO2_Cap"], least)], system, compiled, cleanest
             )
-            return _with_limits([reason], system, compiled, cleanest)
         return [{"kind": "unknown", "message": "No plan keeps within scalars.CO2_Cap. Raise it."}]
     first = slack
     if (load := served[1]) <= 0:
         message = (
             f"The load sums to {load:,.10g} MWh, so it has no clean share, and no target can be met. "
-            "Give the whole load, and list what was netted off it as other renewables."
+            f"Give the whole load, and list what was netted off it as other renewables, or set {_NO_TARGET}."
         )
-        return [{"kind": "load", "message": message, "energy_mwh": load}]
+        return [{"kind": "load", "message": message, "energy_mwh": load, "overrides": [_NO_TARGET]}]
 
     def unclean_share(x: Array) -> float:
         return float(unclean[0] @ x + unclean[1]) / max(float(served[0] @ x + served[1]), 1e-12)
@@ -99,30 +102,73 @@ def explain(system: System, compiled: Compiled, settings: SolverConfig, progress
     return _with_limits([_unreachable_target(1 - allowed, 1 - least, settled)], system, compiled, first)
 
 
+def _remedy(kind: str, system: System, compiled: Compiled, slack: Slack, message: str) -> Reason:
+    """The message with what to do about an imbalance, and the overrides that let it stand."""
+    case, overrides = system.case, list[str]()
+    if kind == "surplus":
+        advice = "Allow more storage or exports, or lower nuclear, hydro or other renewables"
+        overrides += ["formulations.spill=free"] if case.formulations["spill"] == "none" else []
+    else:
+        advice = "Allow more capacity, storage, imports or lines, or lower the load"
+        if case.resilience.enabled:
+            overrides += _resilience_needed(system, compiled, slack)
+        elif case.lost_load_price is None:
+            overrides.append(f"scalars.VoLL={DESIGN_VOLL:g}")
+    advice += f"; or set {' '.join(overrides)}." if overrides else "."
+    return {"message": f"{message} {advice}", "overrides": overrides}
+
+
+def _resilience_needed(system: System, compiled: Compiled, slack: Slack) -> list[str]:
+    """The limits on unserved load under which the shortfall is allowed."""
+    case, most, share = system.case, 0.0, 0.0
+    short = slack.short.reshape(len(system.balances), -1).sum(axis=1)
+    for number, area in enumerate(case.areas):
+        load = max(float(area.load.sum()), 1e-12)
+        flows = [flow.hourly for flow in system.terms[area.id].flows if flow.role == "unserved"]
+        own = short[0] if case.copper_plate else short[number]  # on a copper plate it may fall in any area
+        unserved = own + sum(float(slack.x[compiled.reader.columns(each)].sum()) for each in flows)
+        most, share = max(most, case.operating_weight * unserved), max(share, unserved / load)
+    overrides = [f"scalars.EUE_max={_rounded(most, ROUND_CEILING)}"] if most > case.scalars["EUE_max"] else []
+    if 1 - share < case.resilience.served_share * case.resilience.critical_share:
+        served = max(1 - share, 0) / case.resilience.critical_share
+        overrides.append(f"resilience.served_share={_rounded(served, ROUND_FLOOR)}")
+    return overrides
+
+
+def _rounded(value: float, direction: str) -> str:
+    """To five digits, on the side that can be typed back in. The last bits are noise."""
+    return f"{Context(5, direction).create_decimal(f'{value:.11g}').normalize():f}"
+
+
 def _with_limits(reasons: list[Reason], system: System, compiled: Compiled, slack: Slack) -> list[Reason]:
-    """Adds the overrides that would lift the limits which the relaxed plan presses against."""
-    overrides = [
-        f"a higher +{build.group}.set.{build.id}.{build.limit}"
-        for _, build in system.builds
-        if build.limit and slack.columns[compiled.reader.columns(build.variable)]
+    """Adds the limits that the relaxed plan presses against, with the ways to lift them."""
+    columns, fixed = compiled.reader.columns, system.case.sizes_are_fixed
+    pressed = [build for _, build in system.builds if build.limit and slack.columns[columns(build.variable)]]
+    limits = [
+        f"more {build.measure.replace('_', ' ')} of {build.group}.{build.id} than the design's "
+        f"{quantity(slack.x[columns(build.variable)], size_unit(build.measure))}"
+        if fixed
+        else f"a higher +{build.group}.set.{build.id}.{build.limit}"
+        for build in pressed[::-1]
     ]
     remedies = (remedy for terms in system.terms.values() for remedy in terms.remedies)
-    overrides = [text for rows, text in remedies if slack.rows[compiled.rows(rows)].any()] + overrides[::-1]
-    if overrides := list(dict.fromkeys(overrides)):
+    limits[:0] = [text for rows, text in remedies if slack.rows[compiled.rows(rows)].any()]
+    if limits := list(dict.fromkeys(limits)):
+        floor = " design.mode=floor plans what to add." if fixed and pressed else ""
         reasons[-1] |= {
-            "limits": overrides,
-            "message": f"{reasons[-1]['message']} These would help: {some(overrides, 6)}.",
+            "limits": limits,
+            "message": f"{reasons[-1]['message']} These would help: {some(limits, 6)}.{floor}",
         }
     return reasons
 
 
 def _unreachable_cap(cap: float, least: float) -> Reason:
-    usable = math.ceil(least + 1e-6 * abs(least))
+    override = f"scalars.CO2_Cap={_rounded(least, ROUND_CEILING)}"
     message = (
         f"The CO2 cap of {cap:,.10g} t cannot be met. The least that was found is {_amount(least)} t. "
-        f"Set scalars.CO2_Cap={usable} or more, or allow more solar, wind or storage."
+        f"Set {override} or more, or allow more clean output or storage."
     )
-    return {"kind": "co2_cap", "message": message, "cap_t": cap, "least_t": least}
+    return {"kind": "co2_cap", "message": message, "cap_t": cap, "least_t": least, "overrides": [override]}
 
 
 def _forced_surplus(program: Program, balance: Indices, stores: Mask) -> Array:
@@ -151,7 +197,7 @@ def _imbalance(kind: str, area: str | None, hourly: Array, forced: Array | None)
     message = (
         f"{what.format(_amount(energy))}{f' in area {area}' if area else ''}{where} {len(hours):,} "
         f"hour{'s' * (len(hours) > 1)} ({listed}); the worst is hour {worst + 1}, "
-        f"by {_amount(hourly[worst])} MW. {_REMEDIES[kind]}"
+        f"by {_amount(hourly[worst])} MW."
     )
     return {"kind": kind, "area": area, "message": message, "energy_mwh": energy, "hours": hours.tolist()}
 
@@ -162,9 +208,11 @@ def _amount(value: float) -> str:
 
 def _unreachable_target(target: float, highest: float, exact: bool) -> Reason:
     usable = math.floor(highest * 1e4 + 1e-6) / 1e4  # rounded down, so that it can be typed back in
+    override = f"scalars.GenMix_Target={usable:g}" if usable > 0 else _NO_TARGET
     message = (
         f"The clean target of {100 * target:.6g}% cannot be reached. The highest share that "
-        f"{'can' if exact else 'was found to be reachable'} is {100 * usable:.2f}%. "
-        f"Set scalars.GenMix_Target={max(usable, 0):g} or less, or allow more solar, wind or storage."
+        f"{'can' if exact else 'was found to be reachable'} is {100 * max(usable, 0):.2f}%. "
+        f"Set {override}{' or less' if usable > 0 else ''}, or allow more clean output or storage."
     )
-    return {"kind": "target", "message": message, "target": target, "highest_share": highest, "exact": exact}
+    figures = {"target": target, "highest_share": max(highest, 0.0), "exact": exact}
+    return {"kind": "target", "message": message, **figures, "overrides": [override]}

@@ -1,5 +1,6 @@
-"""Of the dispatches that cost what the plan's does, the one that keeps the most energy stored."""
+"""One dispatch among the cheapest, whichever solver found the plan: the fullest, and then a fixed choice."""
 
+import zlib
 from dataclasses import replace
 
 import numpy as np
@@ -7,35 +8,57 @@ import numpy as np
 from sdom_run.arrays import Array
 from sdom_run.solve.cleanup import on_priced_face
 from sdom_run.solve.program import Program
-from sdom_run.studies.again import Again, Found
+from sdom_run.studies.again import Again
 
 _SAME_COST = 1e-7
-_STAGE = "finding the fullest of the cheapest dispatches"
+_STAGE = "choosing among the cheapest dispatches"
 
 
-def fullest_dispatch(again: Again, found: Found) -> Array:
-    program, plan, columns = again.program, again.plan, again.compiled.reader.columns
-    fullness, sized = np.zeros(len(plan.x)), np.zeros(len(plan.x), dtype=bool)
+def fullest_dispatch(again: Again) -> Array:
+    """The cheapest dispatch that keeps the most energy stored.
+
+    Any tie that is left, between stores or between the hours of a hydro budget, goes to the largest sum of
+    state of charge and hydro output under pseudo-random weights, which depend only on the name and the hour.
+    """
+    program, x, y, columns = again.program, again.plan.x, again.plan.y, again.compiled.reader.columns
+    sized = np.zeros(len(x), dtype=bool)
     sized[[columns(build.variable) for _, build in again.system.builds]] = True
-    for flow in (flow for terms in again.system.terms.values() for flow in terms.flows):
-        if flow.role == "stored":
-            fullness[columns(flow.hourly)] = 1
-    if not any(size for _, build, size in again.sizes(plan.x) if build.measure == "energy"):
-        return plan.x
-    held = replace(
-        program, lower=np.where(sized, plan.x, program.lower), upper=np.where(sized, plan.x, program.upper)
+    built = {(area, b.technology) for area, b, size in again.sizes(x) if b.measure == "energy" and size}
+    budgeted = {(area.id, "Hydro") for area in again.system.case.areas if area.hydro.budget_hours}
+    fullness, weights = np.zeros(len(x)), np.zeros(len(x))
+    for area, flow in again.system.flows:
+        if (area, flow.technology) in {"stored": built, "generation": budgeted}.get(flow.role, ()):
+            own = columns(flow.hourly)
+            seed = zlib.crc32(f"{area}/{flow.technology}/{flow.role}".encode())
+            fullness[own], weights[own] = flow.role == "stored", np.random.RandomState(seed).rand(len(own))
+    program = replace(
+        program, lower=np.where(sized, x, program.lower), upper=np.where(sized, x, program.upper)
     )
-    most = plan.cost + _SAME_COST * max(float(np.abs(program.cost) @ np.abs(plan.x)), 1)
+    for aim in (fullness, weights):
+        if aim.any() and (aim is fullness or budgeted or len(built) > 1):
+            program, x, y = _best_among_optima(again, program, x, y, -aim)
+    return x
 
-    def fullest(cheapest: Program) -> Array:
-        search = again.solve(
-            replace(cheapest, cost=-fullness, offset=-program.unit()), _STAGE, 1e-6, plan.x, warm=False
-        )
-        if search.gap is None or search.gap > 1e-3:
-            found.warnings.append("The either/or rules left the fullest dispatch unproven; the best is used.")
-        return search.best.x if search.best else plan.x
 
-    # The prices say which limits every cheapest dispatch presses on. A row for the cost is far slower.
-    if plan.y is not None and program.objective(x := fullest(on_priced_face(held, plan.x, plan.y))) <= most:
-        return x
-    return fullest(held.with_rows([program.cost], np.array([-np.inf]), np.array([most - program.offset])))
+def _best_among_optima(
+    again: Again, program: Program, x: Array, y: Array | None, cost: Array
+) -> tuple[Program, Array, Array | None]:
+    """Minimises a further cost over the optima of a program. Returns that program, and its x and y."""
+    most = program.objective(x) + _SAME_COST * max(float(np.abs(program.cost) @ np.abs(x)), program.unit())
+    capped = program.with_rows([program.cost], np.array([-np.inf]), np.array([most - program.offset]))
+    # The prices say which limits every optimum presses on. A row for the cost is far slower.
+    for optima in ([] if y is None else [on_priced_face(program, x, y)]) + [capped]:
+        asked = replace(optima, cost=cost, offset=-program.unit())
+        search = again.solve(asked, _STAGE, 1e-6, x, warm=False)
+        if (
+            search.best
+            and search.gap is not None
+            and program.objective(search.best.x) <= most + (_SAME_COST * abs(most) if optima is capped else 0)
+        ):
+            if search.gap > 1e-3:
+                again.warn("Either/or rules left the choice of dispatch unproven; the best found is used.")
+            return asked, search.best.x, search.relaxed_y if search.best.y is None else search.best.y
+    again.warn(
+        "No choice among the cheapest dispatches could be made, so another solver's figures may differ."
+    )
+    return program, x, y

@@ -1,6 +1,11 @@
 """What is lost when something fails, at each hour in turn?"""
 
+import math
+import threading
+import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -9,82 +14,86 @@ import pandas as pd
 from sdom_run.arrays import Array
 from sdom_run.config.schema import StudyConfig
 from sdom_run.errors import SolverError, some
+from sdom_run.solve.control import Control
 from sdom_run.solve.highs import WarmLp
 from sdom_run.studies.again import Again, Found
 from sdom_run.studies.fullest import fullest_dispatch
 from sdom_run.studies.window import Window
 from sdom_run.wording import percent, quantity
 
-_SERVED = 1e-6  # MWh
+_SERVED = 1e-7  # of the peak load: less is rounding
+_SECONDS = 2.0  # between saves of the table, which may have a row for every hour of fifty years
 _BATCH = 146  # starts that share a warm solver. It is fixed, so the figures do not depend on the cores.
 
 
-def run(again: Again, study: StudyConfig) -> Found:
-    found, case, rows = Found(), again.system.case, list[tuple[int, float, int]]()
-    starts = range(0, case.hours, study.every)
-    with again.until_stopped():
-        has_choice = study.initial_charge == "dispatch" or any(area.hydro.budget_hours for area in case.areas)
-        x = fullest_dispatch(again, found) if has_choice else again.plan.x
-        sizes = {(build.group, area, build.id, build.measure): size for area, build, size in again.sizes(x)}
-        hourly = {
-            (area, flow.technology, flow.role): x[again.compiled.reader.columns(flow.hourly)]
-            for area, terms in again.system.terms.items()
-            for flow in terms.flows
-            if flow.role == "stored" or (flow.technology, flow.role) == ("Hydro", "generation")
-        }
-        areas = (
-            replace(a, hydro=replace(a.hydro, profile=hourly[a.id, "Hydro", "generation"]))
-            for a in case.areas
+def run(again: Again, study: StudyConfig) -> Iterator[Found]:
+    case, rows = again.system.case, list[tuple[int, float, int]]()
+    starts, dispatched = range(0, case.hours, study.every), study.initial_charge == "dispatch"
+    yield Found(done=f"0 of {len(starts):,} starts")
+    has_choice = dispatched or any(area.hydro.budget_hours for area in case.areas)
+    x = fullest_dispatch(again) if has_choice else again.plan.x
+    sizes = {(build.group, area, build.id, build.measure): size for area, build, size in again.sizes(x)}
+    hourly = {
+        (area, flow.technology, flow.role): x[again.compiled.reader.columns(flow.hourly)]
+        for area, flow in again.system.flows
+        if flow.role == "stored" or (flow.technology, flow.role) == ("Hydro", "generation")
+    }
+    areas = (
+        replace(a, hydro=replace(a.hydro, profile=hourly[a.id, "Hydro", "generation"])) for a in case.areas
+    )
+    window = Window(replace(case, areas=tuple(areas)), sizes, study)
+    energy = {(area, b.technology): size for area, b, size in again.sizes(x) if b.measure == "energy"}
+    stored = np.zeros((case.hours, len(window.stores)))
+    for number, key in enumerate(window.stores):
+        stored[:, number] = (
+            np.roll(hourly[*key, "stored"], 1) if dispatched else study.initial_charge * energy[key]
         )
-        window = Window(replace(case, areas=tuple(areas)), sizes, study)
-        stored = np.zeros((case.hours, len(window.stores)))
-        for number, (area, name) in enumerate(window.stores):
-            energy = sum(
-                size
-                for at, b, size in again.sizes(x)
-                if (at, b.technology, b.measure) == (area, name, "energy")
+
+    def found() -> Found:
+        table = pd.DataFrame(rows, columns=["start_hour", "unserved_mwh", "hours_survived"])
+        figures = _figures(table, window.length)
+        done = f"the first {len(rows):,} of {len(starts):,} starts" if len(rows) < len(starts) else None
+        return Found({"outages": table}, figures, _sentences(figures, study), done)
+
+    saved = time.monotonic()
+    with suppress(KeyboardInterrupt):
+        for batch in _batches(window, starts, stored, again.control):
+            rows += batch
+            again.control.progress(
+                f"outages: {10 * (10 * len(rows) // len(starts))}% of {len(starts):,} starts", None
             )
-            dispatched = study.initial_charge == "dispatch"
-            stored[:, number] = (
-                np.roll(hourly[area, name, "stored"], 1) if dispatched else study.initial_charge * energy
-            )
-        _solve_all(window, starts, stored, again, rows)
-    table = pd.DataFrame(rows, columns=["start_hour", "unserved_mwh", "hours_survived"])
+            if time.monotonic() - saved > _SECONDS:
+                yield found()
+                saved = time.monotonic()
     if rows:
-        found.tables["outages"], found.figures = table, _figures(table, window.length)
-        found.sentences = _sentences(found.figures, study)
-    if not again.finished:
-        found.warnings.append(
-            f"The study was stopped: its figures are for the first {len(rows):,} of {len(starts):,} starts."
-        )
-    return found
+        yield found()
+    if len(rows) < len(starts):
+        raise KeyboardInterrupt
 
 
-def _solve_all(
-    window: Window, starts: range, stored: Array, again: Again, rows: list[tuple[int, float, int]]
-) -> None:
-    control = again.control
+def _batches(
+    window: Window, starts: range, stored: Array, control: Control
+) -> Iterator[list[tuple[int, float, int]]]:
+    """The rows of the starts in order, until they are done or the study must stop."""
+    ended = threading.Event()
 
     def solve_batch(first: int) -> list[tuple[int, float, int]]:
-        solver, batch = Starts(window), []
+        solver, batch = None, []
         for start in starts[first : first + _BATCH]:
-            if control.must_stop():
+            if control.must_stop() or ended.is_set():
                 break
+            solver = solver or Starts(window)
             batch.append((start + 1, *solver.solve(start, stored[start])))
         return batch
 
     with ThreadPoolExecutor(control.threads) as pool:
         try:
-            for number, batch in enumerate(pool.map(solve_batch, range(0, len(starts), _BATCH)), 1):
-                rows += batch
-                control.progress(
-                    f"outages: {10 * (10 * len(rows) // len(starts))}% of {len(starts):,} starts", None
-                )
-                if len(rows) < min(number * _BATCH, len(starts)):
-                    raise KeyboardInterrupt
-        except BaseException:
-            control.interrupted |= control.seconds_left() > 0  # so that the other threads stop
-            raise
+            for batch in pool.map(solve_batch, range(0, len(starts), _BATCH)):
+                yield batch
+                if len(batch) < _BATCH:
+                    return
+        finally:
+            ended.set()
 
 
 class Starts:
@@ -94,10 +103,15 @@ class Starts:
         self._window, self._program = window, window.program
         self._whole, self._part = WarmLp(window.program), WarmLp(window.program)
         self._last = window.length
+        # HiGHS's tolerances are absolute, so the peak is brought near 1,000. A power of two loses no digit.
+        self._unit = 2.0 ** round(math.log2(window.peak / 1000))
 
     def solve(self, start: int, stored: Array) -> tuple[float, int]:
         """The least energy unserved, and the most hours for which all can be served."""
-        bounds, length = self._window.bounds(start, stored), self._window.length
+        bounds, length = (
+            [each / self._unit for each in self._window.bounds(start, stored)],
+            self._window.length,
+        )
         self._whole.set_bounds(*bounds)
         total, survived = self._unserved(self._whole, start, length)
         if survived == length:
@@ -114,7 +128,7 @@ class Starts:
             survived, fails = max(survived, min(reached, fails - 1)), hours if reached < hours else fails
             guess, step = survived + step if reached >= hours else hours - step, 2 * step
         self._last = survived
-        return round(total, 6), survived
+        return round(total, max(6, 9 - round(math.log10(self._window.peak)))), survived
 
     def _unserved(self, lp: WarmLp, start: int, hours: int) -> tuple[float, int]:
         """In the first hours; and for how many this dispatch serves all."""
@@ -122,8 +136,10 @@ class Starts:
             raise SolverError(
                 f"The outage that starts in hour {start + 1:,} has no solution. Check for extreme numbers."
             )
-        so_far = (self._program.cost * x).reshape(self._window.length, -1).sum(axis=1).cumsum()
-        return float(so_far[hours - 1]), int(np.argmax(np.append(so_far, np.inf) > _SERVED))
+        so_far = (self._unit * self._program.cost * x).reshape(self._window.length, -1).sum(axis=1).cumsum()
+        return float(so_far[hours - 1]), int(
+            np.argmax(np.append(so_far, np.inf) > _SERVED * self._window.peak)
+        )
 
 
 def _figures(table: pd.DataFrame, length: int) -> dict[str, float | None]:

@@ -10,12 +10,13 @@ from sdom_run.model.system import System
 from sdom_run.results.collect import collect
 from sdom_run.results.result import Result
 from sdom_run.solve.compile import Compiled
-from sdom_run.solve.control import Progress, log, no_progress
+from sdom_run.solve.control import Control, Progress, log, no_progress
 from sdom_run.solve.program import Answer
 from sdom_run.solve.search import Plan
-from sdom_run.solve.solve import Solution, solve
-from sdom_run.studies.causes import Advice, why_hard, why_wasteful
+from sdom_run.solve.solve import OWN_ROUTES, Solution, solve, usable_cores
+from sdom_run.studies.causes import Advice, why_hard, why_no_exports, why_wasteful
 from sdom_run.studies.explain import explain
+from sdom_run.studies.sizing_years import add_sizing_years
 
 
 def plan(
@@ -36,9 +37,14 @@ def plan(
 
     solution = solve(system, settings, progress, on_hard if system.minimises_cost else None)
     if solution.plan and system.minimises_cost:
-        advice += filter(None, [why_wasteful(system, solution.compiled, solution.plan)])
+        causes = (why_wasteful, why_no_exports)
+        advice += filter(None, (cause(system, solution.compiled, solution.plan) for cause in causes))
     started = time.perf_counter()
     result = collect(system, solution, case_name)
+    if "years" in result.tables:
+        own = settings if settings.name in OWN_ROUTES else SolverConfig(time_limit=settings.time_limit)
+        control = Control(own, settings.threads or usable_cores(), progress, solution.status == "interrupted")
+        add_sizing_years(result, system, solution, control)
     if advice and solution.status != "infeasible":
         result.record["advice"] = advice
         result.record["warnings"] += [each["message"] for each in advice]

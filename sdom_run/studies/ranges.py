@@ -1,5 +1,6 @@
 """What is really needed? The least and the most of each thing in any plan that costs little more."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -25,41 +26,36 @@ _GAP = 2e-4
 _MEASURES = ("power", "discharge_power", "energy")
 
 
-def run(again: Again, study: StudyConfig) -> Found:
-    found, rows, plans = Found(), list[dict[str, Any]](), [again.plan.x]
+def run(again: Again, study: StudyConfig) -> Iterator[Found]:
+    rows, plans, designs = list[dict[str, Any]](), [again.plan.x], dict[str, pd.DataFrame]()
     sizes = [(name, measure) for name in studied(again.system.case, study) for measure in _MEASURES]
     sizes = [(name, measure) for name, measure in sizes if len(again.columns(name, measure))]
-    with again.until_stopped():
-        for number, (name, measure) in enumerate(sizes, 1):
-            columns = again.columns(name, measure)
-            row = {
-                "name": name,
-                "measure": measure,
-                "optimum": again.plan.x[columns].sum(),
-                **dict.fromkeys(_ENDS, np.nan),
+    yield Found(done=f"0 of {len(sizes)} ranges")
+    for number, (name, measure) in enumerate(sizes, 1):
+        columns = again.columns(name, measure)
+        row = {"name": name, "measure": measure, "optimum": again.plan.x[columns].sum()}
+        rows.append(row := row | dict.fromkeys(_ENDS, np.nan))
+        for end, sign in _ENDS.items():
+            stage = f"range {number} of {len(sizes)}: the {end} {measure.replace('_', ' ')} of {name}"
+            x, bound = _extreme(again, columns, sign, study.slack, plans, stage)
+            plans.append(x)
+            row |= {end: x[columns].sum(), **({} if bound is None else {f"{end}_bound": bound})}
+            folder = f"{RANGE_DESIGNS}/{_free_name(f'{safe_name(name, 80)}-{measure}-{end}', designs)}"
+            designs[f"{folder}/design"] = design_table(again.sizes(x), again.system.case.zonal)
+            sentences = [_sentence(each, study.slack) for each in rows if not np.isnan(each["most"])]
+            figures: dict[str, float | None] = {
+                f"{each['name']}.{each['measure']}.{key}": float(each[key])
+                for each in rows
+                for key in _ENDS
+                if not np.isnan(each[key])
             }
-            rows.append(row)
-            for end, sign in _ENDS.items():
-                stage = f"range {number} of {len(sizes)}: the {end} {measure.replace('_', ' ')} of {name}"
-                x, bound = _extreme(again, columns, sign, study.slack, plans, stage)
-                plans.append(x)
-                row |= {end: x[columns].sum(), **({} if bound is None else {f"{end}_bound": bound})}
-                folder = f"{RANGE_DESIGNS}/{_free_name(f'{safe_name(name, 80)}-{measure}-{end}', found)}"
-                found.tables[f"{folder}/design"] = design_table(again.sizes(x), again.system.case.zonal)
-    found.tables = {"ranges": pd.DataFrame(rows)} | found.tables if rows else {}
-    for row in rows:
-        found.figures |= {
-            f"{row['name']}.{row['measure']}.{end}": float(row[end]) for end in _ENDS if row[end] == row[end]
-        }
-    found.sentences = [_sentence(row, study.slack) for row in rows if row["most"] == row["most"]]
-    if not again.finished:
-        found.warnings.append(f"The study was stopped after {len(found.sentences)} of {len(sizes)} ranges.")
-    return found
+            done = f"{len(sentences)} of {len(sizes)} ranges" if len(sentences) < len(sizes) else None
+            yield Found({"ranges": pd.DataFrame(rows)} | designs, figures, sentences, done)
 
 
-def _free_name(name: str, found: Found) -> str:
+def _free_name(name: str, designs: dict[str, pd.DataFrame]) -> str:
     """Ids may differ only in what a folder's name cannot."""
-    taken = {table.split("/")[1].casefold() for table in found.tables}
+    taken = {table.split("/")[1].casefold() for table in designs}
     return next(
         each
         for each in (name, *(f"{name}-{n}" for n in range(2, len(taken) + 3)))
@@ -110,7 +106,9 @@ def _sentence(row: dict[str, Any], slack: float) -> str:
         need = f"at least {size('least_bound')} in any plan {within}. Plans were found with {size('least')}"
     else:
         need = f"at least {size('least')} in any plan {within}, and up"
-    unproven = f" (no plan has over {size('most_bound')})" if "most_bound" in row else ""
+    unproven = ""
+    if "most_bound" in row:
+        unproven = f" (no plan has over {size('most_bound')})" if row["most_bound"] < np.inf else " or more"
     name = size_name(row["name"], row["measure"])
     if not row["most"] and not unproven:
         return f"{name}: none in any plan {within}."

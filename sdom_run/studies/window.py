@@ -125,6 +125,8 @@ class Window:
 
     def __init__(self, case: Case, sizes: dict[SizeKey, float], study: StudyConfig) -> None:
         self.length, self._horizon = study.hours + study.recovery_hours, case.hours
+        loads = np.sum([area.load for area in case.areas], axis=0)
+        self.peak = max(float(loads.max()), study.critical_load or 0.0, 0.0) or 1.0
         changes = sorted({0, study.hours, *study.lasts.values()} - {self.length})
         phases = [_phase(_case_at(hour, case, sizes, study)) for hour in changes]
         self._phase = np.searchsorted(changes, np.arange(self.length), "right") - 1

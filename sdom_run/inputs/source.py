@@ -1,7 +1,7 @@
 """Hands out the tables of a case, each read once and only if it is needed."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -106,6 +106,13 @@ class Source(ABC):
             return table
         return line_up(table, model, min(len(model.values), len(load.values)), self.findings)
 
+    def _areas(self, key: str) -> Iterator[str]:
+        """Read only if they are needed, since areas.csv is itself read beside the load."""
+        if listed := self.entries("areas"):
+            yield from (entry.id for entry in listed.entries)
+        elif key != "load":
+            yield from self._ids("areas")
+
     def _ids(self, key: str) -> list[str]:
         if key == "areas":
             load = self.hourly("load")
@@ -121,15 +128,16 @@ class Source(ABC):
             return None
         if not by_hour:
             return read_entries(sheet, spec, self.findings, self._ids(key), FILES.values())
+        ids = self._areas if spec.layout == "series" else self._ids
         if sheet.separator is None and len(unsaved := np.argwhere(sheet.cells == UNSAVED)):
             # Such a formula may stand only where nothing is read, as in a row of totals.
             trial, (row, column) = Findings(), unsaved[0]
             with suppress(UnreadableError):
-                table = read_hourly(sheet, spec, self._ids(key), trial)
+                table = read_hourly(sheet, spec, ids(key), trial)
                 if table and not trial.faults and unsaved.min() > 0 and UNSAVED not in table.labels:
-                    return read_hourly(sheet, spec, self._ids(key), self.findings)
+                    return read_hourly(sheet, spec, ids(key), self.findings)
             raise unsaved_error(Place(sheet.file, int(sheet.lines[row]), str(column + 1)))
-        return read_hourly(sheet, spec, self._ids(key), self.findings)
+        return read_hourly(sheet, spec, ids(key), self.findings)
 
 
 class FolderSource(Source):

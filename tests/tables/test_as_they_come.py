@@ -172,3 +172,12 @@ def test_large_masses(unit, tonnes):
         stated = split_unit(label)[1]
         assert conversion(stated, "t") == tonnes
     assert split_unit("Gas_GT") == ("Gas_GT", "")
+
+
+@pytest.mark.parametrize("listed", [True, False])
+def test_series_headed_by_their_areas(opened, listed):
+    load = "Hour,1,MO,Total\n1,5,6,11\n" if listed else "Hour,Load@1@,Load@MO@\n1,5,6\n"
+    areas = "area_id\n1\nMO\n" if listed else None
+    source = opened(load, areas=areas, Nucl_hourly="Hour,mo,1 (kW)\n1,3,2000\n")
+    assert (source.area.id, list(source.area.load), list(source.area.nuclear)) == ("1", [5], [2])
+    assert ("Total is unknown" in source.said) == listed

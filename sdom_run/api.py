@@ -13,7 +13,7 @@ import pyomo.environ as pyo
 
 from sdom_run.config.compose import Composer
 from sdom_run.config.convert import to_config
-from sdom_run.config.overrides import Override
+from sdom_run.config.overrides import Override, overruled
 from sdom_run.config.schema import Config, ResilienceConfig, SolverConfig
 from sdom_run.errors import ConfigError, Fault, InputError, SdomRunError, nearest
 from sdom_run.inputs.assemble import read_case
@@ -268,8 +268,10 @@ def run_case(overrides: Iterable[str] = (), *, config_dir: PathLike | None = Non
     if composed.asks_for_sweep:
         remedy = "Run it with the command sdom-run, and read it with load_sweep."
         raise ConfigError.of("this config is a sweep", remedy, "hydra.mode")
-    folder = claim_folder(composed.folder("run"))
-    result, error = around_run(composed, folder, lambda: run_job(Job(composed.config, arguments, folder)))
+    folder, notes = claim_folder(composed.folder("run")), overruled(composed.typed)
+    result, error = around_run(
+        composed, folder, lambda: run_job(Job(composed.config, arguments, folder, notes=notes))
+    )
     if error:
         raise error
     return result

@@ -4,6 +4,7 @@ import json
 import os
 import re
 import secrets
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path, PureWindowsPath
@@ -14,6 +15,7 @@ from sdom_run.results.sdom_layout import FILES
 from sdom_run.results.shapes import RUN_SHAPE, SWEEP_SHAPE, fits
 
 FORMAT_VERSION = 1
+_ATTEMPTS = 5
 RECORD = "run.json"
 CONFIG = "config.yaml"
 SWEEP_RECORD = "sweep.json"
@@ -72,7 +74,11 @@ def write_atomically(path: Path, text: str) -> None:
             stream.write(text)
             stream.flush()
             os.fsync(stream.fileno())
-        draft.replace(path)
+        for attempt in range(_ATTEMPTS, 0, -1):
+            with suppress(*[PermissionError] * (attempt > 1)):  # on Windows, while a sweep is reading it
+                draft.replace(path)
+                break
+            time.sleep(0.05)
     except OSError as error:
         raise OSError(error.errno, error.strerror or str(error), str(path)) from None  # not the draft's name
     finally:

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 from omegaconf import OmegaConf
 
+from sdom_run.config.yaml_text import as_typed
 from sdom_run.errors import Fault, InputError
 from sdom_run.paths import local_path
 from sdom_run.results.csv_text import read_csv
@@ -34,7 +35,7 @@ _OF_A_PLAN = {*_FIGURES, *_BY_TECHNOLOGY}
 def read_config(folder: Path) -> dict[str, Any]:
     """As plain data: an interpolation stays text, so nothing is called and no variable is read."""
     with reading(folder / CONFIG):
-        config = OmegaConf.to_container(OmegaConf.load(saved_file(folder, CONFIG)), resolve=False)
+        config = OmegaConf.to_container(OmegaConf.create(as_typed(saved_file(folder, CONFIG))), resolve=False)
         if not isinstance(config, dict):
             raise TypeError("it holds no keys")
         return _unescaped(config)

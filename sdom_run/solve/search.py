@@ -88,6 +88,9 @@ class Search:
         """Solves without the rules, which gives the first bound."""
         self.report("solving without the either/or rules")
         relaxed = self.router.solve(self.program, start=self.inner)
+        if relaxed.status == "infeasible" and self.best and self.router.banded:
+            self.router.fall_back("rounding left the banded method no solution, though a plan is known")
+            return self.relax()
         self.inner = self.inner or relaxed.inner
         self.infeasible, self.stopped = relaxed.status == "infeasible", relaxed.status == "stopped"
         if relaxed.status == "failed":

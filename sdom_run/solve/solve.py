@@ -68,7 +68,12 @@ def solve(
 ) -> Solution:
     """Loads the plan's values into the model. Ctrl-C ends the solve, and keeps the best plan so far."""
     check_solver(settings)
-    settings, warnings = external.with_limits_of_options(settings), []
+    typed, settings = settings, external.with_limits_of_options(settings)
+    warnings = [
+        f"solver.options overrules solver.{key}."
+        for key in ("mip_gap", "time_limit")
+        if getattr(typed, key) not in (getattr(settings, key), getattr(SolverConfig(), key))
+    ]
     own = settings.name in OWN_ROUTES
     if own and settings.executable:
         warnings.append(f"solver.executable has no effect: solver={settings.name} starts no program.")

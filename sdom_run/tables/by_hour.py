@@ -64,7 +64,7 @@ class Hourly:
 
 def split_tag(label: str) -> tuple[str, str | None]:
     """``Load@A1@`` is the load of area ``A1``."""
-    match = re.fullmatch(r"(.*?)\s*@\s*([^@]+?)\s*@", label)
+    match = re.fullmatch(r"(.*?)\s*@\s*([^@]+?)\s*@", label, re.DOTALL)
     return (match[1], match[2]) if match else (label, None)
 
 

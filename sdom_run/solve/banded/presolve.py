@@ -71,7 +71,10 @@ class Presolve:
             least, most = positive @ lower + negative @ upper, positive @ upper + negative @ lower
             with np.errstate(invalid="ignore"):
                 room_above, room_below = (program.row_upper - least) / size, (most - program.row_lower) / size
-            if (self._live & (np.fmin(room_above, room_below) < -_BROKEN)).any():
+            # Rounding grows with a row's terms, which may be far larger than its limit.
+            settled = np.abs(np.where(closed, lower, 0))
+            terms = 1 + (positive @ settled - negative @ settled) / size
+            if (self._live & (np.fmin(room_above, room_below) < -_BROKEN * terms)).any():
                 return False
             free = pattern @ (~closed).astype(float)
             self._live &= (free > 0) & ((least < program.row_lower) | (most > program.row_upper))

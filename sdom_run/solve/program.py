@@ -49,7 +49,10 @@ class Program:
     def unit(self) -> float:
         """The size of a typical hourly quantity, such as the load."""
         sizes = np.abs(self.row_upper[self.row_lower == self.row_upper])
-        return float(np.quantile(sizes[sizes > 0], 0.75)) if sizes.any() else 1.0
+        real = sizes > 1e-7 * sizes.max(
+            initial=0
+        )  # rows that are held at a solution's values are not quite 0
+        return float(np.quantile(sizes[real], 0.75)) if sizes.any() else 1.0
 
     def column_sizes(self) -> Array:
         """How much a unit of each column moves the hourly rows; at least 1."""

@@ -1,38 +1,39 @@
-"""The finite bounds that the rows imply for the columns, and the lower bound that multipliers prove."""
+"""Bound tightening for the columns, and the dual bound that any multipliers prove."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from sdom_run.arrays import Array
+from sdom_run.arrays import Array, Matrix
 from sdom_run.solve.program import Program
 
-_PASSES = 4  # power limits energy, which limits the state of charge, which limits the flows
+_PASSES = 4  # the longest chain of limits from a bounded capacity to an hourly column
 _MARGIN = 1e-9  # covers rounding in a row's sum
 _ROUNDING = 1e-9  # of a reduced cost, beside the largest cost
 
 
-@dataclass(frozen=True)
-class Box:
+class Box(NamedTuple):
+    """A lower and an upper bound for each column."""
+
     lower: Array
     upper: Array
 
 
-def split_signs(matrix: Any) -> tuple[Any, Any]:
+def split_signs(matrix: Matrix) -> tuple[Matrix, Matrix]:
+    """The positive and the negative part of a matrix."""
     structure = matrix.indices, matrix.indptr
     positive = sparse.csr_array((np.maximum(matrix.data, 0), *structure), matrix.shape)
     return positive, sparse.csr_array((matrix.data - positive.data, *structure), matrix.shape)
 
 
 def implied_box(program: Program, start: Box | None = None) -> Box:
-    """Every solution of the program that lies in ``start`` lies in this box."""
+    """Bound propagation: a box that holds every solution of the program that lies in ``start``."""
     start = start or Box(program.lower, program.upper)
     lower, upper = start.lower.copy(), start.upper.copy()
     matrix = program.matrix
     positive, negative = split_signs(matrix)
-    # Site capacities hold most coefficients, and already have bounds.
+    # Spanning columns hold most coefficients, and most already have bounds.
     wanted = np.flatnonzero(((program.hour >= 0) | ~np.isfinite(upper - lower))[matrix.indices])
     row = np.searchsorted(matrix.indptr, wanted, side="right") - 1
     column, value = matrix.indices[wanted], matrix.data[wanted]
@@ -64,13 +65,13 @@ def _usable(program: Program, y: Array) -> Array:
 
 
 def row_value(program: Program, y: Array) -> tuple[Array, Array]:
-    """Usable multipliers, and what each row adds to the bound under them."""
+    """The multipliers that have a valid sign, and what each row adds to the dual bound under them."""
     y = _usable(program, y)
     return y, y * _finite(np.where(y > 0, program.row_lower, program.row_upper))
 
 
-def lower_bound(program: Program, y: Array, box: Box) -> float:
-    """No solution in the box costs less. This holds for any multipliers, however they were found."""
+def dual_bound(program: Program, y: Array, box: Box) -> float:
+    """The Lagrangian dual bound over the box. It is valid for any multipliers, however they were found."""
     y, rows = row_value(program, y)
     reduced = program.reduced_costs(y)
     cheapest = np.where(reduced > 0, box.lower, box.upper)
@@ -79,22 +80,14 @@ def lower_bound(program: Program, y: Array, box: Box) -> float:
     return float(np.sum(rows) + np.sum(reduced * cheapest)) + program.offset
 
 
-def box_below(program: Program, y: Array, box: Box, cutoff: float) -> Box:
-    """The part of the box in which a solution can cost ``cutoff`` or less."""
-    spare = cutoff - lower_bound(program, y, box) + 1e-6 * max(abs(cutoff), 1)
+def box_under_cutoff(program: Program, y: Array, box: Box, cutoff: float) -> Box:
+    """Reduced-cost tightening: the part of the box in which a solution can cost ``cutoff`` or less."""
+    spare = cutoff - dual_bound(program, y, box) + 1e-6 * max(abs(cutoff), 1)
     if not 0 < spare < np.inf:
         return box
     reduced = program.reduced_costs(_usable(program, y))
     with np.errstate(all="ignore"):
         step = spare / reduced
-        upper = np.where(
-            reduced > 0,
-            np.fmin(box.upper, np.where(np.isinf(box.lower), np.inf, box.lower + step)),
-            box.upper,
-        )
-        lower = np.where(
-            reduced < 0,
-            np.fmax(box.lower, np.where(np.isinf(box.upper), -np.inf, box.upper + step)),
-            box.lower,
-        )
-    return implied_box(program, Box(lower, upper))
+        upper = np.where((reduced > 0) & np.isfinite(box.lower), box.lower + step, np.inf)
+        lower = np.where((reduced < 0) & np.isfinite(box.upper), box.upper + step, -np.inf)
+    return implied_box(program, Box(np.fmax(box.lower, lower), np.fmin(box.upper, upper)))

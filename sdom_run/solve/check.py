@@ -1,4 +1,4 @@
-"""Every answer, from any route, is measured against the whole model."""
+"""The feasibility check: every solution, from any solver, is measured against the whole model."""
 
 import numpy as np
 
@@ -11,27 +11,27 @@ SAME_COST = 1e-7  # a relative difference that is only rounding
 
 
 def smallest_scale(program: Program) -> float:
-    """What a violation is compared with in a row whose own terms are near zero."""
+    """The scale that a violation is compared with in a row whose own terms are near zero."""
     return max(0.1 * program.unit(), 10.0)
 
 
 def worst_violation(program: Program, rules: Rules, x: Array) -> float:
-    """The largest breach of a row, bound, whole number or rule, relative to the size of what is breached."""
+    """The largest relative violation of a row, a bound, integrality or a rule."""
     if not np.isfinite(x).all():
         return np.inf
     floor = smallest_scale(program)
     activity = program.matrix @ x
     rows = np.maximum(program.row_lower - activity, activity - program.row_upper)
     columns = np.maximum(program.lower - x, x - program.upper) * program.column_sizes()
-    breaches = (
+    violations = (
         rows / (floor + abs(program.matrix) @ np.abs(x)),
         columns / (floor + np.abs(x)),
         np.abs(x - np.round(x))[program.integer],
         rules.breach(x) / floor,
     )
-    return max(float(each.max(initial=0)) for each in breaches) + 0.0
+    return max(float(each.max(initial=0)) for each in violations) + 0.0
 
 
 def relative_gap(cost: float, bound: float) -> float:
-    """Against the cost, or against one dollar where the cost is near zero."""
+    """The gap between a cost and a bound, over the cost, or over one dollar where that is near zero."""
     return max(cost - bound, 0) / max(abs(cost), 1)

@@ -1,42 +1,42 @@
-"""Turns an interior point into a plan without dust."""
+"""Faces of an LP: they make an interior point's zeros exact, in place of a crossover."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from sdom_run.arrays import Array
-from sdom_run.solve.program import SPANNING, Program
+from sdom_run.solve.program import Program
 
 _NOISE, _AT_LIMIT = 1e-10, 1e-7  # of a typical hourly quantity
-_NO_PRICE = 1e-5  # USD/MWh
+_DUAL_TOLERANCE = 1e-5  # USD/MWh
 
 
-def _at_bounds(program: Program, x: Array, distance: float) -> tuple[Array, Array]:
+def _at_bounds(program: Program, x: Array, tolerance: float) -> tuple[Array, Array]:
     """The bounds, closed up on each column that is within this share of a typical quantity of one."""
-    near = distance * program.unit() / program.column_sizes()
+    near = tolerance * program.unit() / program.column_sizes()
     above, below = x - program.lower, program.upper - x
     at_lower = (above <= near) & (above <= below)
     at_upper = (below <= near) & ~at_lower
     return np.where(at_upper, program.upper, program.lower), np.where(at_lower, program.lower, program.upper)
 
 
-def on_face(program: Program, x: Array, distance: float) -> Program:
-    """The program with each column fixed that ``x`` leaves at a bound: far smaller, with the same optimum."""
-    lower, upper = _at_bounds(program, x, distance)
+def on_face(program: Program, x: Array, tolerance: float) -> Program:
+    """The face that ``x`` lies on, with each column at a bound fixed: far smaller, with the same optimum."""
+    lower, upper = _at_bounds(program, x, tolerance)
     return replace(program, lower=lower, upper=upper)
 
 
 def on_priced_face(program: Program, x: Array, y: Array) -> Program:
-    """The optimal face: each bound and row is held where ``x`` has it, if leaving it has a price.
+    """The optimal face: each bound and row with a non-zero multiplier is held where ``x`` has it.
 
     They are held at the values of ``x`` and not at their limits, so that rounding cannot leave it empty.
     """
     lower, upper = _at_bounds(program, x, _AT_LIMIT)
-    fixed = (lower == upper) & (np.abs(program.reduced_costs(y)) > _NO_PRICE)
+    fixed = (lower == upper) & (np.abs(program.reduced_costs(y)) > _DUAL_TOLERANCE)
     activity, near = program.matrix @ x, _AT_LIMIT * (program.unit() + abs(program.matrix) @ np.abs(x))
     held = program.row_lower == program.row_upper
-    held |= (y > _NO_PRICE) & (activity - program.row_lower <= near)
-    held |= (y < -_NO_PRICE) & (program.row_upper - activity <= near)
+    held |= (y > _DUAL_TOLERANCE) & (activity - program.row_lower <= near)
+    held |= (y < -_DUAL_TOLERANCE) & (program.row_upper - activity <= near)
     return replace(
         program,
         lower=np.where(fixed, x, np.minimum(program.lower, x)),
@@ -46,13 +46,7 @@ def on_priced_face(program: Program, x: Array, y: Array) -> Program:
     )
 
 
-def dispatch_only(program: Program, x: Array) -> Program:
-    """The program with its capacities fixed as in ``x``, which must be exact."""
-    lower, upper = (np.where(program.hour == SPANNING, x, bound) for bound in (program.lower, program.upper))
-    return replace(program, lower=lower, upper=upper)
-
-
 def snapped(program: Program, x: Array) -> Array:
-    """Without rounding noise at the bounds and around zero, and without negative zeros."""
+    """Returns ``x`` without rounding noise at the bounds and around zero, and without negative zeros."""
     x = np.clip(np.where(program.integer, np.round(x), x), *_at_bounds(program, x, _NOISE))
     return np.where(np.abs(x) * program.column_sizes() <= _NOISE * program.unit(), 0.0, x)

@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from sdom_run.config.schema import SolverConfig
 
@@ -20,11 +20,13 @@ T = TypeVar("T")
 
 
 def no_progress(stage: str, gap: float | None) -> None:
-    """For callers that show none."""
+    """Shows nothing."""
 
 
 @dataclass
 class Control:
+    """The time limit, the threads, the progress display and the interrupt flag of one solve."""
+
     settings: SolverConfig
     threads: int
     progress: Progress = no_progress
@@ -34,27 +36,31 @@ class Control:
     _gap: float | None = None
 
     def enter(self, stage: str, gap: float | None) -> None:
+        """Logs and shows the stage that begins."""
         log.info("%s", stage.capitalize())
         self._stage, self._gap = stage, gap
         self.progress(stage, gap)
 
     def on_gap(self, gap: float | None) -> None:
+        """Takes the MIP gap to show next. A solver's thread may call it."""
         self._gap = gap
 
     def on_iteration(self, gap: float) -> None:
-        """Until there is a plan, the gap shown is that of the LP being solved."""
+        """Shows the MIP gap, or until there is one, this gap of the LP being solved."""
         self.progress(self._stage, min(gap, 1) if self._gap is None else self._gap)
 
     def seconds_left(self) -> float:
+        """The time until the limit; infinite without one."""
         limit = self.settings.time_limit
         return float("inf") if limit is None else max(limit - (time.monotonic() - self.started), 0)
 
     def allow(self, seconds: float) -> None:
-        """Brings the time limit forward to so long from now."""
+        """Sets a time budget: brings the time limit forward to so long from now."""
         if seconds < self.seconds_left():
             self.settings = replace(self.settings, time_limit=time.monotonic() - self.started + seconds)
 
     def must_stop(self) -> bool:
+        """Whether the time is up, or Ctrl-C was pressed."""
         return self.interrupted or self.seconds_left() == 0
 
     def wait_for(
@@ -64,14 +70,13 @@ class Control:
 
         ``overtime`` is how long past the time limit the work may take to end by itself.
         """
-        outcome: dict[str, Any] = {}
-        done = threading.Event()
+        values, errors, done = list[T](), list[BaseException](), threading.Event()
 
         def run() -> None:
             try:
-                outcome["value"] = work()
+                values.append(work())
             except BaseException as error:
-                outcome["error"] = error
+                errors.append(error)
             done.set()
 
         threading.Thread(target=run, name=SOLVER_THREAD, daemon=True).start()
@@ -84,6 +89,6 @@ class Control:
         if on_stop and not done.is_set():
             on_stop()
         done.wait(_GRACE_SECONDS)
-        if "error" in outcome and not self.must_stop():
-            raise outcome["error"]
-        return outcome.get("value")
+        if errors and not self.must_stop():
+            raise errors[0]
+        return values[0] if values else None

@@ -1,4 +1,4 @@
-"""A program in which some rows may be missed, to find out by how much they must be."""
+"""Elastic programming: some rows may be violated at a penalty, to find out by how much they must be."""
 
 import time
 from dataclasses import dataclass, replace
@@ -17,29 +17,32 @@ from sdom_run.solve.solve import usable_cores
 
 _SLACK_COST = 100.0  # a unit of slack never buys this much of the objective, so slack is minimised first
 _GAP = 1e-5
-_PRESSING = 1e-3
+_BINDING = 1e-3  # the least multiplier of a row or bound that counts as binding
 _EXTRA_SECONDS = 10.0  # for branching and for further solves, which only sharpen an explanation
 
 
 @dataclass
 class Slack:
+    """The optimum of an elastic program, with its violations and what binds."""
+
     x: Array
     short: Array  # by soft row
     over: Array
     proven: bool
-    rows: Mask  # those that hold the objective back
+    rows: Mask  # those that bind
     columns: Mask  # and those whose upper bounds do
 
 
 class Elastic:
+    """A program in which the ``soft`` rows have penalised slacks, and the ``dropped`` ones no upper bound."""
+
     def __init__(self, compiled: Compiled, soft: Indices, dropped: Indices, settings: SolverConfig) -> None:
         program, count = compiled.program, len(soft)
         self.infeasible = False
         self._rules, self._width = compiled.rules, len(program.cost)
         self._noise = 10 * TOLERANCE * smallest_scale(program)
-        self._settings = SolverConfig(
-            "highs" if settings.name == "highs" else "auto", _GAP, settings.time_limit
-        )
+        name = "highs" if settings.name == "highs" else "auto"
+        self._settings = SolverConfig(name, _GAP, settings.time_limit)
         self._threads = settings.threads or usable_cores()
         self._started = time.monotonic()
 
@@ -55,10 +58,11 @@ class Elastic:
         )
 
     def has_time(self) -> bool:
+        """Whether the time budget for further solves has any left."""
         return time.monotonic() - self._started < _EXTRA_SECONDS
 
     def minimise(self, cost: Array, offset: float) -> Slack | None:
-        """The least slack, and then the least of this objective. None if no plan is found."""
+        """Minimises the slack, and then this objective. None if no plan is found."""
         # The constant keeps the objective away from zero, where a relative gap means nothing.
         shift = 0.01 * self._program.unit() * self._program.hours
         cost = np.concatenate([cost, self._program.cost[self._width :]])
@@ -69,11 +73,9 @@ class Elastic:
             if relaxed.x is not None:
                 search.round_off(relaxed)
                 if not search.finished and (self.has_time() or search.best is None):
-                    control.settings, control.started = (
-                        replace(self._settings, time_limit=_EXTRA_SECONDS),
-                        time.monotonic(),
-                    )
-                    search.branch(search.broken(relaxed.x))
+                    control.settings = replace(self._settings, time_limit=_EXTRA_SECONDS)
+                    control.started = time.monotonic()
+                    search.branch(search.violated(relaxed.x))
         except (KeyboardInterrupt, SolverError):
             self._started = -np.inf
         self.infeasible = search.infeasible
@@ -82,6 +84,6 @@ class Elastic:
         x, slack = np.split(search.best.x, [self._width])
         short, over = np.split(np.where(slack > self._noise, slack, 0), 2)
         y = np.zeros(len(self._program.row_lower)) if search.best.y is None else search.best.y
-        pressing = replace(self._program, cost=cost).reduced_costs(y)[: self._width] < -_PRESSING
+        binding = replace(self._program, cost=cost).reduced_costs(y)[: self._width] < -_BINDING
         at_limit = x >= self._program.upper[: self._width]
-        return Slack(x, short, over, search.proven, np.abs(y) > _PRESSING, pressing & at_limit)
+        return Slack(x, short, over, search.proven, np.abs(y) > _BINDING, binding & at_limit)

@@ -1,4 +1,4 @@
-"""Any other solver that Pyomo knows. It gets the full MIP."""
+"""Runs any other solver that Pyomo knows, on the full MIP."""
 
 import logging
 import math
@@ -9,7 +9,6 @@ import tempfile
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import psutil
@@ -20,6 +19,7 @@ from sdom_run.config.convert import to_config
 from sdom_run.config.schema import SolverConfig
 from sdom_run.errors import ConfigError, nearest
 from sdom_run.model.either_or import EitherOr, write_binaries
+from sdom_run.model.pyomo_types import Model
 from sdom_run.solve.compile import Compiled
 from sdom_run.solve.control import Control, transcript
 from sdom_run.solve.program import Answer
@@ -44,11 +44,12 @@ _GLPK_BOUND = re.compile(r"^\+\s*\d+:.* [<>]=\s+(-?\d\S*)", re.MULTILINE)
 
 
 def option_names(solver: str) -> tuple[str | None, ...]:
+    """The solver's names for the relative gap, the time limit and the threads; None where unknown."""
     return next((names for key, names in OPTION_NAMES.items() if key in solver), (None, None, None))
 
 
 def with_limits_of_options(settings: SolverConfig) -> SolverConfig:
-    """A gap, time limit or number of threads that is given by the solver's own name is the run's."""
+    """The settings with any gap, time limit or threads moved from the solver's options to their own keys."""
     names = option_names("highs" if settings.name == "auto" else settings.name)
     keys = {
         str(name).lower(): key for name, key in zip(names, ("mip_gap", "time_limit", "threads"), strict=True)
@@ -64,8 +65,9 @@ def with_limits_of_options(settings: SolverConfig) -> SolverConfig:
     return replace(settings, options=options, **{key: getattr(checked, key) for key in limits})
 
 
-def open_solver(settings: SolverConfig) -> Any:
-    import pyomo.environ  # noqa: F401 (registers the solvers; our own routes do not wait for that)
+def open_solver(settings: SolverConfig) -> pyo.OptSolver:
+    """Returns Pyomo's interface to the solver, or raises ConfigError if it is not available."""
+    import pyomo.environ  # noqa: F401 (registers the solvers; the built-in ones do not wait for that)
 
     keywords = {"executable": settings.executable} if settings.executable else {}
     # Pyomo logs a traceback for a solver that it cannot make.
@@ -80,15 +82,15 @@ def open_solver(settings: SolverConfig) -> Any:
 
 
 def solve_external(
-    model: Any, rules: list[EitherOr], compiled: Compiled, settings: SolverConfig, control: Control
+    model: Model, rules: list[EitherOr], compiled: Compiled, settings: SolverConfig, control: Control
 ) -> Answer:
+    """Writes the binaries into the model, and solves it with that solver."""
     solver = open_solver(settings)
     write_binaries(model, rules)
     seconds = None if settings.time_limit is None else max(int(control.seconds_left()), 1)
     # CBC counts processor time over all its threads, so it gets several only when asked.
-    for name, value in zip(
-        option_names(settings.name), (settings.mip_gap, seconds, settings.threads), strict=True
-    ):
+    limits = settings.mip_gap, seconds, settings.threads
+    for name, value in zip(option_names(settings.name), limits, strict=True):
         if name and value is not None:
             solver.options[name] = value
     solver.options.update(settings.options)
@@ -97,17 +99,14 @@ def solve_external(
         log_file = Path(folder) / "solver.log"
         keywords = {"logfile": str(log_file)} if hasattr(solver, "_log_file") else {}
 
-        def solve() -> Any:
+        def solve() -> pyo.SolverResults:
             # The solver inherits this. SIGTERM to the whole group would end it before it writes its plan.
             if sys.platform != "win32" and callable(signal.getsignal(signal.SIGTERM)):
                 signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGTERM])
             return solver.solve(model, load_solutions=False, **keywords)
 
-        results = control.wait_for(
-            solve,
-            lambda: _signal_children(settings),
-            _GLPK_OVERTIME if settings.name == "glpk" else 0.0,
-        )
+        overtime = _GLPK_OVERTIME if settings.name == "glpk" else 0.0
+        results = control.wait_for(solve, lambda: _signal_children(settings), overtime)
         text = log_file.read_text(encoding="utf-8", errors="replace") if log_file.exists() else ""
         transcript.info("%s", text)
     if results is None:
@@ -133,8 +132,8 @@ def solve_external(
     return answer
 
 
-def _reported_bound(results: Any, log_text: str, scale: float) -> float:
-    """The solver's own; Pyomo does not read GLPK's from its log."""
+def _reported_bound(results: pyo.SolverResults, log_text: str, scale: float) -> float:
+    """The solver's own bound. Pyomo does not read GLPK's from its log."""
     bound = results.problem.lower_bound if scale > 0 else results.problem.upper_bound
     if isinstance(bound, int | float) and math.isfinite(bound):
         return scale * bound
@@ -143,7 +142,7 @@ def _reported_bound(results: Any, log_text: str, scale: float) -> float:
 
 
 def _signal_children(settings: SolverConfig, kill: bool = False) -> None:
-    """Most solvers write their best plan on Ctrl-C. Windows sends that to the whole console by itself."""
+    """Interrupts the solver, which then writes its incumbent. Windows sends Ctrl-C to it unasked."""
     names = settings.name.split("_")[0][:3], Path(settings.executable or settings.name).stem[:15].lower()
     for child in psutil.Process().children():
         with suppress(psutil.Error):

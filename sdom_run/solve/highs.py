@@ -1,7 +1,7 @@
 """Hands a program to HiGHS as one matrix."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import highspy
 import numpy as np
@@ -13,26 +13,29 @@ from sdom_run.solve.control import Control, log, transcript
 from sdom_run.solve.program import Answer, Program
 
 _HIPO_FROM_COEFFICIENTS = 250_000  # below this, simplex is quicker
-_STATUS = highspy.HighsModelStatus
-_STOPPED = [_STATUS.kInterrupt, _STATUS.kObjectiveTarget]
-_STOPPED += [_STATUS.kTimeLimit, _STATUS.kIterationLimit, _STATUS.kSolutionLimit]
+_REFUSED = "HiGHS refused the matrix: a coefficient is too large"
+_Status: TypeAlias = highspy.HighsModelStatus
+Options = dict[str, Any]
+_STOPPED = [_Status.kInterrupt, _Status.kObjectiveTarget]
+_STOPPED += [_Status.kTimeLimit, _Status.kIterationLimit, _Status.kSolutionLimit]
 
 
 class _Highs(highspy.Highs):
     def enableCallbacks(self) -> None:
-        """The constructor calls this, which would print HiGHS's banner before any option could be set."""
+        """Silences HiGHS first: the constructor calls this, which would print a banner."""
         self.setOptionValue("log_to_console", False)
         super().enableCallbacks()
 
 
-def check_options(options: dict[str, Any]) -> None:
+def check_options(options: Options) -> None:
+    """Raises ConfigError for an option or a value that HiGHS refuses, or that is unsafe."""
     if "objective_bound" in options:
         message, remedy = "with it, a case that has a plan could be called infeasible", "Leave it out."
         raise ConfigError.of(message, remedy, "solver.options.objective_bound")
     _new_highs(options)
 
 
-def _new_highs(options: dict[str, Any]) -> Any:
+def _new_highs(options: Options) -> _Highs:
     highs = _Highs()
     faults = []
     for name, value in options.items():
@@ -50,7 +53,7 @@ def _new_highs(options: dict[str, Any]) -> Any:
     return highs
 
 
-def _load(program: Program, integer: bool, options: dict[str, Any], control: Control) -> Any:
+def _load(program: Program, integer: bool, options: Options, control: Control) -> _Highs | None:
     limits = {"threads": control.threads, "time_limit": min(control.seconds_left(), 1e20)}
     highs = _new_highs(limits | options | control.settings.options)
     matrix = program.matrix
@@ -74,7 +77,7 @@ def _load(program: Program, integer: bool, options: dict[str, Any], control: Con
     if status == highspy.HighsStatus.kError:
         return None
 
-    def interrupt(event: Any) -> None:
+    def interrupt(event: highspy.HighsCallbackEvent) -> None:
         if control.interrupted:
             event.interrupt()
 
@@ -83,29 +86,29 @@ def _load(program: Program, integer: bool, options: dict[str, Any], control: Con
     return highs
 
 
-def _run(highs: Any) -> Any:
+def _run(highs: _Highs) -> _Status:
     highs.run()
     highspy.Highs.resetGlobalScheduler(False)  # or the number of threads could never change again
     return highs.getModelStatus()
 
 
-def _answer(highs: Any, status: Any) -> Answer:
+def _answer(highs: _Highs, status: _Status | None) -> Answer:
     if status is None or status in _STOPPED:
         return Answer("stopped")
-    if status == _STATUS.kInfeasible:
+    if status == _Status.kInfeasible:
         return Answer("infeasible")
-    if status == _STATUS.kUnbounded:
+    if status == _Status.kUnbounded:
         return Answer("failed", reason="The objective is unbounded. Give limits to the variables in it.")
-    if status != _STATUS.kOptimal:
+    if status != _Status.kOptimal:
         return Answer("failed", reason=f"HiGHS ended with '{highs.modelStatusToString(status)}'")
     solution = highs.getSolution()
     return Answer("optimal", np.array(solution.col_value), np.array(solution.row_dual))
 
 
-def _logged(highs: Any) -> None:
+def _logged(highs: _Highs) -> None:
     pending = [""]  # HiGHS sends some lines in pieces
 
-    def write(event: Any) -> None:
+    def write(event: highspy.HighsCallbackEvent) -> None:
         *lines, pending[0] = (pending[0] + event.message).split("\n")
         for line in lines:
             transcript.info("%s", line)
@@ -114,14 +117,14 @@ def _logged(highs: Any) -> None:
 
 
 def solve_lp(program: Program, control: Control, simplex: bool = False) -> Answer:
-    """Simplex for small programs and HiPO for large ones. Whole-number columns are relaxed."""
+    """Solves the LP relaxation: by simplex if it is small, or else by HiPO with crossover."""
     interior = not simplex and program.matrix.nnz >= _HIPO_FROM_COEFFICIENTS
     options = {"solver": "hipo", "run_crossover": "on"} if interior else {"solver": "simplex"}
     if (highs := _load(program, False, options, control)) is None:
-        return Answer("failed", reason="HiGHS refused the matrix: a coefficient is too large")
+        return Answer("failed", reason=_REFUSED)
     _logged(highs)
     status = control.wait_for(lambda: _run(highs))
-    if status == _STATUS.kUnboundedOrInfeasible and np.isfinite(program.upper[program.cost < 0]).all():
+    if status == _Status.kUnboundedOrInfeasible and np.isfinite(program.upper[program.cost < 0]).all():
         return Answer("infeasible")
     answer = _answer(highs, status)
     if answer.status == "optimal":
@@ -137,7 +140,7 @@ def solve_lp(program: Program, control: Control, simplex: bool = False) -> Answe
     return answer
 
 
-def _mip_answer(highs: Any, status: Any) -> Answer:
+def _mip_answer(highs: _Highs, status: _Status | None) -> Answer:
     answer = _answer(highs, status)
     answer.y = None
     if status is not None and answer.status in ("optimal", "stopped"):
@@ -156,16 +159,16 @@ def _mip_answer(highs: Any, status: Any) -> Answer:
 def solve_mip(
     program: Program,
     control: Control,
-    options: dict[str, Any],
+    options: Options,
     start: Array | None,
     on_plan: Callable[[Array], None],
     on_bound: Callable[[float], None],
 ) -> Answer:
-    """The callbacks keep what is found on the way, in case HiGHS does not return in time."""
+    """Solves a MIP. The callbacks get each incumbent and bound, in case HiGHS does not return in time."""
     if program.matrix.nnz >= _HIPO_FROM_COEFFICIENTS:
         options = {"mip_lp_solver": "hipo"} | options
     if (highs := _load(program, True, options, control)) is None:
-        return Answer("failed", reason="HiGHS refused the matrix: a coefficient is too large")
+        return Answer("failed", reason=_REFUSED)
     _logged(highs)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
@@ -174,10 +177,8 @@ def solve_mip(
     return _mip_answer(highs, control.wait_for(lambda: _run(highs)))
 
 
-def solve_small_mip(
-    program: Program, control: Control, options: dict[str, Any], start: Array | None
-) -> Answer:
-    """Silently, on one core, in the calling thread."""
+def solve_small_mip(program: Program, control: Control, options: Options, start: Array | None) -> Answer:
+    """Solves a MIP silently, on one core, in the calling thread."""
     if (highs := _load(program, True, {"output_flag": False, "threads": 1} | options, control)) is None:
         return Answer("failed")
     highs.disableCallbacks()  # or each iteration would wait for Python's lock
@@ -187,29 +188,31 @@ def solve_small_mip(
 
 
 class WarmLp:
-    """A small LP whose bounds and costs change. It is solved from the last basis, in the calling thread."""
+    """A small LP whose bounds and costs change, warm-started from its last basis in the calling thread."""
 
     def __init__(self, program: Program) -> None:
         options = {"output_flag": False, "solver": "simplex", "presolve": "off"}
-        self._highs = _load(program, False, options, Control(SolverConfig(), 1))
-        if self._highs is None:
-            raise SolverError("HiGHS refused the matrix: a coefficient is too large.")
+        if (highs := _load(program, False, options, Control(SolverConfig(), 1))) is None:
+            raise SolverError(f"{_REFUSED}.")
+        self._highs = highs
         highspy.Highs.resetGlobalScheduler(False)  # this thread may have run HiGHS on more cores before
         self._highs.disableCallbacks()  # or each iteration would wait for Python's lock
         self._rows, self._columns = (np.arange(count, dtype=np.int32) for count in program.matrix.shape)
 
     def set_bounds(self, row_lower: Array, row_upper: Array, lower: Array, upper: Array) -> None:
+        """Replaces the bounds of every row and column."""
         self._highs.changeRowsBounds(len(self._rows), self._rows, row_lower, row_upper)
         self._highs.changeColsBounds(len(self._columns), self._columns, lower, upper)
 
     def set_cost(self, cost: Array) -> None:
+        """Replaces the objective."""
         self._highs.changeColsCost(len(self._columns), self._columns, cost)
 
     def solve(self) -> Array | None:
-        """None if there is no optimum, even from a cold start."""
+        """Returns the optimum; None if there is none, even from a cold start."""
         for _ in range(2):
             self._highs.run()
-            if self._highs.getModelStatus() == _STATUS.kOptimal:
+            if self._highs.getModelStatus() == _Status.kOptimal:
                 return np.array(self._highs.getSolution().col_value)
             self._highs.clearSolver()
         return None

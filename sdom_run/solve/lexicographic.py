@@ -13,7 +13,7 @@ _SECONDS = 10.0  # for the either/or rules
 
 
 def least_first(search: Search, weights: Array) -> tuple[Search, bool]:
-    """A search whose plan has the least ``weights @ x`` at the least cost, and whether that is proven.
+    """Minimises ``weights @ x`` and then the cost. Returns that search, and whether the least is proven.
 
     A penalty is raised until the least is reached. A row at that value would leave no interior.
     """

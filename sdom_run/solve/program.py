@@ -1,43 +1,45 @@
-"""The matrix form of a model, and an answer to it."""
+"""The matrix form of a model, and what a solver returns for it."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Literal, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
-from sdom_run.arrays import Array, Indices, Mask
+from sdom_run.arrays import Array, Indices, Mask, Matrix
 
 SPANNING = -1  # the hour of a column that belongs to no one hour
+Inner = tuple[Array, Array]  # a warm start: an interior x and y, from a program that is much the same
+T = TypeVar("T", bound=np.generic)
 
 
 @dataclass(frozen=True)
 class Program:
-    """Minimise ``cost . x + offset`` with ``row_lower <= matrix x <= row_upper``, ``lower <= x <= upper``."""
+    """An LP or MIP: minimise ``cost . x + offset``, with bounds on the rows ``matrix x`` and on ``x``."""
 
     cost: Array
     offset: float
-    matrix: Any  # scipy.sparse.csr_array
+    matrix: Matrix
     row_lower: Array
     row_upper: Array
     lower: Array
     upper: Array
-    hour: Indices
+    hour: Indices  # by column
     integer: Mask
 
     def objective(self, x: Array) -> float:
+        """The cost of ``x``."""
         return float(np.sum(self.cost * x)) + self.offset
 
     def reduced_costs(self, y: Array) -> Array:
+        """The reduced cost of each column at the multipliers ``y``."""
         return self.cost - self.matrix.T @ y
 
     @property
     def hours(self) -> int:
+        """The length of the horizon."""
         return int(self.hour.max(initial=SPANNING)) + 1
-
-    def entry_rows(self) -> Indices:
-        """The row of each stored coefficient."""
-        return np.repeat(np.arange(self.matrix.shape[0]), np.diff(self.matrix.indptr))
 
     def row_hours(self) -> tuple[Indices, Indices]:
         """The first and last hour that each row touches; ``SPANNING`` twice if it touches none."""
@@ -49,9 +51,7 @@ class Program:
     def unit(self) -> float:
         """The size of a typical hourly quantity, such as the load."""
         sizes = np.abs(self.row_upper[self.row_lower == self.row_upper])
-        real = sizes > 1e-7 * sizes.max(
-            initial=0
-        )  # rows that are held at a solution's values are not quite 0
+        real = sizes > 1e-7 * sizes.max(initial=0)  # rows held at a solution's values are not quite 0
         return float(np.quantile(sizes[real], 0.75)) if sizes.any() else 1.0
 
     def column_sizes(self) -> Array:
@@ -63,9 +63,9 @@ class Program:
         return sizes
 
     def with_columns(
-        self, matrix: Any, cost: Array, upper: Array, hour: Indices, integer: bool = False
+        self, matrix: Matrix, cost: Array, upper: Array, hour: Indices, integer: bool = False
     ) -> "Program":
-        """With more non-negative columns."""
+        """The program with more non-negative columns."""
         return replace(
             self,
             matrix=sparse.hstack([self.matrix, sparse.csr_array(matrix)], format="csr"),
@@ -76,7 +76,8 @@ class Program:
             integer=np.concatenate([self.integer, np.full(len(cost), integer)]),
         )
 
-    def with_rows(self, matrix: Any, lower: Array, upper: Array) -> "Program":
+    def with_rows(self, matrix: Matrix, lower: Array, upper: Array) -> "Program":
+        """The program with more rows."""
         return replace(
             self,
             matrix=sparse.vstack([self.matrix, sparse.csr_array(matrix)], format="csr"),
@@ -84,8 +85,12 @@ class Program:
             row_upper=np.concatenate([self.row_upper, upper]),
         )
 
+    def with_fixed(self, columns: Mask, x: Array) -> "Program":
+        """The program with these columns fixed at their values in ``x``."""
+        return replace(self, lower=np.where(columns, x, self.lower), upper=np.where(columns, x, self.upper))
+
     def part(self, rows: Indices, columns: Indices) -> "Program":
-        """These rows and columns alone; the others count as zero."""
+        """The subproblem of these rows and columns; the other columns count as zero."""
         return Program(
             self.cost[columns],
             self.offset,
@@ -99,15 +104,16 @@ class Program:
         )
 
 
-def with_small_indices(matrix: Any) -> Any:
+def with_small_indices(matrix: Matrix) -> Matrix:
+    """The matrix with sorted 32-bit indices, which take half the memory."""
     matrix.sort_indices()
     return sparse.csr_array(
         (matrix.data, matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)), matrix.shape
     )
 
 
-def row_reduce(operation: np.ufunc, matrix: Any, entries: Any, empty: float) -> Any:
-    """One value a row, from one value a stored coefficient."""
+def row_reduce(operation: np.ufunc, matrix: Matrix, entries: NDArray[T], empty: float) -> NDArray[T]:
+    """Reduces ``entries``, one for each stored coefficient, to one value for each row."""
     filled = np.diff(matrix.indptr) > 0
     reduced = np.full(matrix.shape[0], empty, dtype=entries.dtype)
     if filled.any():
@@ -115,19 +121,14 @@ def row_reduce(operation: np.ufunc, matrix: Any, entries: Any, empty: float) -> 
     return reduced
 
 
-Inner = tuple[
-    Array, Array
-]  # x and y from well before the optimum: a start for a program that is much the same
-
-
 @dataclass
 class Answer:
-    """What one call of a solver says. It is not yet checked."""
+    """What one call of a solver returns, before any check."""
 
     status: Literal["optimal", "infeasible", "stopped", "failed"]
     x: Array | None = None
-    y: Array | None = None  # how the cost moves with each row's bound
+    y: Array | None = None  # the multipliers: how the cost moves with each row's bound
     bound: float = -np.inf  # as the solver claims it
-    vertex: bool = True  # False: an interior point, which leaves dust
+    vertex: bool = True  # False: an interior point, whose zeros are inexact
     reason: str = ""
     inner: Inner | None = None

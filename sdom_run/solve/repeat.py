@@ -4,22 +4,26 @@ from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
+from numpy.typing import NDArray
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from sdom_run.arrays import Array, Indices
+from sdom_run.arrays import Array, Indices, Matrix
 from sdom_run.model.hours import NOW, Generic, Hourly
+from sdom_run.model.pyomo_types import Constraint, Expression, Model, Var
 from sdom_run.solve.program import SPANNING, Program, with_small_indices
 
 
 class Repeater:
-    """Its rows and columns are in the order of the model that has every hour."""
+    """The reader of a generic model. Rows and columns are in the order of the model that has every hour."""
 
-    def __init__(self, model: Any, generic: Generic) -> None:
+    def __init__(self, model: Model, generic: Generic) -> None:
         self._model, self._generic = model, generic
-        self._columns: dict[int, Any] = {}  # by id of the variable: a column, or one for each hour
-        self._sizes: list[Any] = []
-        self._hourly: list[Any] = []
+        self._columns: dict[
+            int, int | NDArray[np.int32]
+        ] = {}  # by id of the variable: a column, or one for each hour
+        self._sizes: list[Var] = []
+        self._hourly: list[Var] = []
         self.row_ranges: dict[int, range] = {}
         self._width, parts = 0, []
         for variable in model.component_objects(pyo.Var):
@@ -30,14 +34,14 @@ class Repeater:
                 self._width += len(parts[-1][0])
         self._lower, self._upper, self._hour = map(np.concatenate, zip(*parts, strict=True))
 
-    def _add(self, variable: Any) -> tuple[Array, Array, Indices]:
+    def _add(self, variable: Var) -> tuple[Array, Array, Indices]:
         self._sizes += variable.values()
         self._columns |= {id(each): self._width + number for number, each in enumerate(variable.values())}
         lower = np.array([-np.inf if each.lb is None else each.lb for each in variable.values()], float)
         upper = np.array([np.inf if each.ub is None else each.ub for each in variable.values()], float)
         return lower, upper, np.full(len(variable), SPANNING)
 
-    def _add_hourly(self, variable: Any) -> tuple[Array, Array, Indices]:
+    def _add_hourly(self, variable: Var) -> tuple[Array, Array, Indices]:
         hours, count = self._generic.hours, len(variable) // 2
         now, before = list(variable.values())[:count], list(variable.values())[count:]
         self._hourly += now
@@ -50,14 +54,16 @@ class Repeater:
         )
         return lower.astype(float).ravel(), upper.astype(float).ravel(), np.repeat(np.arange(hours), count)
 
-    def columns(self, variable: Any | Hourly) -> Any:
+    def columns(self, variable: Var | Hourly) -> Any:
+        """The column of a variable, or those of an hourly one."""
         return self._columns[id(variable[NOW] if isinstance(variable, dict) else variable)]
 
-    def linear(self, expression: Any) -> tuple[Array, float]:
+    def linear(self, expression: Expression) -> tuple[Array, float]:
+        """The coefficient of each column in an expression, and its constant."""
         row, constant = self._single_row(expression)
         return row.toarray()[0], constant
 
-    def _single_row(self, expression: Any) -> tuple[Any, float]:
+    def _single_row(self, expression: Expression) -> tuple[Matrix, float]:
         expanded = generate_standard_repn(expression, quadratic=False)
         columns, values = [np.zeros(0, np.int32)], [np.zeros(0)]
         for factor, variable in zip(expanded.linear_coefs, expanded.linear_vars, strict=True):
@@ -67,7 +73,7 @@ class Repeater:
         entries = np.concatenate(values), np.concatenate(columns), [0, sum(map(len, columns))]
         return sparse.csr_array(entries, (1, self._width)), float(expanded.constant)
 
-    def _parts(self, variable: Any) -> list[tuple[Array, Any]]:
+    def _parts(self, variable: Var) -> list[tuple[Array, NDArray[np.int32]]]:
         """The weights and columns that a variable stands for."""
         if id(variable) not in self._generic.totals:
             return [(np.ones(1), np.array([self.columns(variable)], np.int32))]
@@ -77,10 +83,11 @@ class Repeater:
             (np.broadcast_to(weight, hours)[span], self.columns(hourly)[span]) for weight, hourly in terms
         ]
 
-    def _rows(self, row: Any) -> tuple[Any, Array, Array, Indices]:
-        """Their coefficients, lower and upper bounds, and hours."""
+    def _rows(self, row: Constraint) -> tuple[Matrix, Array, Array, Indices]:
+        """The coefficients, lower and upper bounds, and hours of the rows that this one stands for."""
         lower, body, upper = row.to_bounded_expression()
         if (span := self._generic.spans.get(id(row))) is None:
+            constant: float | Array
             hours, (matrix, constant) = np.zeros(1, np.int64), self._single_row(body)
         else:
             hours = np.arange(self._generic.hours)[span]
@@ -102,6 +109,7 @@ class Repeater:
         return matrix, least, most, hours
 
     def program(self) -> Program:
+        """Builds the matrix form, and sets ``row_hour``."""
         blocks, count = [], 0
         for constraint in filter(len, self._model.component_objects(pyo.Constraint)):
             matrices, *others = zip(*map(self._rows, constraint.values()), strict=True)
@@ -121,6 +129,7 @@ class Repeater:
         )
 
     def load(self, x: Array) -> None:
+        """Stores ``x`` as the model's solution."""
         self._generic.values = {id(each): x[self.columns(each)] for each in self._hourly}
         for size in self._sizes:
             size.set_value(x.item(self.columns(size)), skip_validation=True)
@@ -129,7 +138,7 @@ class Repeater:
             stand_in.set_value(products.cumsum().item(-1))  # in order, as Pyomo sums
 
 
-def _data(given: Any, span: slice | None) -> Any:
+def _data(given: Expression, span: slice | None) -> float | Array:
     """A number, or the hours' part of an array, which a Pyomo expression may hold."""
     value = given() if callable(given) else given
     return value[span] if np.ndim(value) else value

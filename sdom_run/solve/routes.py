@@ -1,4 +1,4 @@
-"""Chooses the solver for each LP, and falls back to HiGHS."""
+"""Chooses the back end for each LP: the banded method, with HiGHS as the fallback."""
 
 from sdom_run.solve import highs
 from sdom_run.solve.control import Control, log
@@ -8,41 +8,43 @@ BANDED_FROM_HOURS = 169  # simplex solves a week before Numba has loaded
 
 
 class Router:
+    """The LP back end of one search. ``route`` names what has solved it, for ``run.json``."""
+
     def __init__(self, hours: int, control: Control) -> None:
         self._control = control
         self.banded = control.settings.name != "highs" and hours >= BANDED_FROM_HOURS
         self.route = "banded" if self.banded else "highs"
-        self.fallback: str | None = None  # why the route that was tried first did not answer
+        self.fallback: str | None = None  # why the back end that was tried first did not answer
 
     def fall_back(self, reason: str) -> None:
+        """Gives this and every later LP to HiGHS."""
         log.warning("Going to HiGHS: %s", reason)
         self.banded, self.route, self.fallback = False, "highs", reason
 
     def note_branching(self) -> None:
+        """Records that HiGHS has solved a MIP as well."""
         self.route = "banded+highs" if self.banded else self.route
 
     def solve(
-        self, program: Program, near: Answer | None = None, start: Inner | None = None, hasty: bool = False
+        self,
+        program: Program,
+        near: Answer | None = None,
+        start: Inner | None = None,
+        hasty: bool = False,
+        gap: float = 0.0,
     ) -> Answer:
-        """An LP with its optimum ``near`` an earlier answer is a clean-up, which is free to fail.
+        """Solves an LP, from a warm ``start`` if there is one.
 
-        A ``hasty`` clean-up gives up soon.
+        Two kinds are free to fail, with no fallback: an estimate to a loose ``gap``, and a clean-up, whose
+        optimum is ``near`` an earlier one. A ``hasty`` clean-up gives up soon.
         """
         if (program.lower > program.upper).any():
             return Answer("infeasible")
         if self.banded:
             from sdom_run.solve.banded.solver import solve_lp
 
-            answer = solve_lp(program, self._control, near, start, hasty=hasty)
-            if answer.status != "failed" or near:
+            answer = solve_lp(program, self._control, near, start, gap, hasty)
+            if answer.status != "failed" or near or gap:
                 return answer
             self.fall_back(answer.reason)
         return highs.solve_lp(program, self._control, simplex=near is not None)
-
-    def estimate(self, program: Program, gap: float, start: Inner | None) -> Answer:
-        """An LP whose answer is needed only to this gap, and which is free to fail."""
-        if not self.banded:
-            return highs.solve_lp(program, self._control)
-        from sdom_run.solve.banded.solver import solve_lp
-
-        return solve_lp(program, self._control, start=start, tolerance=gap)

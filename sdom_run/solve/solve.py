@@ -1,10 +1,10 @@
-"""From a model to a checked Solution, by the route that the settings ask for."""
+"""From a model to a checked Solution, by the solver that the settings ask for."""
 
 import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import psutil
@@ -12,22 +12,27 @@ import psutil
 from sdom_run.arrays import Array, Mask
 from sdom_run.config.schema import SolverConfig
 from sdom_run.errors import SolverError
+from sdom_run.model.pyomo_types import Constraint
 from sdom_run.model.system import System
 from sdom_run.solve import external, highs
 from sdom_run.solve.compile import Compiled, compile_model, on_columns
 from sdom_run.solve.control import Control, Progress, no_progress
+from sdom_run.solve.either_or.state import Plan
 from sdom_run.solve.lexicographic import least_first
 from sdom_run.solve.program import Answer, Inner, Program
-from sdom_run.solve.search import Plan, Search
+from sdom_run.solve.search import Search
 
 OWN_ROUTES = ("auto", "highs")
+Status = Literal["optimal", "time_limit", "solver_limit", "interrupted", "infeasible"]
 OnHard = Callable[[Compiled, Answer, Plan | None], None]  # the LP's answer, and an unproven first plan
 _PRINTED_DIGITS = 1e-6  # other solvers round their bound and their plan
 
 
 @dataclass
 class Solution:
-    status: Literal["optimal", "time_limit", "solver_limit", "interrupted", "infeasible"]
+    """What solving a model came to: its status, its best plan if it has one, and the proven bound."""
+
+    status: Status
     compiled: Compiled
     plan: Plan | None
     bound: float | None
@@ -39,17 +44,16 @@ class Solution:
     inner: Inner | None = None
     program: Program | None = None  # that the plan is optimal for, with any penalty that was added
 
-    def duals(self, constraint: Any) -> Array | None:
+    def duals(self, constraint: Constraint) -> Array | None:
         """How the objective moves with each row's right-hand side; None if unknown."""
         if self.plan is None or self.plan.y is None or not all(row.active for row in constraint.values()):
             return None
-        return (
-            self.plan.y[rows] / self.compiled.scale if len(rows := self.compiled.rows(constraint)) else None
-        )
+        rows = self.compiled.rows(constraint)
+        return self.plan.y[rows] / self.compiled.scale if len(rows) else None
 
 
 def usable_cores() -> int:
-    """Those that this process may run on, without hyper-threads, which slow dense algebra down."""
+    """Counts the cores that this process may run on, without hyper-threads, which slow dense algebra."""
     allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return min(allowed, psutil.cpu_count(logical=False) or allowed)
 
@@ -66,7 +70,7 @@ def check_solver(settings: SolverConfig) -> None:
 def solve(
     system: System, settings: SolverConfig, progress: Progress = no_progress, on_hard: OnHard | None = None
 ) -> Solution:
-    """Loads the plan's values into the model. Ctrl-C ends the solve, and keeps the best plan so far."""
+    """Solves a model, and loads the plan's values into it. Ctrl-C ends the solve, and keeps the incumbent."""
     check_solver(settings)
     typed, settings = settings, external.with_limits_of_options(settings)
     warnings = [
@@ -103,7 +107,7 @@ def solve(
     except KeyboardInterrupt:
         control.interrupted = True
 
-    status: Any = "optimal"
+    status: Status = "optimal"
     if search.infeasible:
         status = "infeasible"
     elif not (search.proven or accepted):
@@ -113,18 +117,17 @@ def solve(
         status = "interrupted" if control.interrupted else "time_limit" if timed_out else "solver_limit"
         if status == "solver_limit":
             warnings.append("The solver ended short of the gap, at a limit or a tolerance of its own.")
-    if wishes := [rule for terms in system.terms.values() for rule in terms.rules if not rule.required]:
-        search.prefer(on_columns(wishes, compiled.reader, system.case.hours))
+    if optional := [rule for terms in system.terms.values() for rule in terms.rules if not rule.required]:
+        search.prefer(on_columns(optional, compiled.reader, system.case.hours))
     if search.best:
         if not search.trim(dispatch_columns(system, compiled, len(search.best.x))):
             warnings.append("Sizes that cost nothing could not be trimmed, and may be larger than is used.")
         compiled.reader.load(search.best.x)
-    plan = search.best
-    bound = min(search.bound, plan.cost if plan else np.inf)
+    bound = min(search.bound, search.upper_bound)
     return Solution(
         status,
         compiled,
-        plan,
+        search.best,
         bound / compiled.scale if np.isfinite(bound) and not search.infeasible else None,
         search.gap,
         search.router.route,
@@ -137,12 +140,13 @@ def solve(
 
 
 def dispatch_columns(system: System, compiled: Compiled, width: int) -> Mask:
-    """Those that stand in a balance."""
+    """Marks the columns that stand in a balance."""
     rows = np.concatenate([compiled.rows(balance) for balance in system.balances.values()])
     return np.bincount(compiled.program.matrix[rows].indices, minlength=width) > 0
 
 
 def _solve_externally(system: System, compiled: Compiled, settings: SolverConfig, search: Search) -> bool:
+    """Gives the full MIP to another solver. True if its word that the plan is optimal is accepted."""
     name = settings.name
     # Ctrl-C ends GLPK without its plan, so there must be one to keep beforehand.
     if name == "glpk" and not compiled.program.integer.any() and (relaxed := search.relax()).x is not None:
@@ -156,12 +160,11 @@ def _solve_externally(system: System, compiled: Compiled, settings: SolverConfig
     if answer.x is not None:
         # Its plan is printed to few digits and has no prices. The LP with its binaries fixed mends both.
         search.offer(answer.x)
-        search.fix_sides(compiled.rules.nearest_sides(answer.x), answer.x)
+        search.fix_modes(compiled.rules.nearest_sides(answer.x), answer.x)
     claimed = compiled.program.objective(answer.x) if answer.x is not None else np.inf
-    cost = search.best.cost if search.best else np.inf
-    if answer.status == "optimal" and (
-        search.best is None or cost > claimed + _PRINTED_DIGITS * abs(claimed)
-    ):
+    cost = search.upper_bound
+    as_claimed = search.best and cost <= claimed + _PRINTED_DIGITS * abs(claimed)
+    if answer.status == "optimal" and not as_claimed:
         search.router.fall_back(f"the answer of {name} failed the check")
         search.run()
         return False

@@ -1,4 +1,4 @@
-"""Shrinks the sizes that cost nothing to what the dispatch uses. A solver leaves them anywhere."""
+"""Shrinks the zero-cost capacities to what the dispatch uses. A solver leaves them anywhere."""
 
 from dataclasses import replace
 
@@ -14,7 +14,7 @@ _SECONDS = 30.0
 
 
 def trimmed(program: Program, x: Array, dispatch: Mask) -> Array | None:
-    """``x`` with the same cost and dispatch, and the least free sizes. None if that is not found in time."""
+    """Returns ``x`` with the same cost and dispatch and the least zero-cost capacities; None on failure."""
     movable = (program.cost == 0) & ~dispatch & ~program.integer & (program.lower < program.upper)
     sizes = movable & (program.hour == SPANNING) & np.isfinite(program.lower)
     if not (x > program.lower)[sizes].any():

@@ -1,7 +1,7 @@
 """Reads the matrix off a model that has every hour, as it stands after any edits by a script."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,30 +11,30 @@ from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from sdom_run.arrays import Array
+from sdom_run.arrays import Array, Matrix
 from sdom_run.errors import ConfigError
 from sdom_run.model.hours import Hourly
+from sdom_run.model.pyomo_types import Block, Component, Constraint, Expression, Model, Var
 from sdom_run.solve.program import SPANNING, Program, row_reduce
 
 _UNDERSTOOD = {pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix}  # of what can be switched off
 
 
 class UnknownVariableError(Exception):
-    pass
+    """A constraint uses a variable that has no column."""
 
 
 class Walker:
-    def __init__(self, model: Any, skipped: Any = None) -> None:
+    """The reader of a model that has a row for every hour, without the block that is ``skipped``."""
+
+    def __init__(self, model: Model, skipped: Block | None = None) -> None:
         for part in model.component_objects(active=True):
             # Sets, parameters and variables have no switch: they say nothing until a constraint uses them.
-            if (
-                part.ctype not in _UNDERSTOOD
-                and hasattr(part, "deactivate")
-                and any(x.active for x in part.values())
-            ):
+            foreign = part.ctype not in _UNDERSTOOD and hasattr(part, "deactivate")
+            if foreign and any(each.active for each in part.values()):
                 raise unsupported(f"{part.name} is a {part.ctype.__name__}")
         self._model, self._skipped = model, skipped
-        self.variables: list[Any] = []
+        self.variables: list[Var] = []
         self.row_ranges: dict[int, range] = {}  # by id of the constraint
         self._hours: list[int] = []
         for variable in (each for each in _all_variables(model) if each.parent_block() is not skipped):
@@ -45,20 +45,22 @@ class Walker:
                 self._hours += [SPANNING] * len(variable)
         self._columns = {id(each): column for column, each in enumerate(self.variables)}
 
-    def columns(self, variable: Any | Hourly) -> Any:
+    def columns(self, variable: Var | Hourly) -> Any:
+        """The column of a variable, or those of an hourly one."""
         return self._find(variable.values()) if isinstance(variable, dict) else self._find([variable])[0]
 
-    def _find(self, variables: Any) -> list[int]:
+    def _find(self, variables: Iterable[Var]) -> list[int]:
         try:
             return [self._columns[id(each)] for each in variables]
         except KeyError:
             raise UnknownVariableError from None
 
-    def linear(self, expression: Any) -> tuple[Array, float]:
+    def linear(self, expression: Expression) -> tuple[Array, float]:
+        """The coefficient of each column in a named expression, and its constant."""
         matrix, constants = self._matrix([expression.expr], [expression])
         return matrix.toarray()[0], constants[0]
 
-    def _matrix(self, bodies: list[Any], owners: list[Any]) -> tuple[Any, Array]:
+    def _matrix(self, bodies: list[Expression], owners: list[Component]) -> tuple[Matrix, Array]:
         starts, values, variables, constants = [0], [], [], np.zeros(len(bodies))
         for row, body in enumerate(bodies):
             for term in body.args if type(body) is LinearExpression else (body,):
@@ -76,11 +78,8 @@ class Walker:
                 else:
                     raise unsupported(f"{owners[row].name} is not linear")
             starts.append(len(values))
-        entries = (
-            np.array(values, float),
-            np.array(self._find(variables), np.int32),
-            np.array(starts, np.int32),
-        )
+        columns = np.array(self._find(variables), np.int32)
+        entries = np.array(values, float), columns, np.array(starts, np.int32)
         matrix = sparse.csr_array(entries, (len(bodies), len(self.variables)))
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
@@ -90,7 +89,8 @@ class Walker:
         return matrix, constants
 
     def program(self) -> Program:
-        rows: list[Any] = []
+        """Builds the matrix form of the active constraints and objective."""
+        rows: list[Constraint] = []
         for constraint in self._model.component_objects(pyo.Constraint, active=True):
             if constraint.parent_block() is not self._skipped and not constraint.is_reference():
                 start = len(rows)
@@ -115,11 +115,12 @@ class Walker:
         )
 
     def load(self, x: Array) -> None:
+        """Sets the model's variables to ``x``."""
         for variable, value in zip(self.variables, x.tolist(), strict=True):
             variable.set_value(value, skip_validation=True)
 
 
-def _parts(row: Any) -> tuple[Any, Any, Any]:
+def _parts(row: Constraint) -> tuple[float | None, Expression, float | None]:
     try:
         return row.to_bounded_expression(True)
     except ValueError:  # a bound is NaN, or is a variable
@@ -127,12 +128,13 @@ def _parts(row: Any) -> tuple[Any, Any, Any]:
 
 
 def unsupported(message: str) -> ConfigError:
+    """The error for a model that has no matrix form."""
     remedy = "Only linear constraints and one linear objective, on real or whole numbers, can be solved."
     return ConfigError.of(message, remedy)
 
 
-def _all_variables(block: Any) -> Iterator[Any]:
-    """Those of switched-off blocks and of disjuncts too: a constraint elsewhere may use them."""
+def _all_variables(block: Block) -> Iterator[Var]:
+    """Every variable, of switched-off blocks and disjuncts too: a constraint elsewhere may use them."""
     for component in block.component_objects(descend_into=False):
         if component.ctype is pyo.Var and not component.is_reference():
             yield component
@@ -142,11 +144,11 @@ def _all_variables(block: Any) -> Iterator[Any]:
                 yield from _all_variables(inner)
 
 
-def _fixed(variable: Any) -> tuple[float, float]:
+def _fixed(variable: Var) -> tuple[float, float]:
     return (math.nan if variable.value is None else variable.value,) * 2
 
 
-def _is_whole(variable: Any) -> bool:
+def _is_whole(variable: Var) -> bool:
     domain = variable.domain
     if domain is pyo.NonNegativeReals or domain is pyo.Reals or variable.fixed or variable.is_continuous():
         return False
@@ -155,11 +157,11 @@ def _is_whole(variable: Any) -> bool:
     return True
 
 
-def _not_a_number(owner: Any) -> ConfigError:
+def _not_a_number(owner: Component) -> ConfigError:
     return ConfigError.of(f"{owner.name} holds a value that is not a finite number", "Give it one.")
 
 
-def _bounds(pairs: list[tuple[Any, Any]], owners: list[Any]) -> tuple[Array, Array]:
+def _bounds(pairs: Sequence[Sequence[float | None]], owners: list[Component]) -> tuple[Array, Array]:
     lower = np.array([-math.inf if low is None else low for low, _ in pairs], dtype=float)
     upper = np.array([math.inf if high is None else high for _, high in pairs], dtype=float)
     if not (sound := (lower < np.inf) & (upper > -np.inf)).all():

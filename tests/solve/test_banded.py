@@ -17,7 +17,7 @@ from sdom_run.solve.banded import kernels, newton, sifting, solver
 from sdom_run.solve.banded.newton import Newton
 from sdom_run.solve.banded.presolve import Presolve
 from sdom_run.solve.banded.structure import find_shape
-from sdom_run.solve.bounds import implied_box, lower_bound
+from sdom_run.solve.bounds import dual_bound, implied_box
 from sdom_run.solve.check import TOLERANCE, worst_violation
 from sdom_run.solve.compile import compile_model
 from sdom_run.solve.program import Answer
@@ -149,14 +149,14 @@ def test_check_rejects_a_spoiled_answer(small):
     assert worst_violation(no_rows, rules, spoiled((storage.Pcha["H2"], 1e4))) > TOLERANCE
     for seed in range(20):
         y = solution.plan.y + np.random.default_rng(seed).normal(size=len(solution.plan.y)) * 10.0**-seed
-        assert lower_bound(program, y, implied_box(program)) <= solution.plan.cost * (1 + 1e-12)
+        assert dual_bound(program, y, implied_box(program)) <= solution.plan.cost * (1 + 1e-12)
 
 
 @pytest.mark.parametrize("fault", ["stall", "wrong plan", "wrong multipliers"])
 def test_a_bad_answer_goes_to_highs(fault, monkeypatch):
     honest = solver.solve_lp
 
-    def faulty(program, control, near=None, start=None, hasty=False):
+    def faulty(program, control, near=None, *others):
         answer = honest(program, control, near)
         if fault == "stall" or answer.x is None:
             return Answer("failed", reason="the banded method stalled")

@@ -5,8 +5,8 @@ from sdom_run.config.schema import SolverConfig
 from sdom_run.model.system import build_system
 from sdom_run.solve.compile import compile_model
 from sdom_run.solve.control import Control
-from sdom_run.solve.cuts import find_pairs, with_feeding_cuts, with_sharing_cuts
-from sdom_run.solve.ratios import branch_on_ratios
+from sdom_run.solve.either_or.cuts import find_pairs, with_feeding_cuts, with_sharing_cuts
+from sdom_run.solve.either_or.ratios import branch_on_ratios
 from sdom_run.solve.search import Search
 from tests.helpers import BATTERY, bare_case, hourly, read, storage_table, write_files
 from tests.random_cases import random_case

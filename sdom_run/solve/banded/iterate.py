@@ -11,7 +11,7 @@ from sdom_run.solve.banded.newton import PRIMAL_SHIFT, Newton
 from sdom_run.solve.banded.structure import Shape
 from sdom_run.solve.program import Inner
 
-# Tuned on California at 90% and 100%, the sample with daily budgets, and Brazil with trade.
+# Tuned on four full-year cases.
 _CENTRING = 0.05, 0.3
 _CORRECTORS = 3
 _CORRECTOR_STRETCH = 0.3
@@ -31,6 +31,8 @@ _WARM_PRODUCT = 1e-6  # the most that its distance from a bound times the multip
 
 @dataclass
 class Point:
+    """An iterate, with its duality gap and its relative residuals."""
+
     x: Array
     y: Array
     cost: float  # in the program's own units, as is the next
@@ -41,11 +43,12 @@ class Point:
 
     @property
     def error(self) -> float:
+        """The worst of the gap and the residuals."""
         return max(self.gap, self.primal_error, self.dual_error)
 
 
 class _Direction:
-    """Its arrays are used again and again, since fresh memory costs as much as the arithmetic."""
+    """A search direction. Its arrays are reused, since fresh memory costs as much as the arithmetic."""
 
     def __init__(self, bounds: int, rows: int) -> None:
         self.target, self.gaps, self.duals = (np.zeros(bounds) for _ in range(3))
@@ -54,17 +57,16 @@ class _Direction:
 
     @property
     def steps(self) -> tuple[Array, Array]:
+        """The primal and the dual step."""
         return self.gaps, self.duals
 
     def lengths(self, share: float = 1.0, stretch: float = 0.0) -> tuple[float, float]:
+        """The primal and the dual step length: this share of the way to the boundary, and at most 1."""
         return min(share * self.primal_length + stretch, 1.0), min(share * self.dual_length + stretch, 1.0)
 
     @property
-    def reach(self) -> float:
-        return sum(self.lengths())
-
-    @property
     def shortest(self) -> float:
+        """The lesser of the two lengths to the boundary."""
         return min(self.primal_length, self.dual_length)
 
 
@@ -80,8 +82,9 @@ def _past_blockers(values: Array, step: Array, safe_length: float) -> tuple[Arra
 
 
 class Iteration:
-    """``gaps`` holds the distance of each column from zero, then from its upper bound if it has one.
+    """One run of the interior-point method.
 
+    ``gaps`` holds the distance of each column from zero, then from its upper bound if it has one.
     ``duals`` holds the multiplier of each of those bounds.
     """
 
@@ -94,7 +97,7 @@ class Iteration:
         cautious: bool = False,
         bold: bool = False,
     ) -> None:
-        """``start`` is from a program much like this one: an inner point, or ``optimal`` but for dust.
+        """Starts cold, or from a similar program's ``start``: an interior point, or one nearly ``optimal``.
 
         A ``cautious`` iteration starts far inside its bounds and damps the corrector: slower, but surer.
         """
@@ -133,7 +136,7 @@ class Iteration:
         return folded
 
     def points(self) -> Iterator[Point]:
-        """Without end: the caller decides when a point is good enough."""
+        """Yields iterates without end: the caller decides when one is good enough."""
         shape, newton = self._shape, self._newton
         b_size, cost_size = 1 + np.abs(shape.b), 1 + np.abs(shape.cost)
         dual_error = shifted = np.inf
@@ -147,7 +150,7 @@ class Iteration:
             # Where revenue cancels cost, their sum is no measure of the precision that can be reached.
             size = max(abs(cost + origin), 1e-2 * float(np.abs(shape.cost) @ x), 1e-3)
             before, dual_error = dual_error, float(np.abs(self._dual / cost_size).max(initial=0))
-            # The shift leaves a residual of its own, and holds back a large store that has far to move.
+            # The shift leaves a residual of its own, and holds back a large column that has far to move.
             if before / 2 < dual_error < 3 * shifted < np.inf:
                 self._shift = max(self._shift / 5, _LEAST_SHIFT)
             yield Point(
@@ -175,11 +178,14 @@ class Iteration:
         kernels.aim(gaps, duals, other.steps, mu, self._trust(other, gap), best.target)
         self._find(best)
         for _ in range(_CORRECTORS):
-            if best.reach > 1.8:
+            if sum(best.lengths()) > 1.8:
                 break
             self._correct(best, other, mu)
             # A longer step on one side is no gain if the other collapses.
-            if other.reach < _LEAST_GAIN * best.reach or other.shortest < 0.1 * best.shortest:
+            if (
+                sum(other.lengths()) < _LEAST_GAIN * sum(best.lengths())
+                or other.shortest < 0.1 * best.shortest
+            ):
                 break
             best, other = other, best
         if gap < _REFINE_GAP:
@@ -202,7 +208,7 @@ class Iteration:
         return min(length / _SHORT_PREDICTOR, 1.0) if gap < _DAMPED_GAP else 1.0
 
     def _correct(self, old: _Direction, new: _Direction, mu: float) -> None:
-        """The correction is twice too strong, and each side takes as much of it as lets it go furthest."""
+        """Finds Gondzio's corrector, twice too strong; each side takes as much as lets it go furthest."""
         longer = old.lengths(stretch=_CORRECTOR_STRETCH)
         mean = kernels.mean_product(self._gaps, self._duals, old.steps, longer)
         least, most = (share * (mean if mean > 0 else mu) for share in _CENTRAL)
@@ -214,7 +220,7 @@ class Iteration:
         kernels.target_of(self._gaps, self._duals, new.steps, new.target)
 
     def _step_boldly(self, direction: _Direction) -> None:
-        """Early on, a few bounds block most of the step. It goes on past them, and they stop short."""
+        """Steps past the few bounds that block most of an early step. Their columns stop short."""
         self._gaps, _ = _past_blockers(self._gaps, direction.gaps, direction.primal_length)
         self._duals, length = _past_blockers(self._duals, direction.duals, direction.dual_length)
         self._y = self._y + length * direction.y

@@ -5,15 +5,17 @@ a lower triangle, the columns ``first[i]`` to ``i``: entry ``(i, j)`` is at ``va
 """
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numba import njit
+from numpy.typing import NDArray
 
-from sdom_run.arrays import Array, Indices
+from sdom_run.arrays import Array, Indices, Matrix
 
-Csr = tuple[Any, Any, Array]
-F = TypeVar("F", bound=Callable[..., Any])
+Unsigned = NDArray[np.uint32]
+Csr = tuple[Unsigned, Unsigned, Array]
+F = TypeVar("F", bound=Callable[..., object])
 SHORT_ROW = 8  # longer rows of F are left to BLAS
 _NEGLIGIBLE = 1e-100  # influence fades from hour to hour, and subnormal numbers are very slow
 _FADED = 1e-22  # of the diagonal: an entry of the factor that changes no digit
@@ -21,19 +23,16 @@ _SINGLE_FADED, _SINGLE_NEGLIGIBLE = 1e-10, 1e-14  # the same in single precision
 
 
 def kernel(function: F) -> F:
-    options: dict[str, Any] = {
-        "nogil": True,
-        "error_model": "numpy",
-        "fastmath": {"contract", "reassoc", "nsz"},
-    }
+    """Compiles a function with Numba, and caches it if a folder can be written."""
+    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}}
     try:
         return njit(cache=True, **options)(function)
     except RuntimeError:  # no folder for the cache can be written
         return njit(**options)(function)
 
 
-def csr(matrix: Any) -> Csr:
-    """Unsigned, which spares Numba a test for negative indices at every use."""
+def csr(matrix: Matrix) -> Csr:
+    """The arrays of a sparse matrix, with unsigned indices, which spare Numba a test for negative ones."""
     matrix = matrix.tocsr()
     starts, columns = (each.astype(np.int32, copy=False) for each in (matrix.indptr, matrix.indices))
     return starts.view(np.uint32), columns.view(np.uint32), matrix.data
@@ -70,7 +69,7 @@ def factor_band(
 
 @kernel
 def solve_band(first: Indices, base: Indices, values: Array, x: Array) -> None:
-    """In place."""
+    """Solves ``L L' x = b`` in place, by forward and back substitution."""
     for i in range(len(first)):
         row, known = values[base[i] + first[i] : base[i] + i], x[first[i] : i]
         total = x[i]
@@ -94,10 +93,10 @@ def forward_border(
     weights: Array,
     shares: Array,
     envelope: tuple[Indices, Indices, Array],
-    layout: tuple[int, Any, Any],
+    layout: tuple[int, Unsigned, Unsigned],
     out: Array,
 ) -> None:
-    """These rows of ``Y = L^-1 [A D R', A_z - A diag(p) F]``, below the ``lookback`` rows before them."""
+    """Computes these rows of ``Y = L^-1 [A D R', A_z - A diag(p) F]``, below ``lookback`` earlier ones."""
     first, base, values = envelope
     lookback, of_row, of_column = layout  # the column of Y that each spanning row and column has
     factors, earlier = np.empty(lookback + 4, out.dtype), np.empty(lookback + 4, np.int64)
@@ -121,9 +120,7 @@ def forward_border(
             factors[count], earlier[count] = values[base[i] + j], lookback + j - rows[0]
             count += abs(values[base[i] + j]) * inverse > faded
         factors[count : count + 4], earlier[count : count + 4] = 0.0, 0
-        for n in range(
-            0, count, 4
-        ):  # four rows at a time, since reading and writing y is what takes the time
+        for n in range(0, count, 4):  # four rows at a time, since reading and writing y takes the time
             a, b, c, d = out[earlier[n]], out[earlier[n + 1]], out[earlier[n + 2]], out[earlier[n + 3]]
             fa, fb, fc, fd = factors[n], factors[n + 1], factors[n + 2], factors[n + 3]
             for k in range(len(y)):
@@ -261,6 +258,7 @@ def complete(
 def mean_product(
     gaps: Array, duals: Array, steps: tuple[Array, Array], lengths: tuple[float, float]
 ) -> float:
+    """The mean complementarity product after steps of these lengths."""
     total = 0.0
     for i in range(len(gaps)):
         total += (gaps[i] + lengths[0] * steps[0][i]) * (duals[i] + lengths[1] * steps[1][i])

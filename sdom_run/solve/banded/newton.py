@@ -2,13 +2,12 @@
 
 import threading
 from concurrent.futures import Executor, wait
-from typing import Any
 
 import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.csgraph import connected_components
 
-from sdom_run.arrays import Array, Indices
+from sdom_run.arrays import Array, Indices, Matrix
 from sdom_run.solve.banded import kernels
 from sdom_run.solve.banded.structure import Shape
 
@@ -21,9 +20,9 @@ _CHUNK_ROWS = 768  # a chunk of Y stays in the processor's cache between its sol
 
 
 class Limits:
-    """F: how the spanning columns enter the limits. Capacity factors are held as dense blocks."""
+    """The matrix F, by which the spanning columns enter the limits. Its long rows are dense blocks."""
 
-    def __init__(self, matrix: Any) -> None:
+    def __init__(self, matrix: Matrix) -> None:
         self.whole = kernels.csr(matrix)
         long = np.diff(matrix.indptr) > kernels.SHORT_ROW
         self._short = sparse.diags_array((~long).astype(float)) @ matrix
@@ -40,12 +39,14 @@ class Limits:
             self.blocks.append((rows[own], columns, dense[own][:, columns].toarray()))
 
     def times(self, z: Array) -> Array:
+        """The product ``F z``."""
         product = self._short @ z
         for rows, columns, block in self.blocks:
             product[rows] = block @ z[columns]
         return product
 
     def transposed_times(self, y: Array) -> Array:
+        """The product ``F' y``."""
         product = self._short_transposed @ y
         for rows, columns, block in self.blocks:
             product[columns] += y[rows] @ block
@@ -53,6 +54,8 @@ class Limits:
 
 
 class Newton:
+    """The KKT system, solved by a banded Cholesky factor and a dense Schur complement for the border."""
+
     def __init__(self, shape: Shape, pool: Executor, threads: int) -> None:
         self._shape, self._pool, self._threads = shape, pool, threads
         matrix, hourly, band = shape.matrix, shape.hourly, shape.band
@@ -81,18 +84,18 @@ class Newton:
         self._chunk = max(_CHUNK_ROWS, self._lookback)
         self._use_precision(np.float32 if touching.sum() >= _SINGLE_FROM_COLUMNS else np.float64)
 
-    def _use_precision(self, kind: Any) -> None:
+    def _use_precision(self, kind: type[np.floating]) -> None:
         shape = self._lookback + self._chunk, len(self._touching)
         self._buffers = [np.zeros(shape, kind) for _ in range(self._threads)]
 
     def times(self, x: Array) -> Array:
-        """``A x``."""
+        """The product ``A x``."""
         shape, z = self._shape, x[self._z :]
         limits = x[: shape.limits] + shape.slack_sign * x[shape.hourly : self._z] + self._f.times(z)
         return np.concatenate([self._a_transposed.T @ x[: shape.hourly] + self._a_z @ z, limits])
 
     def transposed_times(self, y: Array) -> Array:
-        """``A' y``."""
+        """The product ``A' y``."""
         rows, limits = y[: self._rows], y[self._rows :]
         hourly = self._a_transposed @ rows
         hourly[: len(limits)] += limits
@@ -100,7 +103,7 @@ class Newton:
         return np.concatenate([hourly, self._shape.slack_sign * limits, spanning])
 
     def factor(self, theta: Array, shift: float = PRIMAL_SHIFT) -> None:
-        """A limited column and its slack are eliminated together, in a form that has no cancellation."""
+        """Factorises the system. A limited column and its slack are eliminated without cancellation."""
         limits, hourly = self._shape.limits, self._shape.hourly
         theta = theta + shift
         own, slack = theta[:hourly].copy(), theta[hourly : self._z]
@@ -122,7 +125,7 @@ class Newton:
         return float(np.linalg.norm(sizes.T @ linalg.lapack.dgetrs(*self._corner, sizes)[0]))
 
     def _factor_corner(self, theta: Array, stiffness: Array) -> Array:
-        """Returns ``Y' Y``."""
+        """Factorises the Schur complement, and returns ``Y' Y``."""
         count = self._count
         corner = np.diag(np.concatenate([np.full(count, _DUAL_SHIFT), -theta]))
         corner[:count, count:] = self._spanning_z
@@ -166,7 +169,7 @@ class Newton:
         return stop - start
 
     def solve(self, dual: Array, primal: Array, dx: Array, dy: Array) -> None:
-        """Into ``dx`` and ``dy``."""
+        """Solves the factorised system for these right-hand sides, into ``dx`` and ``dy``."""
         band, rows, nothing = self._shape.band, self._rows, np.zeros(0)
         room = primal[rows:]
         # The band is settled while the border stands still, and again once the border has moved.
@@ -189,9 +192,9 @@ class Newton:
         self._hourly_step((dual, left), (dx, dy), self._by_column, 0)
 
     def _hourly_step(
-        self, sides: tuple[Array, Array], steps: tuple[Array, Array], measured: Any, rows: int
+        self, sides: tuple[Array, Array], steps: tuple[Array, Array], measured: kernels.Csr, rows: int
     ) -> Array:
-        """A long one is taken in two halves on any number of threads, so that its sums stay the same."""
+        """Takes the hourly columns' step; a long one in two halves, whatever the threads, for equal sums."""
         weights, count = (self._d, self._p, self._q, self._shape.slack_sign), self._shape.hourly
 
         def take(columns: tuple[int, int]) -> Array:
@@ -221,6 +224,7 @@ class _Gram:
         self.total = np.zeros((len(newton._touching),) * 2)
 
     def work(self, buffer: Array) -> None:
+        """Solves and multiplies chunks until none is left."""
         lookback = len(self._tail)
         while True:
             with self._lock:

@@ -2,18 +2,17 @@
 
 from dataclasses import dataclass, replace
 from itertools import count
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from sdom_run.arrays import Array, Indices, Mask
+from sdom_run.arrays import Array, Indices, Mask, Matrix
 from sdom_run.solve.bounds import split_signs
 from sdom_run.solve.program import Program, row_reduce
 
 _TIGHT = 1e-11  # relative: a row this close to its limit is at it
 _BROKEN = 1e-8  # relative: a row this far past its limit is infeasible
-_MOST_PASSES = 40  # along an idle store, a pass gains only an hour
+_MOST_PASSES = 40  # along a chain of rows that link hours, a pass gains only an hour
 
 
 @dataclass
@@ -21,12 +20,12 @@ class _Removed:
     """Rows that pinned their columns. Each takes the multiplier that keeps those columns where they are."""
 
     rows: Indices
-    entries: Any  # of these rows, in the columns that they pinned
+    entries: Matrix  # of these rows, in the columns that they pinned
     at_upper: Mask  # the limit of each row that binds
 
 
 class Presolve:
-    """``reduced`` is None if the program is infeasible."""
+    """Removes fixed columns, and forcing and singleton rows. ``reduced`` is None if it is infeasible."""
 
     def __init__(self, program: Program) -> None:
         self._program = program
@@ -89,7 +88,7 @@ class Presolve:
                 break
         return True
 
-    def _free_entries(self, rows: Indices, free: Mask) -> Any:
+    def _free_entries(self, rows: Indices, free: Mask) -> Matrix:
         entries = self._program.matrix[rows]
         entries.data *= free[entries.indices]
         entries.eliminate_zeros()
@@ -97,7 +96,7 @@ class Presolve:
         return entries
 
     def _force(self, rows: Indices, at_upper: Mask, free: Mask) -> None:
-        """Rows that hold only with every column at a bound, such as a target of 100%."""
+        """Removes forcing rows, which hold only with every column at a bound."""
         entries = self._free_entries(rows, free)
         to_lower = (entries.data > 0) == np.repeat(at_upper[rows], np.diff(entries.indptr))
         down, up = entries.indices[to_lower], entries.indices[~to_lower]
@@ -105,7 +104,7 @@ class Presolve:
         self._removed.append(_Removed(rows, entries, at_upper[rows]))
 
     def _bound(self, rows: Indices, free: Mask) -> None:
-        """Rows with one free column are bounds on it."""
+        """Turns singleton rows, which have one free column, into bounds."""
         program = self._program
         rest = program.matrix[rows] @ np.where(free, 0, self._lower)
         entries = self._free_entries(rows, free)
@@ -122,6 +121,7 @@ class Presolve:
             self._removed.append(_Removed(rows[tightest], entries[tightest], sign * value[tightest] > 0))
 
     def restore(self, x: Array, y: Array) -> tuple[Array, Array]:
+        """Postsolve: the whole program's solution and multipliers, from those of the reduced one."""
         whole_x, whole_y = self._x.copy(), np.zeros(len(self._live))
         whole_x[self.columns], whole_y[self.rows] = x, y
         reduced_costs = self._program.reduced_costs(whole_y)

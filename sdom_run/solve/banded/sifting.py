@@ -1,8 +1,8 @@
-"""Thousands of sites, a few hundred at a time.
+"""Sifting with aggregation: solves an LP with thousands of dense columns, a few hundred at a time.
 
-An iteration costs the square of the number of spanning columns. So most sites are merged into bundles that
-are built in step, which keeps all their capacity on offer, and those whose price is closest to paying stand
-alone. Pricing every site after each solve shows which bundles must be opened.
+An iteration costs the square of the number of spanning columns. A site is such a column that is dense,
+bounded and has a cost. Most are aggregated into bundles that are built in step, and those with the smallest
+reduced costs stand alone. Pricing every site after each solve shows which bundles must be opened.
 """
 
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from sdom_run.arrays import Array, Indices, Mask
+from sdom_run.arrays import Array, Indices, Mask, Matrix
 from sdom_run.solve.control import transcript
 from sdom_run.solve.program import SPANNING, Answer, Program
 
@@ -27,16 +27,11 @@ _ROUNDS = 20
 
 
 def sift(program: Program, tolerance: float, solve: Callable[[Program, float], Answer]) -> Answer:
-    """``solve`` takes a program and a tolerance."""
+    """Solves a program, in bundles if it has many sites. ``solve`` takes a program and a tolerance."""
     entries = np.bincount(program.matrix.indices, minlength=len(program.cost))
     room = program.upper - program.lower
-    sites = np.flatnonzero(
-        (program.hour == SPANNING)
-        & (entries > program.hours / 5)
-        & (room > 0)
-        & (room < np.inf)
-        & (program.cost > 0)
-    )
+    dense = (program.hour == SPANNING) & (entries > program.hours / 5)
+    sites = np.flatnonzero(dense & (room > 0) & (room < np.inf) & (program.cost > 0))
     if len(sites) < _FROM_SITES:
         return solve(program, tolerance)
 
@@ -84,7 +79,7 @@ def _bundles(merit: Array, share: Array, alone: Mask) -> Indices:
     return np.unique(labels, axis=0, return_inverse=True)[1].ravel()
 
 
-def _bundled(program: Program, sites: Indices, bundle: Indices) -> tuple[Program, sparse.csr_array, Array]:
+def _bundled(program: Program, sites: Indices, bundle: Indices) -> tuple[Program, Matrix, Array]:
     """The smaller program, and the matrix and origin that take its columns back to the whole one's."""
     others = np.setdiff1d(np.arange(len(program.cost)), sites)
     room = (program.upper - program.lower)[sites]

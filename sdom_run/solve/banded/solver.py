@@ -14,15 +14,15 @@ from sdom_run.solve.banded.newton import Newton
 from sdom_run.solve.banded.presolve import Presolve
 from sdom_run.solve.banded.sifting import sift
 from sdom_run.solve.banded.structure import NoShapeError, Shape, find_shape
-from sdom_run.solve.bounds import implied_box, lower_bound
+from sdom_run.solve.bounds import dual_bound, implied_box
 from sdom_run.solve.control import Control, transcript
 from sdom_run.solve.program import Answer, Inner, Program
 
-PRECISE = 1e-9
-_INNER_GAP = 0.04
+_TOLERANCE = 1e-9
+_WARM_START_GAP = 0.04
 _BOLD_HOURS = 8784  # over many years, bold steps save nothing
 _MOST_ITERATIONS = 400
-_PATIENCE, _HASTY_PATIENCE = 30, 2  # iterations without a better point
+_STALL_LIMIT, _HASTY_STALL_LIMIT = 30, 2  # iterations without a better point
 _NEARLY = 100  # times the tolerance: where a stalled iteration is still worth checking
 
 
@@ -31,10 +31,11 @@ def solve_lp(
     control: Control,
     near: Answer | None = None,
     start: Inner | None = None,
-    tolerance: float = PRECISE,
+    gap: float = 0.0,
     hasty: bool = False,
 ) -> Answer:
-    """An infeasible status comes with a proof: bounds that contradict a row, or a Farkas ray."""
+    """Solves an LP. An infeasible status is proven, by bounds that contradict a row or by a Farkas ray."""
+    tolerance = max(gap, _TOLERANCE)
     if near:
         return _solve(program, control, tolerance, near, hasty=hasty)
 
@@ -43,7 +44,7 @@ def solve_lp(
             return _solve(program, control, precision, start=start)
         return replace(_solve(smaller, control, precision), inner=None)
 
-    return sift(program, max(tolerance, PRECISE), solve)
+    return sift(program, tolerance, solve)
 
 
 def _solve(
@@ -58,9 +59,8 @@ def _solve(
     if (reduced := presolve.reduced) is None:
         return Answer("infeasible")
     if not len(reduced.cost):
-        return Answer(
-            "optimal", *presolve.restore(np.zeros(0), np.zeros(len(reduced.row_lower))), vertex=False
-        )
+        x, y = presolve.restore(np.zeros(0), np.zeros(len(reduced.row_lower)))
+        return Answer("optimal", x, y, vertex=False)
     try:
         shape = find_shape(reduced, *(hours[presolve.rows] for hours in program.row_hours()))
     except NoShapeError as error:
@@ -98,7 +98,7 @@ def _converge(
 ) -> Answer:
     started, best, best_at, box = time.monotonic(), None, 0, None
     most_excess, least_gap, inner = 0.0, np.inf, None
-    patience = _HASTY_PATIENCE if hasty else _PATIENCE
+    stall_limit = _HASTY_STALL_LIMIT if hasty else _STALL_LIMIT
     transcript.info("iteration           cost      dual cost      gap   primal     dual  seconds")
     for number, point in enumerate(islice(iteration.points(), _MOST_ITERATIONS)):
         _report(number, point, time.monotonic() - started, control)
@@ -108,13 +108,13 @@ def _converge(
             best, best_at = point, number
         if BOLD_GAP / 10 < point.gap < 0.9 * least_gap:  # bold steps leave errors that are mended later
             least_gap, best_at = point.gap, number
-        if inner is None and point.gap < _INNER_GAP:
+        if inner is None and point.gap < _WARM_START_GAP:
             inner = point.x, point.y
         nearly = best.error <= _NEARLY * tolerance
         # On an infeasible program the gap never closes: the dual cost climbs until it is a proof.
         if not nearly and (excess := point.dual_cost - point.cost) > 1.1 * most_excess:
             most_excess, best_at = excess, number
-        if best.error <= tolerance or number - best_at > (4 if nearly else patience):
+        if best.error <= tolerance or number - best_at > (4 if nearly else stall_limit):
             break
         if control.must_stop():
             return Answer("stopped")
@@ -122,7 +122,7 @@ def _converge(
             box = box or implied_box(program)
             ray = shape.y_map @ point.y
             margin = 1e-8 * program.unit() * np.abs(ray).max(initial=0)
-            if lower_bound(replace(program, cost=0 * program.cost, offset=0.0), ray, box) > margin:
+            if dual_bound(replace(program, cost=0 * program.cost, offset=0.0), ray, box) > margin:
                 return Answer("infeasible")
     if best is None or best.error > _NEARLY * tolerance:
         return Answer("failed", reason="the banded method stalled")

@@ -1,12 +1,11 @@
 """Finds the hour-by-hour shape of a program, and writes it as ``A x = b, 0 <= x <= upper`` in that order."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from sdom_run.arrays import Array, Indices
+from sdom_run.arrays import Array, Indices, Mask, Matrix
 from sdom_run.solve.bounds import implied_box
 from sdom_run.solve.program import SPANNING, Program, row_reduce, with_small_indices
 
@@ -16,17 +15,18 @@ _MOST_MEAN_WIDTH = 400
 
 
 class NoShapeError(Exception):
-    """The program would not factorise quickly this way."""
+    """The program is no bordered band, and would not factorise quickly as one."""
 
 
 @dataclass(frozen=True)
 class Shape:
-    """Columns run [limited, other hourly, slacks of limits, spanning]; rows [band, spanning, limits].
+    """An LP in scaled standard form, ordered as a bordered band.
 
+    Columns run [limited, other hourly, slacks of limits, spanning]; rows [band, spanning, limits].
     Limit ``i`` reads ``x[i] + slack_sign[i] * slack[i] + F[i] . spanning columns = b``.
     """
 
-    matrix: Any
+    matrix: Matrix
     b: Array
     cost: Array
     upper: Array
@@ -36,9 +36,9 @@ class Shape:
     slack_sign: Array
     envelope_first: Indices  # the first column of each row of the band's Cholesky factor
     # The way back to the program.
-    x_map: Any
+    x_map: Matrix
     x_origin: Array
-    y_map: Any
+    y_map: Matrix
     cost_unit: float
     cost_origin: float
 
@@ -50,14 +50,14 @@ class Shape:
         return own, _inverse(self.y_map) @ y
 
 
-def _inverse(scaled_permutation: Any) -> Any:
+def _inverse(scaled_permutation: Matrix) -> Matrix:
     inverse = scaled_permutation.T.tocsr(copy=True)
     inverse.data = 1 / inverse.data
     return inverse
 
 
 def find_shape(program: Program, first: Indices, last: Indices) -> Shape:
-    """``first`` and ``last`` are the hours that each row touches."""
+    """Orders and scales a program as a bordered band. Each row touches the hours ``first`` to ``last``."""
     width, unit = len(program.cost), program.unit()
     local = (first >= 0) & (last - first < _BAND_HOURS)
     column_scale = np.ones(width)
@@ -112,7 +112,7 @@ def find_shape(program: Program, first: Indices, last: Indices) -> Shape:
     )
 
 
-def _cost_unit(cost: Array, hourly: Any, hours: int) -> float:
+def _cost_unit(cost: Array, hourly: Mask, hours: int) -> float:
     """About what a typical hourly quantity costs for one hour, so that prices come out near 1."""
     spread = np.abs(np.where(hourly, cost, cost / max(hours, 1)))
     parts = [
@@ -139,25 +139,22 @@ def _as_equalities(program: Program, row_hour: Indices) -> tuple[Program, Array,
     )
     shifted = replace(program, row_lower=b, row_upper=b, lower=np.zeros(len(lower)), upper=upper - lower)
     ranges = (program.row_upper - program.row_lower)[rows]
-    return (
-        shifted.with_columns(slacks, np.zeros(len(rows)), ranges, row_hour[rows]),
-        origin,
-        np.where(from_top, -1.0, 1.0),
-    )
+    equalities = shifted.with_columns(slacks, np.zeros(len(rows)), ranges, row_hour[rows])
+    return equalities, origin, np.where(from_top, -1.0, 1.0)
 
 
-def _find_limits(matrix: Any, local: Any, hour: Indices) -> tuple[Indices, Indices, Indices, Array, Array]:
-    """Rows with two hourly columns, one of which is in no other row; at most one such row a column.
+def _find_limits(
+    matrix: Matrix, local: Mask, hour: Indices
+) -> tuple[Indices, Indices, Indices, Array, Array]:
+    """Finds variable upper bounds: rows with two hourly columns, one in no other row. One a column.
 
     Returns the rows, their limited columns, their slacks, and the coefficients of both.
     """
     alone = np.bincount(matrix.indices, minlength=len(hour)) == 1
     in_hours = (hour >= 0)[matrix.indices]
     counts = row_reduce(np.add, matrix, in_hours.astype(np.int64), 0)
-    rows = np.flatnonzero(local & (counts == 2))
-    entries = np.flatnonzero(in_hours & np.repeat(local & (counts == 2), np.diff(matrix.indptr))).reshape(
-        -1, 2
-    )
+    rows = np.flatnonzero(pairs := local & (counts == 2))
+    entries = np.flatnonzero(in_hours & np.repeat(pairs, np.diff(matrix.indptr))).reshape(-1, 2)
     entries = np.where(alone[matrix.indices[entries[:, 1:]]], entries, entries[:, ::-1])
     usable = np.flatnonzero(alone[matrix.indices[entries[:, 1]]])
     usable = usable[np.argsort(-np.diff(matrix.indptr)[rows[usable]], kind="stable")]  # the densest row wins
@@ -167,7 +164,7 @@ def _find_limits(matrix: Any, local: Any, hour: Indices) -> tuple[Indices, Indic
     return rows[chosen], matrix.indices[own], matrix.indices[slack], matrix.data[own], matrix.data[slack]
 
 
-def _envelope(band: Any) -> Indices:
+def _envelope(band: Matrix) -> Indices:
     count = band.shape[0]
     by_column = band.T.tocsr()
     first_row = row_reduce(np.minimum, by_column, by_column.indices.astype(np.int64), count)

@@ -2,7 +2,7 @@ from sdom_run.config.schema import SolverConfig
 from sdom_run.model.system import build_system
 from sdom_run.solve.compile import compile_model
 from sdom_run.solve.control import Control
-from sdom_run.solve.days import Days
+from sdom_run.solve.either_or.lagrangian import DailySubproblems
 from sdom_run.solve.search import Search
 from tests.helpers import read, write_files
 from tests.random_cases import random_case
@@ -26,11 +26,11 @@ def test_days_bound_lies_between_the_lp_and_the_optimum(tmp_path):
         for y in (relaxed.y, search.best.y):
             if y is None:
                 continue
-            days = Days(search, search.broken(relaxed.x), y, search.promising_box())
+            days = DailySubproblems(search, search.violated(relaxed.x), y, search.cutoff_box())
             bounds = []
             for _ in range(3):
                 bounds.append(days.solve())
-                days.reprice(search.best.x, 1.5)
+                days.update_multipliers(search.best.x, 1.5)
             assert max(bounds) <= cost + margin
             assert y is not relaxed.y or bounds[0] >= lp_bound - margin
             tightened += bounds[0] > lp_bound + 100 * margin

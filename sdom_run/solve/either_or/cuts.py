@@ -1,55 +1,55 @@
-"""Rows that every plan keeps, and that an LP without the either/or rules breaks.
+"""Valid inequalities: cuts that every plan keeps, and that the LP relaxation may violate.
 
 They are read off the matrix, so they stay valid whatever a script has done to the model.
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from sdom_run.arrays import Array, Indices, Mask
+from sdom_run.arrays import Array, Indices, Mask, Matrix
 from sdom_run.solve.program import SPANNING, Program
 from sdom_run.solve.rules import Rules
 
-Span = tuple[float, float]  # the least and the most of a pair's first size over its second
+RatioRange = tuple[float, float]  # the least and the most of a pair's first capacity over its second
 
 
 @dataclass(frozen=True)
 class Pair:
-    """Two flows that exclude each other, each within a size: a store's discharge and charge."""
+    """Two opposite flows that exclude each other, each limited by a capacity."""
 
     rules: Indices  # by hour
-    flows: Indices  # by side and hour. A rule's side closes the flow of that side.
+    flows: Indices  # by mode and hour. Each mode closes the flow that has its number.
     sizes: Indices
     weights: Array
-    span: Span
+    span: RatioRange
 
     def shares(self, x: Array) -> Array:
         """The share of each hour that each flow would take at full power."""
         return x[self.flows] / np.maximum(x[self.sizes], 1e-9)[:, None]
 
-    def overtime_rent(self, program: Program, x: Array, y: Array) -> float:
-        """What the sizes earn, at these multipliers, in more time than the hours have."""
+    def branching_score(self, program: Program, x: Array, y: Array) -> float:
+        """Estimates what fixing the ratio would cost: the capacities' dual value on shares beyond 1."""
         by_row, hour = y * (program.matrix[:, self.sizes] @ x[self.sizes]), program.row_hours()[1]
         rent = np.bincount(hour[hour >= 0], by_row[hour >= 0], len(self.rules))
         return float(np.maximum(self.shares(x).sum(axis=0) - 1, 0) @ rent)
 
 
 def find_pairs(program: Program, rules: Rules) -> list[Pair]:
+    """Finds the families of rules that choose between two flows, each with a row ``flow <= capacity``."""
     size_of, ratios = _limiting_sizes(program), _fixed_ratios(program)
     pairs = []
     for family in np.unique(rules.family):
         own = np.flatnonzero(rules.family == family)
-        sides = [
-            np.flatnonzero((rules.family[rules.rule] == family) & (rules.side == side)) for side in (0, 1)
+        modes = [
+            np.flatnonzero((rules.family[rules.rule] == family) & (rules.mode == mode)) for mode in (0, 1)
         ]
         if not all(
-            np.array_equal(rules.rule[side], own) and (rules.weight[side] > 0).all() for side in sides
+            np.array_equal(rules.rule[mode], own) and (rules.weight[mode] > 0).all() for mode in modes
         ):
             continue
-        flows = rules.column[np.array(sides)]
+        flows = rules.column[np.array(modes)]
         sizes = size_of[flows[:, 0]]
         if (sizes < 0).any() or (size_of[flows] != sizes[:, None]).any() or program.lower[flows].any():
             continue
@@ -57,7 +57,7 @@ def find_pairs(program: Program, rules: Rules) -> list[Pair]:
         if (most > 0).all():
             span = least[0] / most[1], most[0] / least[1] if least[1] else np.inf
             ratio = 1.0 if sizes[0] == sizes[1] else ratios.get((sizes[0], sizes[1]))
-            weights = rules.weight[[sides[0][0], sides[1][0]]]
+            weights = rules.weight[[modes[0][0], modes[1][0]]]
             pairs.append(Pair(own, flows, sizes, weights, (ratio, ratio) if ratio else span))
     return pairs
 
@@ -85,7 +85,7 @@ def _fixed_ratios(program: Program) -> dict[tuple[int, int], float]:
     return dict(zip(map(tuple, columns.T[tied]), -values[1, tied] / values[0, tied], strict=True))
 
 
-def _balances(program: Program, pair: Pair) -> tuple[Any, Indices, Array]:
+def _balances(program: Program, pair: Pair) -> tuple[Matrix, Indices, Array]:
     """The equations of one hour that the first flow gives to and the second takes from.
 
     Returns their rows with that sign, their hours, and what they need with every column at its lower bound.
@@ -100,13 +100,13 @@ def _balances(program: Program, pair: Pair) -> tuple[Any, Indices, Array]:
 
 
 def forced_surplus(program: Program, pair: Pair) -> Array:
-    """By hour: the output that cannot be turned down, beyond the load."""
+    """The output that cannot be turned down, beyond the load, in each hour."""
     _, hours, need = _balances(program, pair)
     return np.bincount(hours, np.maximum(-need, 0), len(pair.rules)).astype(float)
 
 
 def with_feeding_cuts(program: Program, pairs: list[Pair], hours: Mask) -> Program:
-    """A store cannot feed itself: what it gives in an hour, the load and the other columns must take."""
+    """Adds cuts that a pair cannot feed itself: the rest of the balance must take what it gives."""
     for pair, (matrix, hour, need) in [(pair, _balances(program, pair)) for pair in pairs]:
         rows = sparse.coo_array(matrix[hours[hour]])
         kept = np.isin(rows.col, pair.flows[0]) | ((rows.data < 0) & ~np.isin(rows.col, pair.flows[1]))
@@ -116,13 +116,13 @@ def with_feeding_cuts(program: Program, pairs: list[Pair], hours: Mask) -> Progr
     return program
 
 
-def with_sharing_cuts(program: Program, pair: Pair, span: Span, hours: Mask) -> Program:
-    """The flows share the hour. That is linear at a known ratio of their sizes, and nearly so in a span."""
+def with_sharing_cuts(program: Program, pair: Pair, span: RatioRange, hours: Mask) -> Program:
+    """Adds cuts that the two flows share the hour: exact at a fixed ratio, a relaxation over a range."""
     (least, most), count = span, int(hours.sum())
-    for side, rate in ((0, least), (1, 1 / most if most > least else 0)):
-        if rate:  # this side's size is at least ``rate`` times the other's
-            own, other = pair.sizes[[side, 1 - side]]
-            columns = np.column_stack([*pair.flows[[side, 1 - side]][:, hours], np.full(count, own)])
+    for mode, rate in ((0, least), (1, 1 / most if most > least else 0)):
+        if rate:  # this flow's size is at least ``rate`` times the other's
+            own, other = pair.sizes[[mode, 1 - mode]]
+            columns = np.column_stack([*pair.flows[[mode, 1 - mode]][:, hours], np.full(count, own)])
             program = _with_like_rows(program, columns, [1, rate, -1], -np.inf)
             if pair.span[0] < pair.span[1]:
                 tie = 0 if least == most else -np.inf

@@ -14,12 +14,14 @@ from sdom_run.runs.origin import Lineage
 
 
 def config_parser(verb: str, description: str | None = None) -> argparse.ArgumentParser:
+    """A parser for a verb that composes a config."""
     parser = argparse.ArgumentParser(f"sdom-run {verb}".strip(), description=description, allow_abbrev=False)
     parser.add_argument("--config-dir", "-cd", metavar="DIR", help="also look for configs here")
     return parser
 
 
 def add_overrides(parser: argparse.ArgumentParser, other_config: bool = True) -> None:
+    """Adds KEY=VALUE, and with ``other_config`` the flags that pick the config to start from."""
     parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="see sdom-run --help")
     if other_config:
         parser.add_argument(
@@ -29,7 +31,7 @@ def add_overrides(parser: argparse.ArgumentParser, other_config: bool = True) ->
 
 
 def starting_point(options: argparse.Namespace) -> tuple[Composer, Lineage]:
-    """The config of a run's folder is read as ``rerun`` reads it, but its inputs are not compared."""
+    """The config that the flags pick. A run's is read as by ``rerun``, but its inputs are not compared."""
     folder, name = options.config_path, options.config_name
     if (path := Path(name)).is_absolute():
         folder, name = path.parent, path.name
@@ -40,9 +42,11 @@ def starting_point(options: argparse.Namespace) -> tuple[Composer, Lineage]:
 
 
 def config_of(options: argparse.Namespace) -> Config:
+    """The config that the flags and overrides give."""
     print_warnings(overruled(overrides_of(options)))
     return starting_point(options)[0].compose(overrides_of(options)).config
 
 
 def overrides_of(options: argparse.Namespace) -> list[Override]:
+    """The parsed KEY=VALUE arguments."""
     return [Override.parse(argument) for argument in options.overrides]

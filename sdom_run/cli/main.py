@@ -23,6 +23,7 @@ _VERBS |= dict.fromkeys(("list", "diff", "report"), "tracking")
 
 
 def main() -> NoReturn:
+    """The entry point of ``sdom-run``."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a Windows pipe cannot hold every id
@@ -40,6 +41,7 @@ def main() -> NoReturn:
 
 
 def run_arguments(arguments: list[str]) -> int:
+    """Runs a command line, prints any error, and returns the exit code."""
     try:
         with sigterm_as_ctrl_c():
             return _dispatch(arguments)
@@ -55,7 +57,7 @@ def run_arguments(arguments: list[str]) -> int:
         return EXIT_CODES["invalid_input" if isinstance(error, InputError) else status]
     except Exception:
         traceback.print_exc()
-        print("This is a fault of sdom-run. Please report it, with the lines above.", file=sys.stderr)
+        print("This is a bug in sdom-run. Please report it, with the lines above.", file=sys.stderr)
         return EXIT_CODES["failed"]
 
 

@@ -1,6 +1,5 @@
 """The verbs that solve."""
 
-import argparse
 import os
 import sys
 from dataclasses import replace
@@ -11,9 +10,7 @@ from hydra.core.utils import env_override
 from sdom_run.cli.arguments import add_overrides, config_parser, overrides_of, starting_point
 from sdom_run.cli.display import Status, print_reasons, print_run, print_warnings, shown_path
 from sdom_run.config.compose import Composed, Composer, config_errors
-from sdom_run.config.hydra_internals import complete
 from sdom_run.config.overrides import Override, overruled
-from sdom_run.config.unsupported import check_kind
 from sdom_run.errors import ConfigError, InfeasibleError, SdomRunError
 from sdom_run.paths import local_path
 from sdom_run.results.files import CONFIG, RUN_LOG, SWEEP_RECORD
@@ -30,6 +27,7 @@ _HOOKS = ("hydra.callbacks", "hydra/callbacks", "hydra.job.env_")
 
 
 def run_command(arguments: list[str]) -> str:
+    """``sdom-run``: solves a case or a sweep, or answers one of Hydra's flags. Returns the status."""
     parser = config_parser("")
     add_overrides(parser)
     mode, shown = parser.add_mutually_exclusive_group(), parser.add_mutually_exclusive_group()
@@ -61,10 +59,10 @@ def run_command(arguments: list[str]) -> str:
             raise ConfigError.of(message, "Use --cfg job to see those.", "--info")
         composer.compose(overrides)
         with config_errors():
-            composer.hydra.show_info(options.info, composer.config_name, list(for_hydra))
+            composer.hydra.show_info(options.info, composer.config_name, for_hydra)
     elif options.hydra_help:
         with config_errors():
-            composer.hydra.hydra_help(None, parser, argparse.Namespace(overrides=[]))
+            composer.hydra.show_help(parser)
     else:
         sweeps = True if options.multirun else False if options.run else None
         return _solve(composer, overrides, sweeps, lineage)
@@ -72,14 +70,15 @@ def run_command(arguments: list[str]) -> str:
 
 
 def _complete(composer: Composer, request: str) -> None:
-    """Hydra is shown only the last word, since it can read neither our verbs nor every path."""
+    """Completes the last word alone, since Hydra can read neither our verbs nor every path."""
     word = os.environ.get("COMP_LINE", "").rpartition(" ")[2]
     if not word.startswith("-"):
         with config_errors(), env_override({"COMP_LINE": f"sdom-run {word}"}):
-            complete(composer.hydra, composer.config_name, request)
+            composer.hydra.complete(composer.config_name, request)
 
 
 def rerun_command(arguments: list[str]) -> str:
+    """``sdom-run rerun``: repeats a run or a sweep in a new folder."""
     parser = config_parser("rerun", "Repeat a run or a sweep from its saved config, into a new folder.")
     parser.add_argument("folder", metavar="RUN", type=local_path)
     add_overrides(parser, other_config=False)
@@ -98,6 +97,7 @@ def rerun_command(arguments: list[str]) -> str:
 
 
 def resume_command(arguments: list[str]) -> str:
+    """``sdom-run resume``: runs the jobs of a sweep that have no finished result."""
     parser = config_parser("resume", "Run the jobs that have no finished result for their config and inputs.")
     parser.add_argument("folder", metavar="SWEEP", type=local_path)
     add_overrides(parser, other_config=False)
@@ -111,11 +111,14 @@ def resume_command(arguments: list[str]) -> str:
 def _sweep_again(
     listing: JobList, overrides: list[Override], config_dir: str | None, folder: Path | None = None
 ) -> str:
-    """Of the saved sweep's Hydra settings, only its launcher's are used."""
-    settled = ("hydra.sweep.subdir", *(["hydra.sweep.dir"] if folder else []))
+    """Runs a saved sweep. Of its Hydra settings, only the launcher's are used."""
+    from sdom_run.cli.sweeping import run_sweep
+
+    settled = ("hydra.sweep.subdir", "hydra.sweep.dir") if folder else "hydra.sweep.subdir"
     if keys := [each.key for each in overrides if each.key.startswith(settled)]:
         raise ConfigError.of("the saved sweep has settled this", "Leave it out.", keys[0])
-    left = [each for each in map(Override.parse, listing.overrides) if each.key.startswith(_HOOKS)]
+    saved = [Override.parse(each) for each in listing.overrides]
+    left = [each for each in saved if each.key.startswith(_HOOKS)]
     remedy = "To use it, repeat it on the command line."
     print_warnings(f'The saved "{each}" is not used. {remedy}' for each in left if each not in overrides)
     print_warnings(overruled(overrides))
@@ -124,37 +127,27 @@ def _sweep_again(
     files = [Override.parse(each) for each in composer.sort(overrides)[0] if not each.startswith("~")]
     typed = [*files, *(each for each in overrides if each.for_hydra and each not in files)]
     others = [each for each in typed if not each.for_launcher]
-    settings = composer.compose([*listing.launcher_overrides(), *others])
+    settings = composer.compose([*(each for each in saved if each.for_launcher), *others])
     if settings.hydra_value("sweeper.params"):
         raise ConfigError.of("the saved sweep has settled this", "Leave it out.", "hydra.sweeper.params")
-    return _sweep(listing, settings, folder)
-
-
-def _sweep(listing: JobList, settings: Composed, folder: Path | None = None) -> str:
-    from sdom_run.cli.sweeping import run_sweep
-    from sdom_run.sweeps.launch import announce_end
-
-    check_kind("sweep", settings.typed)
-    _ = settings.callbacks  # a bad one fails before any work
-    try:
-        return run_sweep(listing, settings, folder)
-    finally:
-        announce_end(settings)
+    return run_sweep(listing, settings, folder)
 
 
 def _solve(composer: Composer, overrides: list[Override], sweeps: bool | None, lineage: Lineage) -> str:
-    """``sweeps`` is None where the config decides, by ``hydra.mode``."""
+    """Runs one case or a sweep. Where ``sweeps`` is None, ``hydra.mode`` decides."""
     overrides = composer.without_globs(overrides)
     first = composer.compose([each.alternatives()[0] for each in overrides])
     if not (first.asks_for_sweep if sweeps is None else sweeps):
         single = all(len(each.alternatives()) == 1 for each in overrides)
         return _run_one(first if single else composer.compose(overrides), overrides, lineage)
+    from sdom_run.cli.sweeping import run_sweep
+
     listing = list_jobs(composer, overrides)
     for job in listing.jobs:
         job.overrides = [*lineage.overrides, *job.overrides]
     print_warnings(overruled(overrides))
     notes = lineage.notes([job.config for job in listing.jobs])
-    return _sweep(replace(listing, parent=lineage.parent, notes=notes), first)
+    return run_sweep(replace(listing, parent=lineage.parent, notes=notes), first)
 
 
 def _run_one(composed: Composed, overrides: list[Override], lineage: Lineage) -> str:
@@ -172,7 +165,7 @@ def _run_one(composed: Composed, overrides: list[Override], lineage: Lineage) ->
     elif isinstance(error, SdomRunError):
         print(f"Error: {error}", file=sys.stderr)
     elif isinstance(error, Exception):
-        remedy = f"This is a fault of sdom-run. Please report it, with {shown_path(folder / RUN_LOG)}."
+        remedy = f"This is a bug in sdom-run. Please report it, with {shown_path(folder / RUN_LOG)}."
         print(f"Error: {result.record['error']}\n{remedy}", file=sys.stderr)
     print_run(result.record, folder)
     return result.status

@@ -2,12 +2,13 @@
 
 import sys
 from pathlib import Path
-from typing import Any
 
 from sdom_run.cli.display import Status, print_table, print_warnings, shown_path
 from sdom_run.cli.main import EXIT_CODES
 from sdom_run.config.compose import Composed
+from sdom_run.config.unsupported import check_kind
 from sdom_run.errors import SdomRunError
+from sdom_run.records import Record
 from sdom_run.results.headlines import tests_design
 from sdom_run.results.saved import reason
 from sdom_run.solve.solve import usable_cores
@@ -22,15 +23,24 @@ _WORST_FIRST = sorted(EXIT_CODES, key=lambda status: status == "optimal")
 
 
 def run_sweep(listing: JobList, settings: Composed, folder: Path | None = None) -> str:
-    """``settings`` picks the launcher, and the folder unless an earlier one is given."""
-    launcher, total = Launcher(settings, listing, usable_cores()), len(listing.jobs)
+    """Runs a sweep and returns its worst status. ``folder`` is that of an earlier one, to resume."""
+    check_kind("sweep", settings.typed)
+    launcher = Launcher(settings, listing, usable_cores())
+    try:
+        return _run(listing, settings, launcher, folder)
+    finally:
+        launcher.announce_end()
+
+
+def _run(listing: JobList, settings: Composed, launcher: Launcher, folder: Path | None) -> str:
+    total = len(listing.jobs)
     with Status() as status:
         if folder:
             check_earlier_sweep(folder, listing)
         resolved, warnings = listing.check(status)
         folder = folder or claim_sweep(settings.folder("sweep"), listing)
 
-        def on_job(number: int, record: dict[str, Any], done: int, seconds: float) -> None:
+        def on_job(number: int, record: Record, done: int, seconds: float) -> None:
             status.say(f"{_job_name(listing, number)}: {record['status'].replace('_', ' ')}")
             left = f", about {clock(seconds)} left" if done < total else ""
             status(f"{done} of {total} jobs done{left}")
@@ -72,25 +82,17 @@ def _job_name(listing: JobList, number: int) -> str:
 
 def _print_jobs(sweep: Sweep) -> None:
     rows, swept = [], sweep.listing.swept
-    leading = ["Unserved", "Of the load"] * any(map(tests_design, sweep.records))
+    leading = ["Unserved", "Of the load"] if any(map(tests_design, sweep.records)) else []
     for number, (job, record) in enumerate(zip(sweep.listing.jobs, sweep.records, strict=True)):
         figures = [""] * (3 + len(leading))
         if record.get("total_cost") is not None:
             gap = "unknown" if record["gap"] is None else percent(record["gap"])
-            unserved = [
-                quantity(record.get("unserved_mwh", 0), "Wh"),
-                percent(record.get("unserved_share", 0)),
-            ]
-            figures = [
-                *unserved[: len(leading)],
-                figure(record["total_cost"]),
-                gap,
-                percent(record["clean_share"]),
-            ]
-        seconds = record.get("seconds", {}).get("total")
-        rows.append(
-            [number, *map(job.values.get, swept), record["status"], *figures, seconds and clock(seconds)]
-        )
+            figures = [figure(record["total_cost"]), gap, percent(record["clean_share"])]
+            if leading:
+                unserved, share = record.get("unserved_mwh", 0), record.get("unserved_share", 0)
+                figures = [quantity(unserved, "Wh"), percent(share), *figures]
+        seconds, values = record.get("seconds", {}).get("total"), map(job.values.get, swept)
+        rows.append([number, *values, record["status"], *figures, seconds and clock(seconds)])
     print_table(rows, ["Job", *swept, "Status", *leading, "Cost (USD)", "Gap", "Clean share", "Time"])
     if leading:
         short = [n for n, record in enumerate(sweep.records) if record.get("unserved_mwh")]

@@ -6,12 +6,12 @@ import json
 import math
 import sys
 from pathlib import Path
-from typing import Any
 
 from sdom_run.cli.display import print_table, shown_path
 from sdom_run.cli.main import EXIT_CODES
 from sdom_run.errors import ConfigError
 from sdom_run.paths import local_path
+from sdom_run.records import Record
 from sdom_run.results.files import RECORD, read_json
 from sdom_run.results.formulas import guard
 from sdom_run.results.headlines import design_name
@@ -23,6 +23,7 @@ _STATUSES = (*EXIT_CODES, "unfinished")
 
 
 def list_command(arguments: list[str]) -> str:
+    """``sdom-run list``: shows past runs."""
     parser = argparse.ArgumentParser("sdom-run list", description="Show past runs, oldest first.")
     parser.add_argument("folder", nargs="?", metavar="FOLDER", help="where to look; outputs by default")
     parser.add_argument("--status", choices=_STATUSES)
@@ -52,7 +53,7 @@ def list_command(arguments: list[str]) -> str:
     return "optimal"
 
 
-def _wanted(run: dict[str, Any], options: argparse.Namespace) -> bool:
+def _wanted(run: Record, options: argparse.Namespace) -> bool:
     def given(text: str) -> bool:
         if "=" in text:
             return any(_sets(each, text.lstrip("+")) for each in run["overrides"])
@@ -67,7 +68,7 @@ def _wanted(run: dict[str, Any], options: argparse.Namespace) -> bool:
 
 
 def _sets(override: str, wanted: str) -> bool:
-    """A value must match whole, and a number as a number: 0.9 is not 0.95, and 1 is 1.0."""
+    """Whether the override sets the wanted value, whole or as a number: 0.9 is not 0.95, and 1 is 1.0."""
     (key, _, value), (wanted_key, _, wanted_value) = override.partition("="), wanted.partition("=")
     try:
         return key.endswith(wanted_key) and math.isclose(float(value), float(wanted_value), rel_tol=1e-14)
@@ -75,13 +76,14 @@ def _sets(override: str, wanted: str) -> bool:
         return override.endswith(wanted)
 
 
-def _row(run: dict[str, Any]) -> list[str | None]:
+def _row(run: Record) -> list[str | None]:
     cost = None if run["total_cost"] is None else figure(run["total_cost"])
     started, overrides = f"{moment(run['started']):%Y-%m-%d %H:%M:%S}", " ".join(run["overrides"])
     return [started, run["case_name"], run["status"], cost, run["folder"], overrides, run["design"]]
 
 
 def diff_command(arguments: list[str]) -> str:
+    """``sdom-run diff``: shows what differs between two runs."""
     from sdom_run.runs.compare import compare_runs
 
     parser = argparse.ArgumentParser("sdom-run diff", description="Show what differs between two runs.")
@@ -103,23 +105,24 @@ def diff_command(arguments: list[str]) -> str:
     return "optimal"
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
     return "-" if value is None else str(value)
 
 
-def _figure(value: Any, sign: str = "") -> str:
+def _figure(value: object, sign: str = "") -> str:
     if isinstance(value, int | float):
         return f"{value:{sign},.0f}" if abs(value) >= 1000 else f"{value:{sign}.4g}"
     return _text(value)
 
 
-def _change(one: Any, other: Any) -> str:
+def _change(one: object, other: object) -> str:
     if not (isinstance(one, int | float) and isinstance(other, int | float)):
         return ""
     return _figure(other - one, "+") + (f" ({(other - one) / abs(one):+.1%})" if one else "")
 
 
 def report_command(arguments: list[str]) -> str:
+    """``sdom-run report``: makes report.html again."""
     from sdom_run.report.pages import write_report
 
     parser = argparse.ArgumentParser("sdom-run report", description="Make report.html from the saved files.")

@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager, contextmanager
 from dataclasses import asdict, dataclass, fields
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, Protocol, cast
 
 import yaml
 from hydra.core.config_store import ConfigStore
@@ -21,18 +21,13 @@ from omegaconf.errors import InterpolationResolutionError, OmegaConfBaseExceptio
 
 from sdom_run import bundled
 from sdom_run.config.convert import to_config
-from sdom_run.config.hydra_internals import (
-    Callbacks,
-    files_as_typed,
-    new_callbacks,
-    new_hydra,
-    register_resolver,
-)
-from sdom_run.config.overrides import PATH_KEYS, Override, escape, leaves
+from sdom_run.config.hydra_internals import Callbacks, SearchPath, new_callbacks, register_resolver
+from sdom_run.config.overrides import PATH_KEYS, Override, escape, is_under, leaves
 from sdom_run.config.schema import NEWER_KEYS, STUDY_KEYS, Config, SolverConfig, StudyConfig
 from sdom_run.config.unsupported import check_kind, check_settings
 from sdom_run.errors import ConfigError, nearest
 from sdom_run.paths import local_path
+from sdom_run.records import Record
 
 _SAVED = "_saved_"  # its name in Hydra's store
 _SECTIONS = {each.name for each in fields(Config)}
@@ -45,6 +40,7 @@ _LATER_PARENT, _LATER_FOLDER = "<hydra.sweep.dir>", "<hydra.runtime.output_dir>"
 
 @contextmanager
 def config_errors() -> Iterator[None]:
+    """Turns what Hydra, OmegaConf and YAML raise into a ConfigError."""
     try:
         with warnings.catch_warnings():
             # The presets have the names that users know, which are also those of the plugins' schemas.
@@ -57,10 +53,9 @@ def config_errors() -> Iterator[None]:
         raise ConfigError.of(reason or repr(error.__cause__), "See sdom-run --help.", key) from None
 
 
-def _hydra_setting(key: str) -> Any:
-    """``${hydra:key}``. Hydra's own resolver gives None for what it does not know."""
-    settings: Any = HydraConfig.get()
-    if (value := OmegaConf.select(settings, key)) is None:
+def _hydra_setting(key: str) -> object:
+    """Resolves ``${hydra:key}``. Hydra's own resolver gives None for what it does not know."""
+    if (value := OmegaConf.select(cast(DictConfig, HydraConfig.get()), key)) is None:
         remedy = ". Set hydra.run.dir or hydra.sweep.dir, and refer to that" if key.endswith("dir") else ""
         raise InterpolationResolutionError(f"hydra.{key} has no value when the config is read{remedy}")
     return value
@@ -68,7 +63,7 @@ def _hydra_setting(key: str) -> Any:
 
 @contextmanager
 def _as_current(tree: DictConfig) -> Iterator[None]:
-    """For ``${hydra:...}`` and ``HydraConfig.get()``."""
+    """Makes the tree what ``${hydra:...}`` and ``HydraConfig.get()`` read."""
     current: Any = HydraConfig.instance()
     current.cfg, outer = tree, current.cfg
     register_resolver("hydra", _hydra_setting, replace=True)
@@ -79,25 +74,30 @@ def _as_current(tree: DictConfig) -> Iterator[None]:
         setup_globals()
 
 
-def _resolved(node: Any) -> Any:
-    return OmegaConf.to_container(node, resolve=True) if OmegaConf.is_config(node) else node
+def plain(node: object, resolve: bool = False) -> Any:
+    """A node of OmegaConf as dictionaries and lists."""
+    return OmegaConf.to_container(node, resolve=resolve) if OmegaConf.is_config(node) else node
 
 
 @dataclass
 class Composed:
+    """A checked Config, with the tree and the overrides that it was made from."""
+
     config: Config
     tree: DictConfig  # with Hydra's own settings
     typed: Sequence[Override] = ()
 
     def current(self) -> AbstractContextManager[None]:
+        """A context in which this is Hydra's current config."""
         return _as_current(self.tree)
 
     def hydra_value(self, key: str) -> Any:
+        """The resolved value of ``hydra.KEY``."""
         with config_errors(), self.current():
-            return _resolved(OmegaConf.select(self.tree, f"hydra.{key}"))
+            return plain(OmegaConf.select(self.tree, f"hydra.{key}"), resolve=True)
 
     def environment(self, kind: str) -> dict[str, str]:
-        """``hydra.job.env_set`` for a "run" or a job of a "sweep". ``placed`` fills in folders made later."""
+        """The variables of a "run", or of a job of a "sweep". ``placed`` fills in folders made later."""
         if not self.tree.hydra.job.env_set:
             return {}
         tree = copy.deepcopy(self.tree)
@@ -111,16 +111,18 @@ class Composed:
 
     @cached_property
     def callbacks(self) -> Callbacks:
+        """The objects that ``hydra.callbacks`` names."""
         given = self.hydra_value("callbacks")
         for name, settings in given.items():
             if not (isinstance(settings, dict) and "_target_" in settings):
                 raise ConfigError.of("it names no class", "Give its _target_.", f"hydra.callbacks.{name}")
         with config_errors(), self.current():
             keys = leaves("", given).items()
-            return new_callbacks(self.tree, (name for key, name in keys if key.endswith("._target_")))
+            return new_callbacks(self.tree, (str(name) for key, name in keys if key.endswith("._target_")))
 
     @property
     def asks_for_sweep(self) -> bool:
+        """Whether ``hydra.mode`` is MULTIRUN."""
         return bool(self.tree.hydra.mode == RunMode.MULTIRUN)
 
     def as_yaml(self, part: str, package: str | None, resolve: bool) -> str:
@@ -131,7 +133,7 @@ class Composed:
             for kind, usual in _HYDRA_DEFAULT_FOLDERS.items():
                 if OmegaConf.is_missing(tree.hydra[kind], "dir"):
                     tree.hydra[kind].dir = usual
-            node: Any = OmegaConf.to_container(tree, resolve=resolve)
+            node = plain(tree, resolve)
         if package in (None, "_global_"):
             node = {key: node[key] for key in node if part == "all" or (key == "hydra") == (part == "hydra")}
         else:
@@ -143,9 +145,11 @@ class Composed:
         return OmegaConf.to_yaml(node) if isinstance(node, dict | list) else f"{node}\n"
 
     def folder(self, kind: str) -> Path | None:
-        """``hydra.run.dir`` or ``hydra.sweep.dir``, if the user has set it."""
+        """The output folder of a "run" or a "sweep", if the user has set it."""
         check_kind(kind, self.typed)
-        _ = self.callbacks, kind == "run" and self.environment(kind)  # bad ones fail before a folder is made
+        _ = self.callbacks  # bad ones fail before a folder is made, as do bad variables
+        if kind == "run":
+            self.environment(kind)
         if OmegaConf.is_missing(self.tree.hydra[kind], "dir"):
             return None
         return local_path(str(self.hydra_value(f"{kind}.dir")))
@@ -160,12 +164,17 @@ def placed(environment: dict[str, str], sweep: Path, folder: Path) -> dict[str, 
 
 
 class SavedConfig(Protocol):
+    """The config of an earlier run."""
+
     config: Config
 
-    def check_solver(self, solver: SolverConfig, typed: Iterable[str] = ()) -> None: ...
+    def check_solver(self, solver: SolverConfig, typed: Iterable[str] = ()) -> None:
+        """Refuses the saved settings of the solver that only the user may give."""
 
 
 class Composer:
+    """Composes configs from folders of YAML files, or from a ``saved`` config, and overrides."""
+
     def __init__(
         self,
         config_path: str | Path | None = None,
@@ -173,89 +182,87 @@ class Composer:
         config_dir: str | Path | None = None,
         saved: SavedConfig | None = None,
     ) -> None:
-        """A ``saved`` config stands in for the primary one. Hydra gets its values, and never its folder."""
         register_resolver("sample", lambda name: str(bundled.INPUTS / name), replace=True)
         self.config_name, self.saved = _SAVED if saved else config_name, saved
-        folders = [local_path(config_path) if config_path else bundled.CONF]
-        folders += [*([local_path(config_dir)] if config_dir else []), bundled.CONF]
+        folders = [*(local_path(each or bundled.CONF) for each in (config_path, config_dir)), bundled.CONF]
         self._has_own_files = set(folders) != {bundled.CONF}
         for folder in folders:
             if not folder.is_dir():
                 raise ConfigError.of("there is no such folder of configs", "Check the path.", folder)
-        self.hydra = new_hydra(list(dict.fromkeys(folders)))
-        self.loader = self.hydra.config_loader
+        self.hydra = SearchPath(list(dict.fromkeys(folders)))
         self._trees: dict[tuple[str, ...], DictConfig] = {}
 
     def _load(self, for_hydra: tuple[str, ...]) -> DictConfig:
-        """Hydra picks the files, once for each choice of them."""
+        """The composed files, which are read once for each choice of them."""
         if for_hydra not in self._trees:
             self._store_saved()
             try:
-                with config_errors(), files_as_typed():
-                    self._trees[for_hydra] = self.loader.load_configuration(
-                        self.config_name, list(for_hydra), RunMode.RUN, from_shell=False
-                    )
+                with config_errors():
+                    self._trees[for_hydra] = self.hydra.load(self.config_name, for_hydra)
             except KeyError as error:
                 message = f"the variable {error} is not set"
                 raise ConfigError.of(message, "Set it, or leave it out.", "hydra.job.env_copy") from None
         return self._trees[for_hydra]
 
     def _store_saved(self) -> None:
-        if self.saved:
+        if self.saved:  # Hydra gets its values, and never its folder
             ConfigStore.instance().store(_SAVED, escaped(asdict(self.saved.config)))
 
     @cached_property
-    def _usual_settings(self) -> Any:
-        return OmegaConf.to_container(self.loader.load_configuration(None, [], RunMode.RUN).hydra)
+    def _usual_settings(self) -> Record:
+        return plain(self.hydra.load(None).hydra)
 
     def compose(self, overrides: Sequence[Override], job_number: int = 0) -> Composed:
+        """The config of one run, or of one job of a sweep."""
         for_hydra, values = self.sort(overrides)
         tree = copy.deepcopy(self._load(for_hydra))
         with config_errors(), _as_current(tree):
             if self._has_own_files or any(each.for_hydra and not each.names_folder for each in overrides):
-                check_settings(OmegaConf.to_container(tree.hydra), self._usual_settings, overrides)
+                check_settings(plain(tree.hydra), self._usual_settings, overrides)
             OmegaConf.set_struct(tree, False)
             for override in values:
                 _assign(tree, override.path, override.value())
             describe_job(tree.hydra, overrides, job_number)
             tree.hydra.overrides.hydra = [escape(str(each)) for each in overrides if each.for_hydra]
             for kind, usual in _HYDRA_DEFAULT_FOLDERS.items():
-                unresolved: Any = OmegaConf.to_container(tree.hydra[kind])
-                if unresolved["dir"] == usual:
+                if plain(tree.hydra[kind])["dir"] == usual:
                     tree.hydra[kind].dir = MISSING  # it is named as it is made
-            config = to_config({str(key): _resolved(tree[key]) for key in tree if key != "hydra"})
+            config = to_config({str(key): plain(tree[key], resolve=True) for key in tree if key != "hydra"})
         if self.saved:
             typed = [key for each in values for key in leaves(each.key, each.value())]
             self.saved.check_solver(config.solver, typed)
-        for section, name in (key.split(".") for key in PATH_KEYS):
-            if (path := getattr(getattr(config, section), name)) is not None:
-                setattr(getattr(config, section), name, str(local_path(path)))
+        for section in (config.data, config.design):
+            if section.dir is not None:
+                section.dir = str(local_path(section.dir))
         if re.search(r"[/\\]", config.solver.executable or ""):  # a bare name is looked up on PATH
             config.solver.executable = str(local_path(str(config.solver.executable)))
         return Composed(config, tree, overrides)
 
     def without_globs(self, overrides: Sequence[Override]) -> list[Override]:
+        """The overrides, with each glob() replaced by the options that it matches."""
         return [each.without_glob(partial(self._options, each.key, overrides)) for each in overrides]
 
     def _options(self, key: str, overrides: Sequence[Override]) -> list[str]:
-        """Those of the config group that the key names, if it names one."""
+        """The options of the config group that the key names, if it names one."""
         if "." in (group := key.partition("@")[0]):
             return []
         self._store_saved()
         with config_errors():
             name = self.config_name if self._has_own_files else None  # only they can add to the search path
-            return self.loader.get_group_options(group, config_name=name, overrides=list(_search(overrides)))
+            return self.hydra.loader.get_group_options(group, config_name=name, overrides=_search(overrides))
 
     def sort(self, overrides: Sequence[Override]) -> tuple[tuple[str, ...], list[Override]]:
-        """Those that Hydra must see, and those that only set a value."""
+        """Parts the overrides into those that Hydra must see, and those that only set a value."""
         for_hydra: list[str] = []
         chosen: list[Override] = []
         values: list[Override] = []
         for override in overrides:
             if override.prefix == "~":
-                kept = [each for each in values if not f"{each.key}.".startswith(f"{override.key}.")]
-                for_hydra += [str(override)] if kept == values else []
-                values = values if kept == values else [*kept, _Value("", override.key, None, None)]
+                kept = [each for each in values if not is_under(each.key, override.key)]
+                if kept == values:
+                    for_hydra.append(str(override))
+                else:
+                    values = [*kept, _Value("", override.key, None, None)]
             elif override.names_folder:
                 values.append(override)
             elif override.for_hydra:
@@ -267,16 +274,15 @@ class Composer:
             elif override.key in _SECTIONS:
                 values.append(override)
             else:
-                for name in _listed(override):
-                    _require_option(override.key, name, options)
+                value = override.value()
+                for name in value if isinstance(value, list) else [override.option]:
+                    _require_option(override.key, str(name), options)
                 prefix = "+" if override.key == "experiment" else override.prefix
-                text = override.text if isinstance(override.value(), list) else f"'{override.option}'"
+                text = override.text if isinstance(value, list) else f"'{override.option}'"
                 for_hydra.append(f"{prefix}{override.key}={text}")
         return tuple(for_hydra), chosen + values
 
-    def _group_values(
-        self, override: Override, options: list[str], search: tuple[str, ...]
-    ) -> list[Override]:
+    def _group_values(self, override: Override, options: list[str], search: list[str]) -> list[Override]:
         """A group's file as values. They win over an experiment, and work on a saved config too."""
         group, name = override.key, override.option
         choice = _Value("", f"hydra.runtime.choices.{group}", None, name)
@@ -284,24 +290,21 @@ class Composer:
             return [choice, Override("", "solver.name", override.text)]
         _require_option(group, name, options)
         if self._has_own_files:
-            search = (f"hydra.searchpath={list(self._load(search).hydra.searchpath)}",)
-        with config_errors(), files_as_typed():
-            tree = self.loader.load_configuration(None, [*search, f"+{group}='{name}'"], RunMode.RUN)
-        content: Any = OmegaConf.to_container(tree)
+            search = [f"hydra.searchpath={list(self._load(tuple(search)).hydra.searchpath)}"]
+        with config_errors():
+            content = plain(self.hydra.load(None, [*search, f"+{group}='{name}'"]))
         if set(content) - {"hydra", group} or not isinstance(content.get(group, {}), dict):
             remedy = "Move it to the folder experiment."
             raise ConfigError.of(f"{name!r} sets keys outside its group", remedy, group)
         given = content.get(group, {})
-        if group == "study":  # the settings of an earlier study go with it
-            own = STUDY_KEYS.get(given.get("name", ""))
-            given = {
-                each.name: None for each in fields(StudyConfig) if own is not None and each.name not in own
-            } | given
+        if group == "study" and (own := STUDY_KEYS.get(given.get("name", ""))) is not None:
+            # The settings of an earlier study go with it.
+            given = {each.name: None for each in fields(StudyConfig) if each.name not in own} | given
         return [choice, *(_Value("", f"{group}.{key}", None, value) for key, value in given.items())]
 
 
-def _search(overrides: Sequence[Override]) -> tuple[str, ...]:
-    return tuple(str(each) for each in overrides if each.key == "hydra.searchpath")
+def _search(overrides: Sequence[Override]) -> list[str]:
+    return [str(each) for each in overrides if each.key == "hydra.searchpath"]
 
 
 def _require_option(group: str, name: str, options: list[str]) -> None:
@@ -321,32 +324,29 @@ def describe_job(hydra: DictConfig, overrides: Sequence[Override], number: int) 
 
 @dataclass(frozen=True)
 class _Value(Override):
-    given: Any
+    given: object
 
-    def value(self) -> Any:
+    def value(self) -> object:
         return self.given
 
 
-def _listed(override: Override) -> list[str]:
-    value = override.value()
-    return [str(each) for each in value] if isinstance(value, list) else [override.option]
-
-
-def _assign(node: DictConfig, path: list[str], value: Any) -> None:
+def _assign(node: DictConfig, path: list[str], value: object) -> None:
     # YAML reads an id such as 83 as a number.
     name = next((key for key in node if str(key) == path[0]), path[0])
-    if len(path) > 1 or (isinstance(value, dict) and value):
-        if not isinstance(node.get(name), DictConfig):
-            node[name] = {}
-        inner = [(path[1:], value)] if len(path) > 1 else [([str(key)], item) for key, item in value.items()]
-        for rest, item in inner:
-            _assign(node[name], rest, item)
-    else:
+    if len(path) == 1 and not (isinstance(value, dict) and value):
         node[name] = value
+        return
+    if not isinstance(node.get(name), DictConfig):
+        node[name] = {}
+    if len(path) > 1:
+        _assign(node[name], path[1:], value)
+    elif isinstance(value, dict):
+        for key, item in value.items():
+            _assign(node[name], [str(key)], item)
 
 
-def escaped(value: Any) -> Any:
-    """Without the keys that have no value, and with text that OmegaConf does not interpolate."""
+def escaped(value: object) -> Any:
+    """A copy without the keys that have no value, and with text that OmegaConf does not interpolate."""
     if isinstance(value, dict):
         return {key: escaped(item) for key, item in value.items() if item is not None}
     if isinstance(value, list):
@@ -355,6 +355,7 @@ def escaped(value: Any) -> Any:
 
 
 def to_yaml(config: Config) -> str:
+    """The text of a run's config.yaml."""
     data = escaped(asdict(config))
     defaults = escaped(asdict(Config()))
     for *group, name in (key.split(".") for key in NEWER_KEYS):

@@ -1,22 +1,21 @@
 """Command-line overrides. Hydra's grammar reads their values, except for names and paths, which are text."""
 
-import inspect
 import math
 import re
-import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from decimal import Decimal
 from itertools import islice, product
-from typing import Any
+from typing import cast
 
-from hydra.core.override_parser import overrides_parser, overrides_visitor
-from hydra.core.override_parser.types import FloatRange
+from hydra.core.override_parser import types
+from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
 
-from sdom_run.config.schema import AreaConfig, Config
-from sdom_run.config.yaml_text import holds_text
-from sdom_run.errors import ConfigError, Fault, some
+from sdom_run.config import hydra_internals  # noqa: F401 (mends the parser under python -O)
+from sdom_run.config.schema import AreaConfig, Config, StudyConfig
+from sdom_run.config.yaml_text import STUDY_LISTS, holds_text
+from sdom_run.errors import ConfigError, some
 from sdom_run.paths import local_path
 
 _MOST_JOBS = 10_000
@@ -37,15 +36,18 @@ _RESPELLED = re.compile(
 )
 _GROUPS = {name for name, value in vars(Config()).items() if is_dataclass(value)}
 _CHOSEN = {"data": "data.dir", "design": "design.dir", "solver": "solver.name", "study": "study.name"}
-
-if sys.flags.optimize:  # Hydra's parser does work in its asserts, which python -O strips
-    exec(compile(inspect.getsource(overrides_visitor), "hydra", "exec", optimize=0), vars(overrides_visitor))
-    overrides_parser.HydraOverrideVisitor = overrides_visitor.HydraOverrideVisitor  # type: ignore[misc]
+_ID_LISTS = (".exclude", *(f"study.{name}" for name in STUDY_LISTS))
+_BY_ID = tuple(f"study.{name}." for name, default in vars(StudyConfig()).items() if isinstance(default, dict))
 
 
 def escape(text: str) -> str:
     """Text that OmegaConf reads back as it is, and not as an interpolation."""
     return re.sub(r"(\\*)\$\{", lambda match: 2 * match[1] + "\\${", text)
+
+
+def is_under(key: str, parent: str) -> bool:
+    """Whether the dotted key is the parent, or lies inside it."""
+    return f"{key}.".startswith(f"{parent}.")
 
 
 def _unquote(text: str) -> str:
@@ -58,22 +60,25 @@ def _split_commas(text: str) -> list[str]:
 
 
 def _key_path(key: str) -> list[str]:
-    """Ids may hold dots, so they are found by what stands around them."""
+    """The parts of a dotted key. Ids may hold dots, so they are found by what stands around them."""
     if match := _AREA_KEY.fullmatch(key):
         return ["areas", _unquote(match[1]), *_key_path(match[2])]
     if match := _CELL_KEY.fullmatch(key):
         return [match[1], "set", _unquote(match[2]), match[3]]
-    return key.split(".", 2 if key.startswith(("solver.options.", "study.left.", "study.lasts.")) else -1)
+    return key.split(".", 2 if key.startswith(("solver.options.", *_BY_ID)) else -1)
 
 
 @dataclass(frozen=True)
 class Override:
+    """One ``key=text`` of the command line, with its prefix: +, ++, ~ or none."""
+
     prefix: str
     key: str
     text: str | None
 
     @classmethod
     def parse(cls, argument: str) -> "Override":
+        """Splits an argument at its first equals sign."""
         match = re.fullmatch(r"(\+{0,2}|~)([^=+~][^=]*)(?:=(.*))?", argument, re.DOTALL)
         if not match or (match[3] is None and match[1] != "~"):
             remedy = "Write key=value, as in data.dir=my_case; quote it whole if it has spaces. See --help."
@@ -85,18 +90,22 @@ class Override:
 
     @property
     def path(self) -> list[str]:
+        """The parts of the key."""
         return _key_path(self.key)
 
     @property
     def names_folder(self) -> bool:
+        """Whether it names an output folder."""
         return self.key in _FOLDER_KEYS
 
     @property
     def for_hydra(self) -> bool:
+        """Whether it is one of Hydra's own settings."""
         return f"{self.key}.".startswith(("hydra.", "hydra/"))
 
     @property
     def for_launcher(self) -> bool:
+        """Whether it picks or tunes the launcher."""
         return self.key.startswith(("hydra/launcher", "hydra.launcher.", "hydra.sweeper.max_batch_size"))
 
     def moves(self, kind: str) -> bool:
@@ -105,7 +114,7 @@ class Override:
 
     @property
     def _lists_ids(self) -> bool:
-        return self.key.endswith((".exclude", "study.lose", "study.of")) and not self.key.startswith("hydra.")
+        return self.key.endswith(_ID_LISTS) and not self.key.startswith("hydra.")
 
     @property
     def names_option(self) -> bool:
@@ -122,19 +131,18 @@ class Override:
     def _is_mapping(self) -> bool:
         return bool(re.match(r"[\w(\s]*\{", self.text or ""))
 
-    def _parsed(self, text: str | None = None) -> Any:
+    def _parsed(self, text: str | None = None) -> types.Override:
         text = (text or self.text or "").replace("sort(shuffle(", "sort(sort(")  # or Hydra shuffles last
         if (self._is_mapping or self.key in _TEXT_KEYS or self._lists_ids) and not _RANGE_CALL.match(text):
             text = _RESPELLED.sub(lambda match: _MARK + match[1] if match[1] else match[0], text)
         try:
-            return overrides_parser.OverridesParser.create().parse_override(f"key={text}")
+            return OverridesParser.create().parse_override(f"key={text}")
         except HydraException as error:
-            reason = str(error).splitlines()[0]
-            fault = Fault(f"{self.text!r} cannot be read ({reason})", "Put quotes around text.", self.key)
-            raise ConfigError([fault]) from None
+            message = f"{self.text!r} cannot be read ({str(error).splitlines()[0]})"
+            raise ConfigError.of(message, "Put quotes around text.", self.key) from None
 
-    def value(self) -> Any:
-        """As it is stored in a DictConfig."""
+    def value(self) -> object:
+        """Its one value, as a DictConfig stores it. A sweep is refused."""
         text = self.text or ""
         if self.names_folder:
             return _unquote(text).replace("\\${", "/${")
@@ -163,11 +171,11 @@ class Override:
         elif parsed.is_range_sweep():
             # Hydra sorts and casts the ends of a range, and not its values.
             call = _RANGE_CALL.findall(self.text)[0]
-            texts = self._range(self._parsed(call).value())
+            texts = self._range(call)
             if texts and call != self.text:
                 listed = self.text.replace(call, f"choice({','.join(texts)})")
                 texts = list(self._parsed(listed).sweep_string_iterator())
-        elif parsed.is_choice_sweep() and parsed.value_type.name != "GLOB_CHOICE_SWEEP":
+        elif parsed.is_choice_sweep() and parsed.value_type != types.ValueType.GLOB_CHOICE_SWEEP:
             texts = list(parsed.sweep_string_iterator())
             if self.key in _TEXT_KEYS:
                 items = parsed.sweep_iterator(lambda item: getattr(item, "text", item))
@@ -179,36 +187,35 @@ class Override:
             raise ConfigError.of(f"{self.text} holds no value", "Give at least one.", self.key)
         return [Override(self.prefix, self.key, text.replace(_MARK, "")) for text in texts]
 
-    def _range(self, sweep: Any) -> list[str]:
-        """In decimals, so that 0.7 and a step of 0.1 give 0.8."""
-        bounds = sweep.start, sweep.stop, sweep.step
+    def _range(self, call: str) -> list[str]:
+        """The values of a range(), counted in decimals so that 0.7 and a step of 0.1 give 0.8."""
+        sweep = cast(types.RangeSweep, self._parsed(call).value())
+        bounds = cast(list[float], [sweep.start, sweep.stop, sweep.step])
         if not sweep.step or not all(map(math.isfinite, bounds)):
             raise ConfigError.of(f"{self.text} has no end", "Give finite numbers and a step.", self.key)
-        whole = all(isinstance(each, int) for each in bounds)
-        values = range(*bounds) if whole else FloatRange(*(Decimal(f"{each:.15g}") for each in bounds))
+        decimals = types.FloatRange(*(Decimal(f"{each:.15g}") for each in bounds))
+        values = range(*map(int, bounds)) if all(isinstance(each, int) for each in bounds) else decimals
         return [str(each) for each in islice(values, _MOST_JOBS + 1)]
 
     def without_glob(self, options: Callable[[], list[str]]) -> "Override":
-        """With the names that its glob() matches among the options of its group."""
+        """The same override, with its glob() replaced by the matching options of its group."""
         if not (self.text or "").startswith("glob(") or not (names := options()):
             return self
-        if not (matches := self._parsed().value().filter(names)):
+        if not (matches := cast(types.Glob, self._parsed().value()).filter(names)):
             raise ConfigError.of(f"{self.text} matches nothing", f"There are: {some(names)}.", self.key)
         return Override(self.prefix, self.key, ",".join(matches))
 
-    def shown(self) -> Any:
-        """The value for a table."""
+    def shown(self) -> object:
+        """The value as a table shows it."""
         value = self.value()
         return value if isinstance(value, int | float) else _unquote(self.text or "")
 
 
-def _unmarked(value: Any, path: tuple[str, ...]) -> Any:
-    """Keys and names keep their spelling, and other values become what Hydra makes of them."""
+def _unmarked(value: object, path: tuple[str, ...]) -> object:
+    """The value without marks: keys and names keep their spelling, and the rest is as Hydra reads it."""
     if isinstance(value, dict):
-        names = [str(key).replace(_MARK, "") for key in value]
-        return {
-            name: _unmarked(item, (*path, name)) for name, item in zip(names, value.values(), strict=True)
-        }
+        named = {str(key).replace(_MARK, ""): item for key, item in value.items()}
+        return {name: _unmarked(item, (*path, name)) for name, item in named.items()}
     if isinstance(value, list):
         return [_unmarked(item, path) for item in value]
     if not isinstance(value, str) or _MARK not in value:
@@ -217,7 +224,7 @@ def _unmarked(value: Any, path: tuple[str, ...]) -> Any:
     return text if holds_text(path) or not value.startswith(_MARK) else Override("", path[-1], text).value()
 
 
-def leaves(key: str, value: Any) -> dict[str, Any]:
+def leaves(key: str, value: object) -> dict[str, object]:
     """The single keys that a value sets, with their values."""
     if not (isinstance(value, dict) and value):
         return {key: value}
@@ -230,7 +237,7 @@ def overruled(overrides: Sequence[Override]) -> list[str]:
     def is_group(override: Override) -> bool:
         return override.key in _GROUPS and override.names_option
 
-    def sets(override: Override) -> dict[str, Any]:
+    def sets(override: Override) -> dict[str, object]:
         if is_group(override):
             return {_CHOSEN.get(override.key, override.key): override.text}
         if override._is_mapping and override.key not in _TEXT_KEYS and not override.names_folder:
@@ -242,8 +249,7 @@ def overruled(overrides: Sequence[Override]) -> list[str]:
         f'"{first}" is overruled by "{later}". Leave one of them out.'
         for position, (first, own) in enumerate(ordered, 1)
         for later, other in ordered[position:]
-        if first.prefix != "~"
-        and any(f"{a}.".startswith(f"{b}.") and own[a] != other[b] for a, b in product(own, other))
+        if first.prefix != "~" and any(is_under(a, b) and own[a] != other[b] for a, b in product(own, other))
     ]
 
 

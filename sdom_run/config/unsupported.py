@@ -1,10 +1,10 @@
 """Refuses the settings of Hydra that would have no effect."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
 
-from sdom_run.config.overrides import Override
+from sdom_run.config.overrides import Override, is_under
 from sdom_run.errors import ConfigError, Fault
+from sdom_run.records import Record
 
 _WORKING = (
     *("mode", "searchpath", "callbacks", "launcher", "run.dir", "sweep.dir", "sweep.subdir"),
@@ -25,15 +25,15 @@ _INSTEAD = {
 _ONLY_FOR = {"run": ("run",), "sweep": ("sweep", "sweeper", "launcher")}
 
 
-def _under(key: str, parents: Sequence[str]) -> str | None:
-    return next((parent for parent in parents if f"{key}.".startswith(f"{parent}.")), None)
+def _under(key: str, parents: Iterable[str]) -> str | None:
+    return next((parent for parent in parents if is_under(key, parent)), None)
 
 
 def _own_key(override: Override) -> str:
     return override.key.replace("/", ".").removeprefix("hydra.")
 
 
-def _differences(node: Any, usual: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+def _differences(node: object, usual: object, key: str = "") -> Iterator[tuple[str, object]]:
     if isinstance(node, dict) and isinstance(usual, dict):
         for name in node | usual:
             yield from _differences(node.get(name), usual.get(name), f"{key}.{name}".lstrip("."))
@@ -41,8 +41,8 @@ def _differences(node: Any, usual: Any, key: str = "") -> Iterator[tuple[str, An
         yield key, node
 
 
-def check_settings(hydra: Any, usual: Any, typed: Sequence[Override]) -> None:
-    """``hydra`` is the composed node as plain data, and ``usual`` is Hydra's default for it."""
+def check_settings(hydra: Record, usual: Record, typed: Sequence[Override]) -> None:
+    """Refuses each unsupported setting in which the composed ``hydra`` differs from the ``usual``."""
     choices = hydra["runtime"]["choices"]
     ignored = [*_SET_BY_HYDRA, *(group for group in _QUIET if choices[f"hydra/{group}"] in _QUIET[group])]
     changed = {key: value for key, value in _differences(hydra, usual) if not _under(key, ignored)}
@@ -53,7 +53,7 @@ def check_settings(hydra: Any, usual: Any, typed: Sequence[Override]) -> None:
     faults = {}
     for key, value in changed.items():
         if not _under(key, _WORKING) and _AS_IT_IS.get(key, ...) != value:
-            key = _under(key, list(_INSTEAD)) or key
+            key = _under(key, _INSTEAD) or key
             remedy = f"Leave it out. {_INSTEAD.get(key, '')}".strip()
             faults[key] = Fault("sdom-run does not support this setting of Hydra", remedy, f"hydra.{key}")
     if faults:

@@ -6,11 +6,13 @@ from pathlib import Path
 
 import yaml
 
-from sdom_run.config.schema import FormulationsConfig
+from sdom_run.config.schema import FormulationsConfig, StudyConfig
 from sdom_run.errors import ConfigError
 
+# The settings of the studies that are lists of ids.
+STUDY_LISTS = [name for name, default in vars(StudyConfig()).items() if isinstance(default, list)]
 # By the last part of the key, since a group's file does not say where it will be placed.
-_TEXT = {"exclude", "lose", "of", "case_name", "dir", "subdir", "name", "executable", "defaults"}
+_TEXT = {"exclude", "case_name", "dir", "subdir", "name", "executable", "defaults", *STUDY_LISTS}
 _TEXT |= {each.name for each in fields(FormulationsConfig)}
 _HOLDS_TEXT = {"env_set", "params", "defaults"}
 _TAG = "tag:yaml.org,2002:"
@@ -26,11 +28,11 @@ def as_typed(file: Path) -> str:
     root = yaml.compose(file.read_text(encoding="utf-8"), yaml.SafeLoader)
     if root is None:
         return "{}"
-    _mend(root, (), file)
+    _quote(root, (), file)
     return str(yaml.serialize(root, allow_unicode=True))
 
 
-def _mend(node: yaml.Node, path: tuple[str, ...], file: Path) -> None:
+def _quote(node: yaml.Node, path: tuple[str, ...], file: Path) -> None:
     if isinstance(node, yaml.MappingNode):
         seen = set()
         for key, value in node.value:
@@ -40,10 +42,10 @@ def _mend(node: yaml.Node, path: tuple[str, ...], file: Path) -> None:
                     raise ConfigError.of(f"{key.value!r} is a duplicate key", "Give it once.", place)
                 seen.add(key.value)
                 key.tag, key.style = _TAG + "str", '"'
-            _mend(value, (*path, str(key.value)), file)
+            _quote(value, (*path, str(key.value)), file)
     elif isinstance(node, yaml.SequenceNode):
         for item in node.value:
-            _mend(item, path, file)
+            _quote(item, path, file)
     elif node.style is None and node.tag != _TAG + "null":
         is_switch = path[-2:-1] == ("options",) and node.value.lower() in ("on", "off", "yes", "no")
         if holds_text(path) or is_switch or ":" in node.value:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 from hydra.core.utils import JobReturn, JobStatus, env_override
 from omegaconf import DictConfig, OmegaConf
@@ -14,9 +14,11 @@ from sdom_run.errors import SdomRunError
 from sdom_run.results.saved import job_record, reason
 from sdom_run.runs.signals import sigterm_as_ctrl_c
 
+T = TypeVar("T")
 
-def around_run(composed: Composed, folder: Path, work: Callable[[], Any]) -> Any:
-    """Returns what ``work`` returns."""
+
+def around_run(composed: Composed, folder: Path, work: Callable[[], T]) -> T:
+    """Does the work of a single run, with its variables set and between its callbacks."""
     tree, callbacks = composed.tree, composed.callbacks
     tree.hydra.run.dir = tree.hydra.runtime.output_dir = escaped(str(folder))
     with sigterm_as_ctrl_c(), env_override(composed.environment("run")), composed.current():
@@ -27,9 +29,9 @@ def around_run(composed: Composed, folder: Path, work: Callable[[], Any]) -> Any
 
 
 def around_job(
-    callbacks: Callbacks, tree: DictConfig, folder: Path, work: Callable[[], Any]
-) -> tuple[Any, JobReturn | None]:
-    """A callback gets the job's run.json as its return value."""
+    callbacks: Callbacks, tree: DictConfig, folder: Path, work: Callable[[], T]
+) -> tuple[T, JobReturn | None]:
+    """Does the work of a job between its callbacks, which get its run.json as the return value."""
     if not callbacks.callbacks:
         return work(), None
     with suppress(OSError):  # the job reports that

@@ -2,12 +2,12 @@
 
 import math
 from pathlib import Path
-from typing import Any
 
+from sdom_run.records import Record
 from sdom_run.results.headlines import FIGURES, has, study_figures
 from sdom_run.results.saved import read_config, read_record
 
-Difference = tuple[str, Any, Any]  # the name, and its value in each run; None where it has none
+Difference = tuple[str, object, object]  # the name, and its value in each run; None where it has none
 _SECTIONS = {
     "Result": ("status", "total_cost", "clean_share", "curtailment_mwh", *FIGURES),
     "Cost (USD)": ("costs",),
@@ -18,6 +18,7 @@ _SECTIONS = {
 
 
 def compare_runs(first: Path, second: Path) -> dict[str, list[Difference]]:
+    """The differences between two run folders, by the title of their section."""
     records = [read_record(folder) for folder in (first, second)]
     configs = [{"data.resample": False} | _flat(read_config(folder)) for folder in (first, second)]
     hashes = [{name: digest[:12] for name, digest in each["inputs"].items()} for each in records]
@@ -29,22 +30,22 @@ def compare_runs(first: Path, second: Path) -> dict[str, list[Difference]]:
     return sections
 
 
-def _picked(record: dict[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
-    picked: dict[str, Any] = {}
+def _picked(record: Record, keys: tuple[str, ...]) -> Record:
+    picked: Record = {}
     for key in (key for key in keys if has(record, key)):
         picked |= record[key] if isinstance(record[key], dict) else {key: record[key]}
     return picked
 
 
-def _flat(tree: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat: dict[str, Any] = {}
+def _flat(tree: Record, prefix: str = "") -> Record:
+    flat: Record = {}
     for key, value in tree.items():
         flat |= _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {f"{prefix}{key}": value}
     return flat
 
 
-def _differences(first: dict[str, Any], second: dict[str, Any], *, tolerance: float = 0) -> list[Difference]:
-    def same(one: Any, other: Any) -> bool:
+def _differences(first: Record, second: Record, *, tolerance: float = 0) -> list[Difference]:
+    def same(one: object, other: object) -> bool:
         if isinstance(one, float) and isinstance(other, float):
             return math.isclose(one, other, rel_tol=tolerance, abs_tol=10 * tolerance)
         return bool(one == other)

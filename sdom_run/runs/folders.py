@@ -3,6 +3,7 @@
 import os
 import secrets
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
@@ -16,7 +17,7 @@ _CLAIM = "Folder made"
 
 
 def claim_folder(wanted: Path | None, log_name: str = RUN_LOG, needed: Iterable[str] = ()) -> Path:
-    """Creating the log is the claim: of two runs that race for a folder, one fails to."""
+    """Makes an output folder and claims it by creating its log, which only one of two runs can do."""
     key = "hydra.run.dir" if log_name == RUN_LOG else "hydra.sweep.dir"
     while True:
         now = datetime.now()
@@ -25,7 +26,8 @@ def claim_folder(wanted: Path | None, log_name: str = RUN_LOG, needed: Iterable[
             folder.mkdir(parents=True, exist_ok=True)
             if not taken(folder, _SIGNS_OF_USE):
                 refuse_names(folder, taken(folder, [CONFIG, *needed]), f"choose another {key}")
-                if _create(folder / log_name):
+                with suppress(FileExistsError), (folder / log_name).open("x", encoding="utf-8") as log:
+                    log.write(f"{now:%Y-%m-%d %H:%M:%S} {_CLAIM}\n")  # fails on a full disk
                     return folder
         except OSError as error:
             message = f"the output folder cannot be written ({error.strerror})"
@@ -36,24 +38,18 @@ def claim_folder(wanted: Path | None, log_name: str = RUN_LOG, needed: Iterable[
 
 
 def taken(folder: Path, names: Iterable[str]) -> list[str]:
+    """The names that the folder already has."""
     return [name for name in names if os.path.lexists(folder / name)]
 
 
 def refuse_names(folder: Path, names: list[str], otherwise: str) -> None:
+    """Raises ConfigError if there are any of these names, which are in the way."""
     if names:
         message = f"this folder already holds {some(names)}, which sdom-run needs and will not overwrite"
         raise ConfigError.of(message, f"Move what is in the way, or {otherwise}.", folder)
 
 
 def was_claimed(folder: Path) -> bool:
+    """Whether the folder's run.log is one that ``claim_folder`` created."""
     log = first_bytes(folder / RUN_LOG)
     return log == b"" or _CLAIM.encode() in (log or b"").partition(b"\n")[0]
-
-
-def _create(path: Path) -> bool:
-    try:
-        with path.open("x", encoding="utf-8") as stream:
-            stream.write(f"{datetime.now():%Y-%m-%d %H:%M:%S} {_CLAIM}\n")  # fails on a full disk
-    except FileExistsError:
-        return False
-    return True

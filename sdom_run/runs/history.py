@@ -1,37 +1,34 @@
 """Finds past runs. The folders are the only database."""
 
 import os
-from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 from sdom_run.errors import InputError
+from sdom_run.records import Record
 from sdom_run.results.files import RECORD, RUN_LOG, read_json
 from sdom_run.results.headlines import design_name
 
 COLUMNS = ("started", "case_name", "status", "total_cost", "gap", "overrides", "folder", "design")
 
 
-def find_runs(root: Path) -> list[dict[str, Any]]:
-    """Oldest first, the jobs of sweeps among them."""
-    return sorted(_walk(root), key=lambda run: (moment(run["started"]), run["folder"]))
-
-
-def moment(text: str) -> datetime:
-    """A time with no zone is taken as local."""
-    return datetime.fromisoformat(text).astimezone()
-
-
-def _walk(root: Path) -> Iterator[dict[str, Any]]:
+def find_runs(root: Path) -> list[Record]:
+    """A row for each run under a folder, oldest first, the jobs of sweeps among them."""
+    runs = []
     for folder, subfolders, files in os.walk(root):
         if RECORD in files or RUN_LOG in files:
             subfolders.clear()
-            yield _describe(Path(folder), RECORD in files)
+            runs.append(_describe(Path(folder), RECORD in files))
         subfolders[:] = [name for name in subfolders if not name.startswith(".")]
+    return sorted(runs, key=lambda run: (moment(run["started"]), run["folder"]))
 
 
-def _describe(folder: Path, finished: bool) -> dict[str, Any]:
+def moment(text: str) -> datetime:
+    """Reads an ISO time. One with no zone is taken as local."""
+    return datetime.fromisoformat(text).astimezone()
+
+
+def _describe(folder: Path, finished: bool) -> Record:
     try:
         record = read_json(folder / RECORD)
         moment(record["started"])

@@ -15,6 +15,7 @@ _PROGRESS_SECONDS = 15.0
 
 
 def unwritable(folder: Path, error: OSError) -> OutputError:
+    """The error for results that cannot be written."""
     return OutputError(
         f"{folder}: the results cannot be written ({error.strerror}). Free some space, and run again."
     )
@@ -22,11 +23,12 @@ def unwritable(folder: Path, error: OSError) -> OutputError:
 
 class _QuietFileHandler(logging.FileHandler):
     def handleError(self, record: logging.LogRecord) -> None:
-        """A full disk is reported once, by the write that matters."""
+        """Says nothing: a full disk is reported once, by the write that matters."""
 
 
 @contextmanager
 def log_to(logger: logging.Logger, path: Path, layout: str = "%(asctime)s %(message)s") -> Iterator[None]:
+    """Also writes what the logger gets to a file, meanwhile."""
     try:
         handler = _QuietFileHandler(path, encoding="utf-8", errors="backslashreplace")
     except OSError as error:
@@ -45,7 +47,7 @@ def log_to(logger: logging.Logger, path: Path, layout: str = "%(asctime)s %(mess
 
 
 def logged(progress: Progress, logger: logging.Logger) -> Progress:
-    """The same, with a line in the log now and then."""
+    """Wraps ``progress`` so that it also writes a line in the log now and then."""
     started = last = time.monotonic()
 
     def report(stage: str, gap: float | None) -> None:

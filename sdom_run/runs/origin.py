@@ -4,7 +4,6 @@ import os
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PureWindowsPath
-from typing import Any
 
 from sdom_run import bundled
 from sdom_run.config.overrides import Override
@@ -12,6 +11,7 @@ from sdom_run.config.schema import Config, DesignConfig
 from sdom_run.errors import Fault, InputError, some
 from sdom_run.inputs.source import ProfileCache
 from sdom_run.paths import local_path, sha256
+from sdom_run.records import Record
 from sdom_run.results.files import RECORD, read_json
 from sdom_run.runs.reading import DESIGN, folders_of, moved, read_inputs
 from sdom_run.runs.received import Saved, is_inside, is_remote, refuse_links, whole_folder
@@ -19,32 +19,29 @@ from sdom_run.runs.received import Saved, is_inside, is_remote, refuse_links, wh
 
 @dataclass
 class Origin:
+    """Where a saved run or job found its inputs, and their hashes."""
+
     folder: Path  # that the relative paths start from
-    data: dict[str, Any]  # from provenance.locate_data
+    data: Record  # from provenance.locate_data
     hashes: dict[str, str]
 
     def __post_init__(self) -> None:
-        for name in (
-            *(each.removeprefix(DESIGN) for each in self.hashes),
-            *(self.data.get(f"{x}sample") or "" for x in ("", DESIGN)),
-        ):
+        samples = (self.data.get(key) or "" for key in ("sample", f"{DESIGN}sample"))
+        for name in (*(each.removeprefix(DESIGN) for each in self.hashes), *samples):
             if PureWindowsPath(name).name != name or name == "..":
                 message = f"its record is damaged, with the path {name!r} for the name of an input"
                 raise InputError.of(message, "Restore it, or run the case again.", self.folder)
 
     def part(self, kind: str) -> "Origin":
-        """That of the data alone, or of the design."""
-        data, hashes = (
-            {
-                key.removeprefix(DESIGN): value
-                for key, value in each.items()
-                if key.startswith(DESIGN) == (kind == "design")
-            }
-            for each in (self.data, self.hashes)
-        )
-        return Origin(self.folder, data, hashes)
+        """The origin of the "data" alone, or of the "design"."""
 
-    def find(self) -> Path | None:
+        def own(entries: Record) -> Record:
+            keys = (key for key in entries if key.startswith(DESIGN) == (kind == "design"))
+            return {key.removeprefix(DESIGN): entries[key] for key in keys}
+
+        return Origin(self.folder, own(self.data), own(self.hashes))
+
+    def _find(self) -> Path | None:
         """The first place that has the same files; failing that, the first that exists."""
         starts = {"snapshot": self.folder, "dir": Path(), "relative": self.folder, "sample": bundled.INPUTS}
         whole, existing = whole_folder(self.folder), []
@@ -62,10 +59,11 @@ class Origin:
         return all(_digest(place / name) == digest for name, digest in self.hashes.items())
 
     def place(self, saved_dir: str, kind: str) -> str:
+        """The folder where these inputs are now. Raises InputError if there is none."""
         if not self.data:
             typed = saved_dir if is_remote(saved_dir, self.folder) else str(local_path(saved_dir))
             return replace(self, data={"dir": typed}).place(saved_dir, kind)
-        if (place := self.find()) is None:
+        if (place := self._find()) is None:
             remedy = f"Give their place as {kind}.dir=FOLDER."
             raise InputError.of("the inputs are no longer here, or are on another machine", remedy, saved_dir)
         return str(place)
@@ -83,7 +81,8 @@ class Origin:
         for name, before in self.hashes.items():
             if "design" in folders or not name.startswith(DESIGN):
                 digest = now.get(name) or _digest(path(name))
-                changes |= {} if digest == before else {name: "has changed" if digest else "has gone"}
+                if digest != before:
+                    changes[name] = "has changed" if digest else "has gone"
         if changes and not force:
             remedy = "Restore the earlier inputs, or add --force to go on with them as they are."
             raise InputError(
@@ -102,12 +101,10 @@ def _digest(path: Path) -> str | None:
 
 def compared(saved: Config, new: Config, overrides: list[Override]) -> Config:
     """The saved config at the new one's folders. A design that is typed is new, and not moved."""
-    config = moved(
-        saved, {kind: place for kind, place in folders_of(new).items() if kind in folders_of(saved)}
-    )
-    return (
-        replace(config, design=DesignConfig()) if any(each.moves("design") for each in overrides) else config
-    )
+    config = moved(saved, {kind: at for kind, at in folders_of(new).items() if kind in folders_of(saved)})
+    if any(each.moves("design") for each in overrides):
+        config.design = DesignConfig()
+    return config
 
 
 @dataclass
@@ -122,24 +119,23 @@ class Lineage:
 
     @classmethod
     def of_run(cls, folder: Path, overrides: list[Override], force: bool = False) -> "Lineage":
+        """Reads a run's folder, and finds its inputs unless the overrides give others."""
         saved = Saved.of_run(folder)
         record = read_json(folder / RECORD) if (folder / RECORD).exists() else {}
         origin = Origin(folder, record.get("data", {}), record.get("inputs", {}))
-        earlier = record.get("overrides", [])
         for kind, place in folders_of(saved.config).items():
             if not any(each.moves(kind) for each in overrides):
                 own = origin.part(kind)
                 # Someone who has edited the folder in the saved config means that folder.
-                edited = PureWindowsPath(place) != PureWindowsPath(own.data.get("dir") or "")
-                getattr(saved.config, kind).dir = (replace(own, data={}) if edited else own).place(
-                    place, kind
-                )
-        return cls(
-            saved, [each for each in earlier if not Override.parse(each).for_hydra], origin, force, overrides
-        )
+                if PureWindowsPath(place) != PureWindowsPath(own.data.get("dir") or ""):
+                    own.data = {}
+                getattr(saved.config, kind).dir = own.place(place, kind)
+        earlier = [each for each in record.get("overrides", []) if not Override.parse(each).for_hydra]
+        return cls(saved, earlier, origin, force, overrides)
 
     @property
     def parent(self) -> str | None:
+        """The folder of the saved run, if there is one."""
         return str(self.saved.file.parent) if self.saved else None
 
     def notes(self, configs: list[Config]) -> list[str]:

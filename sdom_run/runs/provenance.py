@@ -10,12 +10,12 @@ from functools import cache
 from importlib import metadata
 from itertools import count
 from pathlib import Path
-from typing import Any
 
 from sdom_run import __version__, bundled
 from sdom_run.errors import InputError
 from sdom_run.inputs.design_files import design_files
 from sdom_run.inputs.file_names import Folder
+from sdom_run.records import Record
 from sdom_run.results.files import FORMAT_VERSION
 from sdom_run.runs.reading import DESIGN
 from sdom_run.tables.findings import Findings, UnreadableError
@@ -25,12 +25,13 @@ _PACKAGES = ("pyomo", "highspy", "numpy", "scipy", "numba", "pandas", "hydra-cor
 
 @cache
 def versions() -> dict[str, str]:
+    """The versions of sdom-run, Python, the platform and the packages that bear on a result."""
     own = {"sdom-run": __version__, "python": platform.python_version(), "platform": platform.platform()}
     return own | {name: metadata.version(name) for name in _PACKAGES}
 
 
 def peak_memory_mb() -> float:
-    """Of the whole process, which in a sweep may have run other jobs before."""
+    """The most memory that the process has held. In a sweep it may have run other jobs before."""
     if sys.platform == "win32":
         import psutil
 
@@ -41,9 +42,7 @@ def peak_memory_mb() -> float:
     return round(peak * (1 if sys.platform == "darwin" else 1024) / 1e6, 1)
 
 
-def new_record(
-    case_name: str, overrides: list[str], parent: str | None, warnings: list[str]
-) -> dict[str, Any]:
+def new_record(case_name: str, overrides: list[str], parent: str | None, warnings: list[str]) -> Record:
     """The keys that every run.json has, however early the run ends."""
     return {
         "format_version": FORMAT_VERSION,
@@ -61,6 +60,7 @@ def new_record(
 
 
 def now() -> str:
+    """The local time, in ISO form with its zone."""
     return datetime.now().astimezone().isoformat(timespec="milliseconds")
 
 

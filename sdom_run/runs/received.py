@@ -6,7 +6,6 @@ import shutil
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
-from typing import Any
 
 from sdom_run import bundled
 from sdom_run.config.convert import to_config
@@ -49,7 +48,7 @@ _LAUNCHER_VALUE = r"(?!.*\*\*)[\w.:*,+\[\]'\" -]*"
 
 
 def is_inside(path: Path, folder: Path) -> bool:
-    """Once links are followed."""
+    """Whether the path lies in the folder, once links are followed."""
     return Path(os.path.realpath(path)).is_relative_to(os.path.realpath(folder))
 
 
@@ -60,11 +59,12 @@ def is_remote(path: str | Path, folder: Path) -> bool:
 
 
 def whole_folder(folder: Path) -> Path:
-    """What was received: a job comes with its sweep."""
+    """The folder that was received: a job's sweep, or else the run's own."""
     return next((each for each in reversed(folder.parents) if (each / SWEEP_RECORD).is_file()), folder)
 
 
 def refuse_links(paths: Iterable[Path], folder: Path) -> None:
+    """Raises ConfigError for each path that leads out of the folder."""
     remedy = "Replace the link with a copy, or remove it."
     if outside := [path for path in paths if not is_inside(path, folder)]:
         raise ConfigError(Fault("this leads out of the saved folder", remedy, str(path)) for path in outside)
@@ -81,11 +81,14 @@ def _refuse(overrides: list[str], file: Path) -> None:
 
 @dataclass
 class Saved:
+    """The config of an earlier run or job, and the file that it came from."""
+
     config: Config
     file: Path
 
     @classmethod
     def of_run(cls, folder: Path) -> "Saved":
+        """Reads a run's config.yaml, as values only."""
         content = read_config(folder)
         if keys := [key for key in ("defaults", "hydra") if key in content]:
             remedy = "Remove it from the file, and give any of its settings on the command line."
@@ -94,12 +97,12 @@ class Saved:
         return cls(to_config(content), folder / CONFIG)
 
     def check_solver(self, solver: SolverConfig, typed: Iterable[str] = ()) -> None:
-        """``solver`` is what will be used, and ``typed`` the keys that the user has set."""
+        """Refuses each risky setting of ``solver`` that is saved, and not among the ``typed`` keys."""
         doubts, typed = self._doubts(solver, self.config.solver), set(typed)
         kept = [f"{key}={value}" for key, value, before in doubts if value == before and key not in typed]
         _refuse(kept, self.file)
 
-    def _doubts(self, solver: SolverConfig, saved: SolverConfig) -> Iterator[tuple[str, Any, Any]]:
+    def _doubts(self, solver: SolverConfig, saved: SolverConfig) -> Iterator[tuple[str, object, object]]:
         known = re.fullmatch(_SOLVER, solver.name)
         family = known[1] if known else ""
         if not known:
@@ -122,7 +125,7 @@ class Saved:
         return bool(re.fullmatch(pattern, Path(os.path.realpath(path)).name, re.IGNORECASE))
 
 
-def _only_tunes(family: str, name: str, value: Any) -> bool:
+def _only_tunes(family: str, name: str, value: object) -> bool:
     squashed = re.sub(r"(?<=.)[_/.]", "", name).lower()
     if not re.fullmatch(_TUNING.get(family, _OTHER_TUNING), squashed):
         return False
@@ -130,7 +133,7 @@ def _only_tunes(family: str, name: str, value: Any) -> bool:
 
 
 def check_launcher(saved: Iterable[Override], file: Path) -> None:
-    """A saved sweep may pick a launcher that ships, and say how much of the machine it takes."""
+    """Refuses saved settings that do more than pick a launcher that ships and size its jobs."""
     shipped = ["basic", *(path.stem for path in (bundled.CONF / "hydra" / "launcher").glob("*.yaml"))]
 
     def is_harmless(override: Override) -> bool:

@@ -11,25 +11,25 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
-from typing import Any
 
 import psutil
 
 from sdom_run.config.convert import to_config
 from sdom_run.config.schema import Config
 from sdom_run.errors import ConfigError, InputError, OutputError, SdomRunError
+from sdom_run.records import Record
 from sdom_run.results.csv_text import to_csv
 from sdom_run.results.files import RECORD, RUN_LOG, SWEEP_TABLE, saved_file, write_atomically
 from sdom_run.results.saved import job_record, read_config, read_record, sweep_table
 from sdom_run.runs.folders import SWEEP_LOG
 from sdom_run.runs.logs import last_progress, log_to
 from sdom_run.sweeps.jobs import JobList, SweepJob
-from sdom_run.sweeps.launch import Launcher, has_ended
+from sdom_run.sweeps.launch import Launcher
 from sdom_run.sweeps.ownership import RUNNING, clear_job_folder
+from sdom_run.sweeps.task import has_ended
 from sdom_run.sweeps.worker import STOP
 
 log = logging.getLogger("sdom_run.sweep")
-Record = dict[str, Any]
 # The job that has ended and its run.json, the jobs done, and the seconds that the rest may take.
 OnJob = Callable[[int, Record, int, float], None]
 _FINISHED = ("optimal", "time_limit", "solver_limit", "infeasible")
@@ -55,21 +55,17 @@ def has_result(sweep: Path, job: SweepJob, resolved: Config) -> bool:
     return False
 
 
-def _running_process(sweep: Path) -> int | None:
-    with suppress(OSError, ValueError, TypeError, psutil.Error):
-        host, pid, created = json.loads((sweep / RUNNING).read_text(encoding="utf-8"))
-        other = psutil.Process(pid)
-        same = host == platform.node() and abs(other.create_time() - created) < 2
-        return pid if same and other.status() != psutil.STATUS_ZOMBIE else None
-    return None
-
-
 @contextmanager
 def exclusively(sweep: Path) -> Iterator[None]:
     """Refuses a sweep that a live process of this machine is running, and logs to its folder."""
-    if pid := _running_process(sweep):
+    marker, own, is_running = sweep / RUNNING, psutil.Process(), False
+    with suppress(OSError, ValueError, TypeError, psutil.Error):
+        host, pid, created = json.loads(marker.read_text(encoding="utf-8"))
+        other = psutil.Process(pid)
+        same = host == platform.node() and abs(other.create_time() - created) < 2
+        is_running = pid and same and other.status() != psutil.STATUS_ZOMBIE
+    if is_running:
         raise ConfigError.of(f"process {pid} is running this sweep", "Wait for it, or stop it.", sweep)
-    marker, own = sweep / RUNNING, psutil.Process()
     try:
         marker.write_text(json.dumps([platform.node(), own.pid, own.create_time()]), encoding="utf-8")
         (sweep / STOP).unlink(missing_ok=True)
@@ -83,6 +79,8 @@ def exclusively(sweep: Path) -> Iterator[None]:
 
 
 class Sweep:
+    """A sweep under way: the jobs that it waits for, every job's record, and sweep.csv."""
+
     def __init__(
         self,
         folder: Path,
@@ -117,10 +115,11 @@ class Sweep:
 
     @property
     def stopped(self) -> bool:
+        """Whether it has been asked to stop."""
         return (self.folder / STOP).exists()
 
     def run(self, launcher: Launcher) -> None:
-        """Ctrl-C or SIGTERM stops the jobs, which keep their plans; a second one does not wait for that."""
+        """Runs the jobs. Ctrl-C or SIGTERM stops them with their plans kept; a second one does not wait."""
         ended = threading.Event()
         watcher = threading.Thread(target=self._watch, args=[ended], daemon=True)
         self._refresh()
@@ -145,7 +144,7 @@ class Sweep:
         (self.folder / STOP).touch()
 
     def _launch(self, launcher: Launcher) -> None:
-        """A launcher gives up when one of its own processes is killed, so it is started again."""
+        """Starts the launcher, and again if it gives up because one of its own processes was killed."""
         for _ in range(_LAUNCHES):
             left = [n for n in sorted(self._waiting) if not has_ended(self._folder_of(n))]
             if not left or self.stopped:

@@ -4,7 +4,6 @@ import copy
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
 
@@ -14,6 +13,7 @@ from sdom_run.config.overrides import Override, expand
 from sdom_run.config.schema import Config
 from sdom_run.errors import ConfigError, Fault, InputError
 from sdom_run.inputs.source import ProfileCache
+from sdom_run.records import Record
 from sdom_run.results.files import FORMAT_VERSION, SWEEP_RECORD, read_json, safe_name, write_json
 from sdom_run.runs import provenance
 from sdom_run.runs.origin import Origin, compared
@@ -25,12 +25,14 @@ _SAVED_KEYS = ("overrides", "swept", "parent", "notes", "started")
 
 @dataclass
 class SweepJob:
+    """One job of a sweep, as sweep.json holds it."""
+
     folder: str  # inside the sweep's
-    values: dict[str, Any]  # of the swept keys
+    values: Record  # of the swept keys
     overrides: list[str]
     config: Config
     inputs: dict[str, str] = field(default_factory=dict)  # hashes
-    data: dict[str, Any] = field(default_factory=dict)
+    data: Record = field(default_factory=dict)
     choices: dict[str, str] = field(default_factory=dict)  # of the config groups
 
     def composed(self, sweep_tree: DictConfig, number: int) -> Composed:
@@ -46,15 +48,19 @@ class SweepJob:
         return Composed(self.config, tree)
 
     def origin(self, sweep: Path) -> Origin:
+        """Where the job found its inputs, and their hashes."""
         return Origin(sweep, self.data, self.inputs)
 
     def snapshots(self, sweep: Path) -> dict[str, Path]:
+        """The sweep's copies of the job's input folders, by their kind."""
         found = {kind: self.origin(sweep).part(kind).data.get("snapshot") for kind in folders_of(self.config)}
         return {kind: sweep / place for kind, place in found.items() if place}
 
 
 @dataclass
 class JobList:
+    """The content of sweep.json: the sweep's overrides, and every job in full."""
+
     overrides: list[str]
     swept: list[str]
     jobs: list[SweepJob]
@@ -65,6 +71,7 @@ class JobList:
 
     @classmethod
     def load(cls, sweep: Path) -> "JobList":
+        """Reads a sweep's sweep.json."""
         saved = read_json(sweep / SWEEP_RECORD)
         try:
             jobs = [SweepJob(**job | {"config": to_config(job["config"])}) for job in saved["jobs"]]
@@ -77,23 +84,22 @@ class JobList:
         raise InputError.of("the file is damaged", "Restore it.", sweep / SWEEP_RECORD)
 
     def save(self, sweep: Path) -> None:
-        """Also takes one snapshot of each case that asks for one."""
+        """Writes sweep.json, and takes one snapshot of each case that asks for one."""
         taken: dict[tuple[str, str], Path] = {}
         for job in self.jobs:
             folders = folders_of(job.config)
             wanted = list(folders.items()) if job.config.data.snapshot else []
-            for kind, place in (each for each in wanted if each not in taken):
-                own = Path(place).parent == sweep and Path(place).name.startswith("inputs")
-                taken[kind, place] = (
-                    Path(place) if own else provenance.take_snapshot(kind, Path(place), sweep)
-                )
+            for kind, text in (each for each in wanted if each not in taken):
+                place = Path(text)
+                is_snapshot = place.parent == sweep and place.name.startswith("inputs")
+                taken[kind, text] = place if is_snapshot else provenance.take_snapshot(kind, place, sweep)
             job.data = provenance.locate_data(folders, {each[0]: taken[each] for each in wanted}, sweep)
         saved = {key: value for key, value in asdict(self).items() if key != "environments"}
         write_json(sweep / SWEEP_RECORD, {"format_version": FORMAT_VERSION, **saved})
 
     def check(self, progress: Callable[[str], None]) -> tuple[list[Config], list[str]]:
-        """Reads every job's inputs. Returns the resolved configs and warnings, or raises every fault."""
-        from sdom_run.solve.solve import check_solver  # slow to import, and a launcher's processes need none
+        """Reads every job's inputs. Returns the resolved configs and warnings, or raises every error."""
+        from sdom_run.solve.solve import check_solver  # slow to import, and --cfg needs no solver
 
         cache: ProfileCache = {}
         faults: dict[Fault, None] = {}
@@ -155,14 +161,12 @@ class JobList:
         )
         return replace(listing, notes=list(dict.fromkeys(notes)))
 
-    def launcher_overrides(self) -> list[Override]:
-        return [override for each in self.overrides if (override := Override.parse(each)).for_launcher]
-
 
 def list_jobs(composer: Composer, overrides: list[Override]) -> JobList:
     """A job for each combination of the overrides and of the config's ``hydra.sweeper.params``."""
     jobs: list[SweepJob] = []
     combinations: list[list[Override]] = []
+    texts: dict[str, set[str | None]] = {}
     environments = []
     for typed in expand(overrides):
         composed = composer.compose(typed, len(jobs))
@@ -179,9 +183,8 @@ def list_jobs(composer: Composer, overrides: list[Override]) -> JobList:
             jobs.append(SweepJob(folder, {}, own, composed.config, choices=choices))
             environments.append(composed.environment("sweep"))
             combinations.append(combination)
-    texts: dict[str, set[str | None]] = {}
-    for override in (override for each in combinations for override in {o.key: o for o in each}.values()):
-        texts.setdefault(override.key, set()).add(override.text)
+            for key, text in {each.key: each.text for each in combination}.items():
+                texts.setdefault(key, set()).add(text)
     swept = [key for key, values in texts.items() if len(values) > 1]
     _refuse_swept([key for key in swept if key.startswith(("hydra.", "hydra/"))])
     for job, combination in zip(jobs, combinations, strict=True):

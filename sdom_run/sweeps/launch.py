@@ -4,40 +4,34 @@ import copy
 import importlib.util
 import os
 import secrets
-import signal
 import site
 import sys
 import tempfile
-import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
-from hydra.core.plugins import Plugins
 from hydra.core.utils import env_override
-from hydra.types import HydraContext
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import OmegaConf
 
-from sdom_run.config.compose import Composed, config_errors, placed
-from sdom_run.config.hydra_internals import Callbacks
+from sdom_run.config.compose import Composed, config_errors, plain
+from sdom_run.config.hydra_internals import PLUGIN_PACKAGES, new_launcher
 from sdom_run.config.overrides import escape
-from sdom_run.errors import ConfigError, InputError
-from sdom_run.results.files import RECORD, read_json, write_json
-from sdom_run.runs import provenance
-from sdom_run.runs.callbacks import around_job
-from sdom_run.runs.reading import case_name
+from sdom_run.errors import ConfigError
 from sdom_run.sweeps import worker
 from sdom_run.sweeps.jobs import JobList
+from sdom_run.sweeps.task import Task
 
 _LEAVE_LOGGING = {"version": 1, "incremental": True, "root": None}
 _HOME_KEYS = ("HOME", "USERPROFILE")
 
 
 class Launcher:
+    """The launcher of Hydra that a sweep's settings pick, and each job's share of the cores."""
+
     def __init__(self, composed: Composed, listing: JobList, cores: int) -> None:
         """Raises ConfigError if the launcher is not installed, or a job's variables have no value."""
+        self._composed, self._callbacks = composed, composed.callbacks
         self._tree, self._cores = copy.deepcopy(composed.tree), cores
         self._tree.hydra.job.env_set = {}  # each job sets its own
         self._environments = listing.environments or [
@@ -48,13 +42,12 @@ class Launcher:
         ]
         self._target = str(composed.hydra_value("launcher._target_"))
         self._batch = composed.hydra_value("sweeper.max_batch_size")
-        self._composed = composed
         if (self._batch or 1) < 1:
             raise ConfigError.of("this is too small", "Give 1 or more.", "hydra.sweeper.max_batch_size")
         if "submitit" in self._target and sys.platform == "win32":
             message = "submitit needs POSIX signals, which Windows lacks"
             raise ConfigError.of(message, "Use hydra/launcher=joblib.", "hydra/launcher")
-        if not self._target.startswith(("hydra_plugins.", "hydra._internal.core_plugins.")):
+        if not self._target.startswith(PLUGIN_PACKAGES):
             message = f"{self._target} is not a plugin of Hydra"
             raise ConfigError.of(message, "Choose one with hydra/launcher=.", "hydra.launcher._target_")
         package = ".".join(self._target.split(".")[:2])
@@ -85,23 +78,18 @@ class Launcher:
         return batch, settings.get("cpus_per_task")
 
     def run(self, sweep: Path, numbers: list[int]) -> None:
+        """Runs the jobs with these numbers, a batch at a time, until the sweep is stopped."""
         batch, threads = self._share_cores(len(numbers))
         hydra = self._tree.hydra
         hydra.sweep.dir, hydra.sweep.subdir, hydra.output_subdir = escape(str(sweep)), ".", None
         hydra.job.chdir, hydra.hydra_logging, hydra.job_logging = False, _LEAVE_LOGGING, _LEAVE_LOGGING
         if "submitit_folder" in hydra.launcher:  # it unpickles what it finds there, so never an old folder
-            unresolved: Any = OmegaConf.to_container(hydra.launcher)
-            fresh = f".submitit/{secrets.token_hex(4)}/"
-            hydra.launcher.submitit_folder = unresolved["submitit_folder"].replace(".submitit/", fresh)
+            typed, fresh = plain(hydra.launcher)["submitit_folder"], f".submitit/{secrets.token_hex(4)}/"
+            hydra.launcher.submitit_folder = typed.replace(".submitit/", fresh)
         self._announce(sweep)
-        loader: Any = _NumberOnly()
-        task = _Task(str(sweep), threads, self._composed.callbacks, self._composed.tree, self._environments)
+        task = Task(str(sweep), threads, self._callbacks, self._composed.tree, self._environments)
         with config_errors():
-            launcher = Plugins.instance().instantiate_launcher(
-                hydra_context=HydraContext(loader, Callbacks()),
-                task_function=task,
-                config=self._tree,
-            )
+            launcher = new_launcher(self._tree, task)
         try:
             # A launcher's `python -m` would import from the current folder, which may be a received one.
             safe_path = {} if {"", str(Path.cwd())} & set(sys.path) else {"PYTHONSAFEPATH": "1"}
@@ -115,16 +103,21 @@ class Launcher:
             worker.close()
 
     def _announce(self, sweep: Path) -> None:
-        """Once, though a launcher may be started again."""
-        composed = self._composed
-        if OmegaConf.is_missing(composed.tree.hydra.runtime, "output_dir"):
-            hydra = composed.tree.hydra
-            hydra.sweep.dir = hydra.runtime.output_dir = escape(str(sweep))
-            composed.callbacks.on_multirun_start(config=composed.tree, config_name=hydra.job.config_name)
+        """Tells the callbacks of the start: once, though a launcher may be started again."""
+        tree = self._composed.tree
+        if OmegaConf.is_missing(tree.hydra.runtime, "output_dir"):
+            tree.hydra.sweep.dir = tree.hydra.runtime.output_dir = escape(str(sweep))
+            self._callbacks.on_multirun_start(config=tree, config_name=tree.hydra.job.config_name)
+
+    def announce_end(self) -> None:
+        """Tells the callbacks of the end, if any job was started."""
+        tree = self._composed.tree
+        if not OmegaConf.is_missing(tree.hydra.runtime, "output_dir"):
+            self._callbacks.on_multirun_end(config=tree, config_name=tree.hydra.job.config_name)
 
     @contextmanager
     def _own_ray(self) -> Iterator[None]:
-        """A Ray that is started for this sweep stays on the loopback address, and reaches no other."""
+        """Keeps a Ray that is started for this sweep on the loopback address, reaching no other."""
         init = self._tree.hydra.launcher.ray.init if self._is("Ray") else None
         if init is None or (init.get("address") or os.environ.get("RAY_ADDRESS", "local")) != "local":
             yield
@@ -144,77 +137,3 @@ class Launcher:
                 ray.shutdown()
                 os.environ.clear()
                 os.environ.update(before)
-
-
-def announce_end(composed: Composed) -> None:
-    """Of a sweep that has started any job."""
-    tree = composed.tree
-    if not OmegaConf.is_missing(tree.hydra.runtime, "output_dir"):
-        composed.callbacks.on_multirun_end(config=tree, config_name=tree.hydra.job.config_name)
-
-
-class _NumberOnly:
-    """Stands in for Hydra's config loader: each job's config is already in sweep.json."""
-
-    def load_sweep_config(self, master_config: DictConfig, sweep_overrides: list[str]) -> DictConfig:
-        config = copy.deepcopy(master_config)
-        config.job = int(sweep_overrides[0].removeprefix("job="))
-        return config
-
-
-@dataclass
-class _Task:
-    """What the launcher calls for each job, on whichever machine."""
-
-    sweep: str
-    threads: int | None
-    callbacks: Callbacks
-    tree: DictConfig
-    environments: list[dict[str, str]]
-
-    def __call__(self, config: DictConfig) -> None:
-        sweep = Path(self.sweep)
-        if (sweep / worker.STOP).exists():
-            return
-        _ignore_ctrl_c()
-        number = config.job
-        if not (self.callbacks.callbacks or self.environments[number]):
-            return self._run(sweep, number)
-        job = JobList.load(sweep).jobs[number]
-        own, folder = job.composed(self.tree, number), sweep / job.folder
-        with env_override(placed(self.environments[number], sweep, folder)), own.current():
-            around_job(self.callbacks, own.tree, folder, lambda: self._run(sweep, number))
-
-    def _run(self, sweep: Path, number: int) -> None:
-        code = worker.submit(sweep, number, self.threads)
-        if code and not (sweep / worker.STOP).exists():
-            _record_death(sweep, number, code)
-
-
-def _ignore_ctrl_c() -> None:
-    """A launcher's process must wait while its job saves the plan found so far."""
-    for number, usual in ((signal.SIGINT, signal.default_int_handler), (signal.SIGTERM, signal.SIG_DFL)):
-        if signal.getsignal(number) is usual and threading.current_thread() is threading.main_thread():
-            signal.signal(number, lambda number, frame: None)
-
-
-def has_ended(folder: Path) -> bool:
-    """Whether the job has its last run.json. During a study it has one that says ``running``."""
-    try:
-        return (folder / RECORD).exists() and not read_json(folder / RECORD).get("running")
-    except InputError:
-        return False
-
-
-def _record_death(sweep: Path, number: int, code: int) -> None:
-    listing = JobList.load(sweep)
-    job = listing.jobs[number]
-    if not has_ended(sweep / job.folder):
-        killed = f"was killed by signal {-code}, perhaps for want of memory"
-        how = killed if code < 0 else f"ended with code {code}"
-        record = provenance.new_record(case_name(job.config), job.overrides, listing.parent, listing.notes)
-        with suppress(InputError):  # its plan, and the rows of its study so far
-            record = read_json(sweep / job.folder / RECORD)
-            record.pop("running", None)
-        with suppress(OSError):
-            write_json(sweep / job.folder / RECORD, record | {"error": f"The job's process {how}."})

@@ -44,11 +44,12 @@ def claim_sweep(wanted: Path | None, listing: JobList) -> Path:
 
 
 def has_reports(listing: JobList) -> bool:
+    """Whether any job writes a report."""
     return any(job.config.report.enabled for job in listing.jobs)
 
 
 def check_earlier_sweep(sweep: Path, listing: JobList) -> None:
-    """It may have come from anyone, and anything may have been put in it since."""
+    """Refuses a saved sweep whose jobs' folders overlap, or that has foreign files under its own names."""
     places = (files.inside(sweep, job.folder).resolve().relative_to(sweep.resolve()) for job in listing.jobs)
     _check_apart(listing, [place.as_posix() for place in places])
     marker = files.first_bytes(sweep / RUNNING)
@@ -89,14 +90,15 @@ def _earlier_files(folder: Path, job: SweepJob) -> list[str]:
     with suppress(InputError):
         name = name or read_config(folder).get("case_name")
     written = files.run_files(str(name or case_name(job.config)), tables)
-    extremes = [path.relative_to(folder) for path in folder.glob(f"{files.RANGE_DESIGNS}/*/design.csv")]
-    listed = [path for path in extremes if all(_is_plain_folder(folder / each) for each in path.parents[:-1])]
+    designs = [path.relative_to(folder) for path in folder.glob("*/*/design.csv")]
+    listed = [path for path in designs if all(_is_plain_folder(folder / each) for each in path.parents[:-1])]
     written[1:1] = [path.as_posix() for path in listed if path.as_posix()[:-4] in (tables or ())]
     plain = [file for file in written if files.first_bytes(folder / file) is not None]
     return [file for file in plain if file != files.REPORT or files.is_our_report(folder / file)]
 
 
 def check_job_folder(sweep: Path, job: SweepJob) -> None:
+    """Refuses a job's folder that has a foreign file under a name that the job needs."""
     folder = sweep / job.folder
     if os.path.lexists(folder):
         refuse_names(sweep, [] if folder.is_dir() else [job.folder], _ANEW)
@@ -106,7 +108,7 @@ def check_job_folder(sweep: Path, job: SweepJob) -> None:
 
 
 def clear_job_folder(sweep: Path, job: SweepJob) -> None:
-    """An earlier attempt is kept in replaced/, unless it is only logs. Other files stay where they are."""
+    """Moves an earlier attempt to replaced/, or drops it if it is only logs. Other files stay."""
     folder = sweep / job.folder
     written = _earlier_files(folder, job)
     if set(written) - {files.RUN_LOG, files.SOLVER_LOG, files.CONFIG}:

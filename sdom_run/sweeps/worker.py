@@ -17,7 +17,7 @@ import time
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TextIO
 
 STOP = ".stop"  # a file in the sweep's folder, which reaches the jobs on other machines too
 _READY = "ready\n"
@@ -27,7 +27,7 @@ _environment: dict[str, str] = {}  # of that process
 
 
 def submit(sweep: Path, number: int, threads: int | None) -> int | None:
-    """Waits for the job. Returns the exit code of the process if that has ended."""
+    """Runs a job in the worker process. Returns that process's exit code if it has ended."""
     global _process, _environment
     # Libraries read their variables as they load, so other values need another process.
     if _process is None or _process.poll() is not None or _environment != dict(os.environ):
@@ -42,6 +42,7 @@ def submit(sweep: Path, number: int, threads: int | None) -> int | None:
 
 
 def close() -> int | None:
+    """Ends the worker process, if there is one, and returns its exit code."""
     global _process
     process, _process = _process, None
     if process is None:
@@ -52,29 +53,34 @@ def close() -> int | None:
 
 
 class _Server:
+    """The worker's queue of jobs, and its ways of being stopped."""
+
     def __init__(self) -> None:
-        self.requests: queue.SimpleQueue[list[Any]] = queue.SimpleQueue()
+        self.requests: queue.SimpleQueue[tuple[str, int, int | None]] = queue.SimpleQueue()
         self.stop_file: Path | None = None  # set while a job can be interrupted
 
     def listen(self, stream: TextIO) -> None:
+        """Queues each line of the stream as a job."""
         for line in stream:
             self.requests.put(json.loads(line))
         os._exit(0)  # the sweep has ended or was killed; no job may outlive it
 
     def watch(self) -> None:
+        """Interrupts the job when the stop file appears."""
         while True:
             time.sleep(0.3)
             if (stop_file := self.stop_file) and stop_file.exists():
                 _thread.interrupt_main()
 
     def interrupt(self, number: int, frame: object) -> None:
-        """Once a job: Ctrl-C arrives both as a signal and as the stop file."""
+        """Interrupts a job only once: Ctrl-C arrives both as a signal and as the stop file."""
         if self.stop_file:
             self.stop_file = None
             raise KeyboardInterrupt
 
 
 def serve() -> None:
+    """The worker process: runs each job that it is sent, until its input closes."""
     # The pipes move off the standard streams, where a library could read from them or print into them.
     requests, replies = open(os.dup(0), encoding="utf-8"), open(os.dup(1), "w", encoding="utf-8")  # noqa: PTH123, SIM115
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

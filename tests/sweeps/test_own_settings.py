@@ -12,7 +12,7 @@ import pytest
 
 from sdom_run import load_sweep, run_case
 from sdom_run.runs.signals import sigterm_as_ctrl_c
-from sdom_run.sweeps import launch
+from sdom_run.sweeps import task
 from tests.helpers import COMMAND, cli, posix_only, record
 
 QUICK = "report.enabled=false", "hydra.sweep.dir=sweep"
@@ -55,9 +55,9 @@ def test_a_job_killed_in_its_study_keeps_its_plan():
     cli("-m", "n_hours=4", *QUICK)
     running = record("sweep/0") | {"status": "interrupted", "running": True}
     Path("sweep/0/run.json").write_text(json.dumps(running), encoding="utf-8")
-    assert not launch.has_ended(Path("sweep/0"))
-    launch._record_death(Path("sweep"), 0, -9)
-    assert launch.has_ended(Path("sweep/0"))
+    assert not task.has_ended(Path("sweep/0"))
+    task._record_death(Path("sweep"), 0, -9)
+    assert task.has_ended(Path("sweep/0"))
     assert record("sweep/0")["total_cost"] == running["total_cost"]
     assert "signal 9" in record("sweep/0")["error"]
 

@@ -4,6 +4,7 @@ import copy
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from omegaconf import DictConfig, OmegaConf
 
@@ -16,9 +17,13 @@ from sdom_run.inputs.source import ProfileCache
 from sdom_run.records import Record
 from sdom_run.results.files import FORMAT_VERSION, SWEEP_RECORD, read_json, safe_name, write_json
 from sdom_run.runs import provenance
+from sdom_run.runs.folders import claim_folder
 from sdom_run.runs.origin import Origin, compared
 from sdom_run.runs.reading import case_name, folders_of, read_inputs
 from sdom_run.runs.received import Saved, check_launcher
+
+if TYPE_CHECKING:
+    from sdom_run.runs.job import Job
 
 _SAVED_KEYS = ("overrides", "swept", "parent", "notes", "started")
 
@@ -50,11 +55,6 @@ class SweepJob:
     def origin(self, sweep: Path) -> Origin:
         """Where the job found its inputs, and their hashes."""
         return Origin(sweep, self.data, self.inputs)
-
-    def snapshots(self, sweep: Path) -> dict[str, Path]:
-        """The sweep's copies of the job's input folders, by their kind."""
-        found = {kind: self.origin(sweep).part(kind).data.get("snapshot") for kind in folders_of(self.config)}
-        return {kind: sweep / place for kind, place in found.items() if place}
 
 
 @dataclass
@@ -120,6 +120,16 @@ class JobList:
         if faults:
             raise InputError(faults, warnings)
         return resolved, list(warnings)
+
+    def claim(self, sweep: Path, number: int, threads: int | None, cache: ProfileCache) -> "Job":
+        """Claims a job's folder, and returns the job ready to run."""
+        from sdom_run.runs.job import Job
+
+        job = self.jobs[number]
+        run = Job(job.config, job.overrides, claim_folder(sweep / job.folder), self.parent, self.notes)
+        found = {kind: job.origin(sweep).part(kind).data.get("snapshot") for kind in folders_of(job.config)}
+        snapshots = {kind: sweep / place for kind, place in found.items() if place}
+        return replace(run, snapshots=snapshots, threads=threads, cache=cache, sweep=sweep)
 
     def amend(self, sweep: Path, overrides: list[Override], config_dir: str | None) -> None:
         """Points each job at where its inputs are now, and applies further overrides to it."""

@@ -15,7 +15,6 @@ import sys
 import threading
 import time
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
 
@@ -95,8 +94,7 @@ def serve() -> None:
 
     from sdom_run.errors import SdomRunError
     from sdom_run.inputs.source import ProfileCache
-    from sdom_run.runs.folders import claim_folder
-    from sdom_run.runs.job import Job, run_job
+    from sdom_run.runs.job import run_job
     from sdom_run.solve.control import SOLVER_THREAD
     from sdom_run.sweeps.jobs import JobList
 
@@ -108,11 +106,9 @@ def serve() -> None:
         sweep = Path(name)
         try:
             listing = listings[sweep] = listings.get(sweep) or JobList.load(sweep)
-            job = listing.jobs[number]
-            folder, snapshots = claim_folder(sweep / job.folder), job.snapshots(sweep)
+            job = listing.claim(sweep, number, threads, cache)
             server.stop_file = sweep / STOP
-            run = Job(job.config, job.overrides, folder, listing.parent, listing.notes)
-            run_job(replace(run, snapshots=snapshots, threads=threads, cache=cache, sweep=sweep))
+            run_job(job)
             server.stop_file = None
         except (SdomRunError, KeyboardInterrupt) as error:
             print(f"Job {number}: {str(error) or 'interrupted'}", file=sys.stderr, flush=True)

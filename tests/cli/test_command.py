@@ -42,20 +42,25 @@ def test_a_run_in_an_empty_folder(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "typed", ["My cases/São João (2050) [v2], final", r".\My cases\São João (2050) [v2], final\\"]
+    ("command", "typed"),
+    [
+        (installed_cli, "My cases/São João (2050) [v2], final"),
+        (cli, r".\My cases\São João (2050) [v2], final\\"),
+    ],
 )
-def test_awkward_paths(tmp_path, typed):
+def test_awkward_paths(tmp_path, command, typed):
     write_files(tmp_path / "My cases" / "São João (2050) [v2], final", SMALL)
-    installed_cli(f"data.dir={typed}", "hydra.run.dir=my runs/é (1)")
+    command(f"data.dir={typed}", "hydra.run.dir=my runs/é (1)")
     assert record("my runs/é (1)")["case_name"] == "São João (2050) [v2], final"
 
 
-def test_help_imports_nothing_heavy():
-    command = [sys.executable, "-X", "importtime", "-m", "sdom_run", "--help"]
+@pytest.mark.parametrize(("argument", "words"), [("--help", "formulations.hydro"), ("list", "No runs")])
+def test_help_and_list_import_nothing_heavy(argument, words):
+    command = [sys.executable, "-X", "importtime", "-m", "sdom_run", argument]
     done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", check=True)
-    assert "formulations.hydro" in done.stdout
+    assert words in done.stdout
     assert "sdom_run.cli" in done.stderr
-    assert not re.search("pyomo|pandas|numpy|hydra", done.stderr)
+    assert not re.search("pyomo|pandas|numpy|hydra|config.schema", done.stderr)
 
 
 def test_cfg_prints_the_config_and_runs_nothing(tmp_path):

@@ -2,11 +2,15 @@
 
 import errno
 import os
+import random
 import subprocess
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from sdom_run import OutputError
+from sdom_run.runs.folders import claim_folder
 from tests.helpers import COMMAND, cli, installed_cli, posix_only, record, run
 
 
@@ -67,10 +71,22 @@ def test_a_killed_run_has_no_run_json(tmp_path):
     assert not (tmp_path / "run" / "run.json").exists()
 
 
-def test_twenty_runs_at_once_get_twenty_folders(small, tmp_path):
+def test_of_twenty_that_race_for_a_name_one_gets_it(monkeypatch):
+    start, draw = threading.Barrier(20), random.Random(0)
+    monkeypatch.setattr("secrets.token_hex", lambda _: f"{draw.randrange(24):04}")  # most of them collide
+
+    def claim(_):
+        start.wait()
+        return claim_folder(None)
+
+    with ThreadPoolExecutor(20) as pool:
+        assert len(set(pool.map(claim, range(20)))) == 20
+
+
+def test_runs_at_once_get_a_folder_each(small, tmp_path):
     command = [COMMAND, f"data.dir={small}", "report.enabled=false"]
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    processes = [subprocess.Popen([*command, f"case_name=c{number}"], **quiet) for number in range(20)]
-    assert [process.wait() for process in processes] == [0] * 20
+    processes = [subprocess.Popen([*command, f"case_name=c{number}"], **quiet) for number in range(3)]
+    assert [process.wait() for process in processes] == [0] * 3
     folders = list(tmp_path.glob("outputs/*/*"))
-    assert sorted(record(folder)["case_name"] for folder in folders) == sorted(f"c{n}" for n in range(20))
+    assert sorted(record(folder)["case_name"] for folder in folders) == sorted(f"c{n}" for n in range(3))

@@ -14,6 +14,7 @@ from sdom_run import load_sweep, run_case
 from sdom_run.runs.signals import sigterm_as_ctrl_c
 from sdom_run.sweeps import task
 from tests.helpers import COMMAND, cli, posix_only, record
+from tests.sweeps.test_launchers import LOCAL_RAY
 
 QUICK = "report.enabled=false", "hydra.sweep.dir=sweep"
 SPY = """
@@ -29,6 +30,7 @@ class Spy(Callback):
 """
 
 
+@pytest.mark.worker
 def test_each_job_has_its_own_settings(monkeypatch, tmp_path):
     Path("own_spy.py").write_text(SPY, encoding="utf-8")
     monkeypatch.syspath_prepend(tmp_path)
@@ -81,12 +83,14 @@ def test_run_case_heeds_sigterm(monkeypatch):
 
 
 @posix_only
-@pytest.mark.parametrize("launcher", ["basic", "joblib", "submitit_local"])
+@pytest.mark.parametrize("launcher", ["basic", "joblib", "submitit_local", "ray"])
 def test_sigterm_to_the_whole_group_stops_a_sweep(launcher):
     if launcher != "basic":
         pytest.importorskip(f"hydra_plugins.hydra_{launcher.split('_')[0]}_launcher")
     command = [COMMAND, "-m", "solver=highs", "n_hours=3000", "load.scale=1,1.1,1.2", *QUICK]
     command += [f"hydra/launcher={launcher}", "hydra.sweeper.max_batch_size=2"]
+    if launcher == "ray":
+        command += LOCAL_RAY
     log = Path("sweep/0/run.log")
     with subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8", start_new_session=True) as sweep:
         while sweep.poll() is None and not (log.exists() and "Building" in log.read_text(encoding="utf-8")):

@@ -73,14 +73,9 @@ def test_an_infeasible_job_stops_no_other(small):
     )
 
 
+@pytest.mark.worker
 def test_a_job_that_raises_stops_no_other(small):
-    cli(
-        "-m",
-        f"data.dir={small}",
-        "+storage.set.H2.Eff=1e-40,0.5",
-        *QUICK,
-        code=1,
-    )
+    cli("-m", f"data.dir={small}", "+storage.set.H2.Eff=1e-40,0.5", *QUICK, code=1)
     assert list(table()["status"]) == ["failed", "optimal"]
 
 
@@ -97,7 +92,7 @@ def test_a_job_that_raises_stops_no_other(small):
         ("load.scale=range(1,20000)", "past the limit"),
     ],
 )
-def test_a_fault_in_the_last_job_is_caught_before_the_first(small, swept, words):
+def test_an_error_in_the_last_job_is_caught_before_the_first(small, swept, words):
     assert words in cli("-m", "data.dir=small", swept, *QUICK, code=2).output
     assert not Path("sweep").exists()
 
@@ -167,6 +162,7 @@ def test_resume_trusts_only_whole_results_of_the_same_config_and_inputs(small):
     assert (table()["total_cost"] > second["total_cost"]).all()
 
 
+@pytest.mark.worker
 def test_a_sweep_with_a_snapshot_resumes_and_reruns_elsewhere(small, tmp_path):
     cli("-m", "data.dir=small", "load.scale=1,1.1", "data.snapshot=true", *QUICK)
     assert [path.parent.name for path in Path("sweep").rglob("scalars.csv")] == ["inputs"]

@@ -1,0 +1,1 @@
+from tests.sweeps.no_worker import no_worker  # noqa: F401

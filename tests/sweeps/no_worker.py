@@ -7,12 +7,14 @@ from sdom_run.sweeps import worker
 from sdom_run.sweeps.jobs import JobList
 
 
-def _submit(sweep, number, threads):
-    run_job(JobList.load(sweep).claim(sweep, number, threads, {}))
-
-
 @pytest.fixture(autouse=True)
 def no_worker(request, monkeypatch):
     """Runs a serial sweep's jobs in this process, which saves a worker's imports. See the mark ``worker``."""
+    cache = {}
+
+    def submit(sweep, number, threads):
+        run_job(JobList.load(sweep).claim(sweep, number, threads, cache))
+
     if not request.node.get_closest_marker("worker"):
-        monkeypatch.setattr(worker, "submit", _submit)
+        monkeypatch.setattr(worker, "submit", submit)
+        monkeypatch.setattr(worker, "close", cache.clear)

@@ -14,17 +14,19 @@ RESAMPLE = "set data.resample=true to average it to hours"
 
 
 def step_name(minutes: float) -> str:
+    """A length of step in words, for a message."""
     return f"{'half-hourly, ' if minutes == 30 else ''}in steps of {minutes:g} minutes"
 
 
 def averaged(table: Hourly, rows: int) -> Hourly:
-    """Every so many rows become an hour. Their energies add up."""
+    """The table with every ``rows`` rows averaged to one. Energies add up."""
     values = table.values if table.energy is None else np.where(table.energy, rows, 1) * table.values
     means = values.reshape(-1, rows, values.shape[1]).mean(axis=1) if values.size else values[::rows]
     return replace(table.take(slice(None, None, rows)), values=means, energy=None)
 
 
 def to_hours(table: Hourly, resample: bool, load_file: str) -> Hourly:
+    """The table with one row an hour. Shorter steps are averaged under ``resample``, else refused."""
     if (line := table.timeline) is None:
         return table
     minutes = line.minutes
@@ -78,7 +80,7 @@ def _clock_shift(table: Hourly, model: Hourly, findings: Findings) -> float:
 
 
 def line_up(table: Hourly, model: Hourly, hours: int, findings: Findings) -> Hourly:
-    """The table from the model's first hour on, where it has that hour; else a word on how they differ.
+    """Start a table at the model's first hour where it has that hour, or say how they differ.
 
     ``hours`` is how many rows it should keep. Nothing here depends on the horizon.
     """
@@ -94,9 +96,8 @@ def line_up(table: Hourly, model: Hourly, hours: int, findings: Findings) -> Hou
     lead = first - minutes[0] if dated else day - days[0]
     late = int(-lead // 60 if dated and abs(lead) <= DAY else ((days[0] - day) // 60 + 24) % 8784 - 24)
     same_days = in_year(own.minutes[:1] // 60 * 60)[0] == in_year(other.minutes[:1] // 60 * 60)[0]
-    covers = (late < 0 and len(minutes) + late >= hours) or (
-        dated and 0 < lead <= 60 * (len(minutes) - hours)
-    )
+    spare = len(minutes) - hours
+    covers = 0 < -late <= spare or (dated and 0 < lead <= 60 * spare)
     if shift and late and same_days and len(minutes) % 24 == 0 and not covers:
         findings.warn(
             f"{table.file} and {model.file} are on clocks {abs(late)} h apart. To line them up, the "

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -14,7 +15,7 @@ from sdom_run.tables.findings import MOST_FAULTS_A_FILE, Findings, Place, Unread
 from sdom_run.tables.header import find_end, find_header, is_data
 from sdom_run.tables.labels import is_hour_label, loose_id, squash
 from sdom_run.tables.numbers import is_percentage, looks_numeric, read_numbers
-from sdom_run.tables.sheet import HEADER_SEARCH_ROWS, Cells, Sheet
+from sdom_run.tables.sheet import HEADER_SEARCH_ROWS, Cells, Sheet, too_large
 from sdom_run.tables.spec import LARGEST_NUMBER, MAX_HOURS, FileSpec
 from sdom_run.tables.stated import PERCENT, refuse_doubtful_percent, stated_factor, unit_factor
 from sdom_run.tables.time_columns import TimeColumns, Times, counts_up, hour_numbers
@@ -25,6 +26,8 @@ from sdom_run.tables.unused import name_unused
 
 @dataclass
 class Hourly:
+    """A table of numbers with a row an hour, and where each row came from."""
+
     file: str
     labels: list[str]
     values: Array  # rows x labels, in the order of their times
@@ -42,18 +45,20 @@ class Hourly:
 
     @property
     def has_leap_day(self) -> bool | None:
-        """None without dates."""
+        """Whether 29 February is among the rows; None without dates."""
         return bool(self.timeline.leap_rows.any()) if self.timeline and self.timeline.calendar else None
 
     def header(self, label: str | None = None) -> Place:
+        """The place of the header, or of a label in it."""
         return Place(self.file, self.header_line, label)
 
     def cell(self, hour: int, column: int) -> Place:
-        return Place(
-            self.file if self.files is None else self.files[hour], int(self.lines[hour]), self.labels[column]
-        )
+        """The place of a value in its file."""
+        file = self.file if self.files is None else self.files[hour]
+        return Place(file, int(self.lines[hour]), self.labels[column])
 
     def take(self, rows: Rows | Mask | slice) -> "Hourly":
+        """The table of the given rows."""
         if timeline := self.timeline:
             to_local = None if timeline.to_local is None else timeline.to_local[rows]
             timeline = replace(timeline, minutes=timeline.minutes[rows], to_local=to_local)
@@ -63,7 +68,7 @@ class Hourly:
 
 
 def split_tag(label: str) -> tuple[str, str | None]:
-    """``Load@A1@`` is the load of area ``A1``."""
+    """Split a label into its name and its area: ``Load@A1@`` gives ``Load`` and ``A1``."""
     match = re.fullmatch(r"(.*?)\s*@\s*([^@]+?)\s*@", label, re.DOTALL)
     return (match[1], match[2]) if match else (label, None)
 
@@ -78,7 +83,7 @@ def _find_header(sheet: Sheet, spec: FileSpec) -> tuple[int, int]:
 
 
 def fit_hourly(sheet: Sheet, spec: FileSpec) -> float:
-    """The share of cells that are numbers, with a point more for hours beside values under a header."""
+    """Score a sheet as an hourly table: its share of numbers, and 1 more for hours beside values."""
     header, first = _find_header(sheet, spec)
     body = sheet.cells[first : first + HEADER_SEARCH_ROWS, :20]
     if not body.size:
@@ -98,17 +103,17 @@ def fit_hourly(sheet: Sheet, spec: FileSpec) -> float:
 
 
 def read_hourly(sheet: Sheet, spec: FileSpec, ids: Iterable[str], findings: Findings) -> Hourly | None:
-    """None for a table without rows. ``ids`` may head its columns: sites or lines, or a series' areas."""
+    """Read an hourly table; None if it has no rows. ``ids``, such as areas, may head its columns."""
     if not sheet.cells.size:
         return None
     header, first = _find_header(sheet, spec)
     if first >= len(sheet.cells):
         if header > 0 and not any(is_hour_label(label) or spec.field(label) for label in sheet.row(header)):
             remedy = f"Give it an hour column and a column of numbers, as in {spec.root}.csv of the sample."
-            raise UnreadableError(Place(sheet.file, int(sheet.lines[0])), "no numbers were found", remedy)
+            raise UnreadableError(sheet.place(0), "no numbers were found", remedy)
         return None
     if len(sheet.cells) - first > MAX_HOURS:
-        raise UnreadableError(Place(sheet.file), f"it is past the limit of {MAX_HOURS:,} hours", "Use fewer.")
+        raise too_large(sheet.file, f"{MAX_HOURS:,} hours")
     return _Reader(sheet, spec, header, first, ids, findings).read()
 
 
@@ -117,46 +122,47 @@ class _Reader:
         self, sheet: Sheet, spec: FileSpec, header: int, first: int, ids: Iterable[str], findings: Findings
     ) -> None:
         self.sheet, self.spec, self.field, self.findings = sheet, spec, spec.fields[0], findings
+        self.series = spec.layout == "series"
         blank = [""] * sheet.cells.shape[1]
         self.labels = sheet.row(header) if header >= 0 else blank
         self.unit_row = sheet.row(header + 1) if first > header + 1 else blank
         self.titles = [sheet.row(index) for index in range(header)]
         self.header_line = int(sheet.lines[header]) if header >= 0 else None
-        self.place = Place(sheet.file, int(sheet.lines[max(header, 0)]))
+        self._header = partial(sheet.place, max(header, 0))
         end = find_end(sheet, first)
         self.body = replace(sheet, cells=sheet.cells[first:end], lines=sheet.lines[first:end])
 
-        # An id is kept as typed, even if it ends like a unit.
-        known = set() if any(_names_field(spec, each) for each in self.labels) else set(map(loose_id, ids))
-        if spec.layout == "series" and len(known) < 2:
+        self.wanted = self._find_wanted(ids)
+        self.filled = [
+            at for at, label in enumerate(self.labels) if label or "".join(self._cells(at)).strip()
+        ]
+        plain = sheet.numbers is not None
+        self.numeric = [at for at in self.filled if plain or any(map(looks_numeric, self._cells(at)))]
+
+    def _find_wanted(self, ids: Iterable[str]) -> list[int]:
+        """The columns that are named for the field or for an id. Also sets the names and units."""
+        named = [at for at, label in enumerate(self.labels) if _names_field(self.spec, label)]
+        known = set() if named else set(map(loose_id, ids))
+        if self.series and len(known) < 2:
             known = set()
+        # An id is kept as typed, even if it ends like a unit.
         split = [(label, "") if loose_id(label) in known else split_unit(label) for label in self.labels]
         self.names, self.units = [name for name, _ in split], [unit for _, unit in split]
-        self.wanted = [
-            at
-            for at, label in enumerate(self.labels)
-            if _names_field(spec, label) or (label and loose_id(self.names[at]) in known)
-        ]
-        if spec.layout == "series" and known:
-            for at in self.wanted:
-                self.names[at] = f"{self.field.name}@{self.names[at]}@"
-        elif spec.layout == "series":  # Load goes before Load_kW
-            plain = [at for at in self.wanted if spec.field(split_tag(self.labels[at])[0])]
+        if named:  # Load goes before Load_kW
+            plain = [at for at in named if self.spec.field(split_tag(self.labels[at])[0])]
             areas = {split_tag(self.names[at])[1] for at in plain}
-            self.wanted = [
-                at for at in self.wanted if at in plain or split_tag(self.names[at])[1] not in areas
-            ]
-        self.filled = [
-            at for at, label in enumerate(self.labels) if label or any(map(str.strip, self._cells(at)))
-        ]
-        self.numeric = [
-            at for at in self.filled if sheet.numbers is not None or any(map(looks_numeric, self._cells(at)))
-        ]
+            return [at for at in named if at in plain or split_tag(self.names[at])[1] not in areas]
+        wanted = [at for at, label in enumerate(self.labels) if label and loose_id(self.names[at]) in known]
+        if self.series:
+            for at in wanted:
+                self.names[at] = f"{self.field.name}@{self.names[at]}@"
+        return wanted
 
     def _cells(self, column: int) -> list[str]:
         return self.body.cells[:, column].tolist()
 
     def read(self) -> Hourly:
+        """Read the times, values and units, and name what is left over."""
         taken = set(self.wanted or [at for at in self.numeric[-1:] if not is_hour_label(self.labels[at])])
         free = [at for at in (self.filled if self.sheet.numbers is None else [0]) if at not in taken]
         clock = TimeColumns(self.labels, self.body.cells, free)
@@ -174,7 +180,7 @@ class _Reader:
             values = read_numbers(self.sheet, cells, self.field.kind == "share", self.findings)
         else:
             values = self.sheet.numbers[:, columns]
-        used = np.isin(columns, self.wanted) | (self.spec.layout == "series")
+        used = np.isin(columns, self.wanted) | self.series
         names = [
             (self.names[at] if use else self.labels[at]) or self.field.name
             for at, use in zip(columns, used, strict=True)
@@ -196,7 +202,7 @@ class _Reader:
         return table
 
     def _drop_blank_end(self, columns: list[int]) -> bool:
-        """Hours are often filled down further than their values."""
+        """Drop hours that are filled down further than their values; True if there were any."""
         cells, lines = self.body.cells, self.body.lines
         if self.sheet.numbers is not None:
             return False
@@ -210,7 +216,7 @@ class _Reader:
         unused = [at for at in self.filled if at not in used and self.labels[at]]
         quiet = [at for at in unused if at in timed or at not in self.numeric]
         self.findings.ignore(self.sheet.file, [self.labels[at] for at in quiet])
-        others = [(self.labels[at], self.place) for at in unused if at not in quiet]
+        others = [(self.labels[at], self._header()) for at in unused if at not in quiet]
         name_unused(self.spec, others, [self.field.name], (), self.findings)
 
     def _unnamed_counter(self, free: list[int], timed: set[int]) -> int | None:
@@ -218,7 +224,7 @@ class _Reader:
         at = next((at for at in self.filled if at in self.numeric or len(set(self._cells(at))) > 1), None)
         if at is None or at not in free or at in timed:
             return None
-        if not timed and (self.spec.layout == "series" or not self.labels[at]):
+        if not timed and (self.series or not self.labels[at]):
             return at
         texts = [cell.strip() for cell in self._cells(at)]
         return at if not self.labels[at] or (len(texts) > 2 and counts_up(texts)) else None
@@ -265,7 +271,7 @@ class _Reader:
         return rows, None, []
 
     def _value_columns(self, timed: set[int]) -> list[int]:
-        labels, field, file, series = self.labels, self.field, self.sheet.file, self.spec.layout == "series"
+        labels, field, file, series = self.labels, self.field, self.sheet.file, self.series
         rest = [at for at in self.filled if at not in timed]
         start = min((at for at in timed if is_hour_label(labels[at])), default=min(timed, default=-1))
         rest = [at for at in rest if at > start or at in self.wanted] or rest
@@ -273,18 +279,15 @@ class _Reader:
             return rest
         for at in (at for at in rest if not labels[at] and not is_unit(self._cells(at)[0])):
             row = next(row for row, cell in enumerate(self._cells(at)) if cell.strip())
-            raise UnreadableError(
-                Place(file, int(self.body.lines[row]), str(at + 1)),
-                f"{self.body.cells[row, at].strip()!r} stands in a column whose header is blank",
-                "Name the column or delete it. Numbers with a comma in them need quotes.",
-            )
+            message = f"{self.body.row(row)[at]!r} stands in a column whose header is blank"
+            remedy = "Name the column or delete it. Numbers with a comma in them need quotes."
+            raise UnreadableError(self.body.place(row, str(at + 1)), message, remedy)
         chosen = sorted({*self.wanted, *(set(rest) & set(self.numeric))})
         if series and self.wanted:
             chosen = self.wanted
             if unused := [labels[at] for at in rest if at not in chosen and "@" in labels[at]]:
                 remedy = f"Write it as {field.name}@AREA@."
-                place = replace(self.place, column=unused[0])
-                self.findings.fault(place, "this header cannot be read", remedy)
+                self.findings.fault(self._header(unused[0]), "this header cannot be read", remedy)
         elif series and len(chosen) == 1:
             self.findings.warn(f"{file} has no column {field.name}; using its only one, {labels[chosen[0]]}.")
         elif series:
@@ -293,15 +296,13 @@ class _Reader:
             if len(chosen) > 1:
                 tagged = some((f"{field.name}@{self.names[at]}@" for at in chosen), 3)
                 remedy += f" If each is an area, tag them: {tagged}."
-            raise UnreadableError(self.place, message, remedy)
+            raise UnreadableError(self._header(), message, remedy)
 
         seen: set[str] = set()
         for at in chosen:
             name = self.names[at] if at in self.wanted else labels[at]
             if (identity := split_tag(name)[1] or "" if series else name) in seen:
-                self.findings.fault(
-                    replace(self.place, column=labels[at]), "this column is repeated", "Keep one."
-                )
+                self.findings.fault(self._header(labels[at]), "this column is repeated", "Keep one.")
             seen.add(identity)
         return chosen
 
@@ -321,7 +322,7 @@ class _Reader:
         return bool(texts) and all(len(text) > 1 and unit_factor(self.field, text, True) for text in texts)
 
     def _convert(self, table: Hourly, column: int, at: int, unit_columns: list[int], order: Rows) -> None:
-        name, place = table.labels[column], replace(self.place, column=self.labels[at] or str(at + 1))
+        name, place = table.labels[column], self._header(self.labels[at] or str(at + 1))
         others = [squash(self.names[each]) for each in self.numeric if each != at] if unit_columns else []
         beside = [
             self.body.cells[order, each]
@@ -330,7 +331,7 @@ class _Reader:
         ]
         stated = [unit for unit in (self.units[at], self.unit_row[at]) if not is_unstated(unit)]
         if not stated and not beside:
-            if self.spec.layout == "series":
+            if self.series:
                 self._warn_of_title()
             return
         for units in dict.fromkeys(zip(*beside, strict=True)) if beside else [()]:
@@ -349,7 +350,7 @@ class _Reader:
                 table.energy[rows, column] = True
 
     def _warn_of_title(self) -> None:
-        """A title may speak of something else, so its unit is not applied."""
+        """Warn of a unit in a title. It is not applied, as a title may speak of something else."""
         for cell in chain(*self.titles):
             if (unit := split_unit(cell)[1]) and unit_factor(self.field, unit, True) not in (None, 1):
                 self.findings.warn(

@@ -1,4 +1,4 @@
-"""Tables of named entries: sites, plants, technologies, scalars, formulations, areas and lines."""
+"""Tables of named entries, with a row or a column for each, and lists of names."""
 
 import math
 import re
@@ -12,7 +12,7 @@ from sdom_run.tables.by_hour import split_tag
 from sdom_run.tables.findings import Findings, Place, UnreadableError
 from sdom_run.tables.labels import squash
 from sdom_run.tables.numbers import is_percentage, looks_numeric, read_numbers
-from sdom_run.tables.sheet import HEADER_SEARCH_ROWS, UNSAVED, Sheet, unsaved_error
+from sdom_run.tables.sheet import HEADER_SEARCH_ROWS, UNSAVED, Row, Sheet, too_large, unsaved_error
 from sdom_run.tables.spec import LARGEST_NUMBER, MAX_SITES, Field, FileSpec
 from sdom_run.tables.stated import PERCENT, refuse_doubtful_percent, stated_factor, unit_factor
 from sdom_run.tables.units import is_unit, is_unit_label, is_unstated, split_remark, split_unit
@@ -29,6 +29,8 @@ _MONEY = Field("currency", "USD", "What all costs are in")
 
 @dataclass
 class Cell:
+    """One field of an entry: its text, its place and the number that it was read as."""
+
     text: str
     place: Place
     value: float = math.nan
@@ -36,12 +38,13 @@ class Cell:
 
     @property
     def missing(self) -> bool:
+        """Whether the cell is blank, or says that it has no value."""
         return self.text.casefold() in _MISSING
 
 
 @dataclass
 class Entry:
-    """Cells are checked only after overrides, which may replace them or leave the entry out."""
+    """A named row or column. Its cells are checked only after overrides, which may replace them."""
 
     id: str
     place: Place
@@ -51,6 +54,8 @@ class Entry:
 
 @dataclass
 class Entries:
+    """The entries of one file."""
+
     file: str
     entries: list[Entry]
     header: Place
@@ -78,10 +83,8 @@ def _holds_units(cells: list[str]) -> bool:
         return False
     if 2 * sum(bool(re.match(r"[\d.,]+ ?[^\d.,/-]", cell)) for cell in stated) > len(stated):
         return False  # quantities such as 100 kW
-    return (
-        any(squash(cell) in ("unit", "units") for cell in stated)
-        or 2 * sum(map(is_unit, stated)) >= len(stated) > 0
-    )
+    labelled = any(squash(cell) in ("unit", "units") for cell in stated)
+    return labelled or 2 * sum(map(is_unit, stated)) >= len(stated) > 0
 
 
 def _top(sheet: Sheet) -> list[list[str]]:
@@ -89,7 +92,7 @@ def _top(sheet: Sheet) -> list[list[str]]:
 
 
 def fit_entries(sheet: Sheet, spec: FileSpec) -> float:
-    """How many of the file's field names stand where they belong."""
+    """Score a sheet as a table of entries, by how many field names stand where they belong."""
     if spec.layout == "names":
         return sheet.cells.shape[1]
     if spec.layout == "rows":
@@ -102,22 +105,21 @@ def _known_by_column(sheet: Sheet, spec: FileSpec) -> list[int]:
 
 
 def _names_first(sheet: Sheet, spec: FileSpec, findings: Findings) -> tuple[Sheet, list[list[str]]]:
-    """With the column of names in front and without remarks; and the columns of units apart."""
+    """The sheet with its names in front and without remarks, and its columns of units apart."""
     names = int(np.argmax(_known_by_column(sheet, spec)))
     fields = [bool(_named(spec, label)[0]) for label in sheet.cells[:, names]]
     values, units = [], []
     for at, column in enumerate(sheet.cells.T):
         if at == names:
             continue
+        remark = next((cell.strip() for cell in column if squash(cell) in _REMARK_LABELS), None)
         labelled = any(map(is_unit_label, column[: int(np.argmax(fields))])) and set(column[fields]) != {"1"}
         if _holds_units(list(column[fields])) or (labelled and _holds_units(["unit", *column[fields]])):
             units.append([cell.strip() for cell in column])
-        elif any(map(looks_numeric, column)) or not _REMARK_LABELS & set(map(squash, column)):
-            values.append(at)
+        elif remark and not any(map(looks_numeric, column)):
+            findings.ignore(sheet.file, [remark])
         else:
-            findings.ignore(
-                sheet.file, [next(cell.strip() for cell in column if squash(cell) in _REMARK_LABELS)]
-            )
+            values.append(at)
     return replace(sheet, cells=sheet.cells[:, [names, *values]]), units
 
 
@@ -128,27 +130,19 @@ def read_entries(
     ids: Collection[str] = (),
     others: Collection[FileSpec] = (),
 ) -> Entries:
-    """``ids`` are known to be entries, however they look. ``others`` are the case's other files."""
+    """Read a table of entries. ``ids`` are entries however they look; ``others`` are the other files."""
     if not sheet.cells.size:
         return Entries(sheet.file, [], Place(sheet.file), [])
     if spec.layout == "names":
-        entries = [
-            Entry(name, Place(sheet.file, int(line)))
-            for index, line in enumerate(sheet.lines)
-            for name in filter(None, sheet.row(index))
-        ]
+        rows = range(len(sheet.cells))
+        entries = [Entry(name, sheet.place(index)) for index in rows for name in sheet.row(index) if name]
         return Entries(sheet.file, entries, Place(sheet.file), [])
     table = (_by_row if spec.layout == "rows" else _by_column)(sheet, spec, findings)
     if len(table.entries) > MAX_SITES:
-        raise UnreadableError(Place(sheet.file), f"it is past the limit of {MAX_SITES:,} sites", "Use fewer.")
+        raise too_large(sheet.file, f"{MAX_SITES:,} sites")
     unknown = [(label, place) for label, place in table.labels if label and not _named(spec, label)[0]]
-    name_unused(
-        spec,
-        unknown,
-        {name for entry in table.entries for name in entry.cells} or {each.name for each in spec.fields},
-        others,
-        findings,
-    )
+    given = {name for entry in table.entries for name in entry.cells} or {each.name for each in spec.fields}
+    name_unused(spec, unknown, given, others, findings)
     _parse_numbers(sheet, spec, table, findings)
     for entry in [entry for entry in table.entries if entry.id not in ids]:
         if kind := _no_entry(entry, table.entries, spec):
@@ -181,18 +175,16 @@ def _no_entry(entry: Entry, entries: list[Entry], spec: FileSpec) -> str | None:
     return "totals" if is_sum or gaps or len(spec.fields) == 1 else None
 
 
-def _map_labels(spec: FileSpec, labels: list[str], places: list[Place], findings: Findings) -> dict[str, int]:
-    """Field name -> position."""
+def _map_labels(spec: FileSpec, labels: list[tuple[str, Place]], findings: Findings) -> dict[str, int]:
+    """The position of each field among the labels."""
     positions: dict[str, int] = {}
-    for position, label in enumerate(labels):
+    for position, (label, place) in enumerate(labels):
         if found := _named(spec, label)[0]:
-            if not spec.field(label) and found in map(spec.field, labels):
-                findings.warn(
-                    f"{places[position].file}: {label} is ignored, because {found.name} is given too."
-                )
+            if not spec.field(label) and any(spec.field(other) == found for other, _ in labels):
+                findings.warn(f"{place.file}: {label} is ignored, because {found.name} is given too.")
                 continue
             if found.name in positions:
-                findings.fault(places[position], f"{found.name} is repeated", "Keep one.")
+                findings.fault(place, f"{found.name} is repeated", "Keep one.")
             positions.setdefault(found.name, position)
     return positions
 
@@ -200,26 +192,18 @@ def _map_labels(spec: FileSpec, labels: list[str], places: list[Place], findings
 def _by_row(sheet: Sheet, spec: FileSpec, findings: Findings) -> Entries:
     scores = [_known(spec, row) for row in _top(sheet)]
     header = scores.index(max(scores))
-    labels, place = sheet.row(header), Place(sheet.file, int(sheet.lines[header]))
-    places = [Place(place.file, place.line, name) for name in labels]
-    positions = _map_labels(spec, labels, places, findings)
+    labels, place = sheet.row(header), sheet.place(header)
+    placed = [(label, sheet.place(header, label)) for label in labels]
+    positions = _map_labels(spec, placed, findings)
     id_field = spec.fields[0].name
     if id_field not in positions:
-        name_unused(
-            spec,
-            [each for each in zip(labels, places, strict=True) if not _named(spec, each[0])[0]],
-            positions,
-            (),
-            findings,
-        )
+        name_unused(spec, [each for each in placed if not _named(spec, each[0])[0]], positions, (), findings)
         names = ", ".join(each.name for each in spec.fields if each.required)
         raise UnreadableError(place, f"the column {id_field} is missing", f"The header needs: {names}.")
 
-    has_numbers = any(
-        each.kind != "text" and (each.required or each.name in positions) for each in spec.fields
-    )
-    last_named = max(index for index, label in enumerate(labels) if label)
     numeric = [positions[each.name] for each in spec.fields if each.kind != "text" and each.name in positions]
+    has_numbers = bool(numeric) or any(each.kind != "text" and each.required for each in spec.fields)
+    last_named = max(index for index, label in enumerate(labels) if label)
     unit_rows = [
         index
         for index in (header - 1, header + 1)
@@ -238,64 +222,58 @@ def _by_row(sheet: Sheet, spec: FileSpec, findings: Findings) -> Entries:
             findings.ignore(sheet.file, [f"the unnamed column {at + 1}"])
     entries = []
     for index in (index for index in range(header + 1, len(sheet.cells)) if index not in unit_rows):
-        row, line = sheet.row(index), int(sheet.lines[index])
+        row = sheet.row(index)
         if has_numbers and any(row[last_named + 1 :]):
-            findings.fault(
-                Place(sheet.file, line, str(last_named + 2)),
-                "this row has more cells than the header",
-                "Delete the extra ones. Numbers with a comma in them need quotes.",
-            )
+            message = "this row has more cells than the header"
+            remedy = "Delete the extra ones. Numbers with a comma in them need quotes."
+            findings.fault(sheet.place(index, str(last_named + 2)), message, remedy)
         cells = {
-            name: Cell(row[at], Place(sheet.file, line, labels[at]), units=units[name])
+            name: Cell(row[at], sheet.place(index, labels[at]), units=units[name])
             for name, at in positions.items()
         }
         for at in unit_columns:
-            _take_unit(spec, cells, Cell(row[at], Place(sheet.file, line, labels[at])), findings)
+            _take_unit(spec, cells, Cell(row[at], sheet.place(index, labels[at])), findings)
         area = cells["area_id"].text if id_field != "area_id" and "area_id" in cells else None
         entries.append(Entry(cells[id_field].text, cells[id_field].place, area, cells))
     return Entries(
-        sheet.file,
-        entries,
-        place,
-        [(labels[at], places[at]) for at in range(len(labels)) if at not in unit_columns],
+        sheet.file, entries, place, [each for at, each in enumerate(placed) if at not in unit_columns]
     )
 
 
 def _is_unit_row(row: list[str], numeric: list[int], positions: dict[str, int]) -> bool:
-    """Judged by its numbers, as an id may be spelt like a unit; or else by the columns that are not used."""
+    """Whether a row holds units. Its ids are not asked, as one may be spelt like a unit."""
     return _holds_units([row[at] for at in numeric] if any(row[at] for at in positions.values()) else row)
 
 
 def _name_rows_above(sheet: Sheet, indices: list[int], findings: Findings) -> None:
-    """Titles pass, but not a name with a number beside it."""
+    """Warn of numbers above the header. Titles pass."""
     if lines := [sheet.lines[index] for index in indices if any(map(looks_numeric, sheet.row(index)[1:]))]:
         findings.warn(f"{sheet.file}: the numbers above the header are ignored, on line {some(lines)}.")
 
 
 def _take_unit(spec: FileSpec, cells: dict[str, Cell], unit: Cell, findings: Findings) -> None:
-    """A column ``Capex unit`` is that field's. One called ``Unit`` may only confirm a field's own."""
+    """Give a unit to the field that its column names. A plain ``Unit`` may only confirm a field's."""
     owner = spec.field(squash(unit.place.column or "").removesuffix("s").removesuffix("unit"))
     if owner and owner.name in cells:
         cells[owner.name].units += (unit.text,)
     elif is_unit(unit.text):
         fields = [each for each in spec.fields if each.name in cells and each.kind != "text"]
-        if {unit_factor(each, unit.text) for each in fields} - {None} != {1} and unit_factor(
-            _MONEY, unit.text
-        ) != 1:
+        factors = {unit_factor(each, unit.text) for each in fields} - {None}
+        if factors != {1} and unit_factor(_MONEY, unit.text) != 1:
             remedy = "Put each unit in the header of its column, as in Capex (USD/kW), and delete this one."
             findings.fault(unit.place, f"it is not clear which numbers are in {unit.text!r}", remedy)
 
 
 def _by_column(sheet: Sheet, spec: FileSpec, findings: Findings) -> Entries:
-    """StorageData, and scalars as a table of one entry."""
+    """Read a table with a column an entry. Scalars are such a table, of one entry."""
     sheet, unit_columns = _names_first(sheet, spec, findings)
     top = _top(sheet)
     first = next((index for index, row in enumerate(top) if _named(spec, row[0])[0]), len(top))
     wide = [index for index in range(first) if any(top[index][1:])]
     cornered = [index for index in wide if squash(top[index][0]) in _CORNER_LABELS]
-    worded = [index for index in wide if not any(map(looks_numeric, top[index]))] * (spec.layout == "columns")
-    header = (cornered or [index for index in worded if all(top[index][1:])] or wide or [-1])[-1]
-    place = Place(sheet.file, int(sheet.lines[max(header, 0)]))
+    worded = [index for index in wide if all(top[index][1:]) and not any(map(looks_numeric, top[index]))]
+    header = (cornered or (worded if spec.layout == "columns" else []) or wide or [-1])[-1]
+    place = sheet.place(max(header, 0))
     if spec.layout == "scalars" and header >= 0 and looks_numeric(top[header][1]):
         header = -1
     if sheet.cells.shape[1] == 1 and spec.layout == "columns" and first < len(top):
@@ -306,33 +284,18 @@ def _by_column(sheet: Sheet, spec: FileSpec, findings: Findings) -> Entries:
 
     names = top[header] if header >= 0 else [""] * sheet.cells.shape[1]
     rows = [(int(sheet.lines[index]), sheet.row(index)) for index in range(header + 1, len(sheet.cells))]
-    labels = [row[0] for _, row in rows]
-    places = [Place(sheet.file, line, "1") for line, _ in rows]
-    positions = _map_labels(spec, labels, places, findings)
+    labels = [(row[0], Place(sheet.file, line, "1")) for line, row in rows]
+    positions = _map_labels(spec, labels, findings)
     _name_rows_above(sheet, list(range(header)), findings)
     if nameless := [line for line, row in rows if not row[0] and any(row)]:
         findings.warn(f"{sheet.file}: rows without a name are ignored, on line {some(nameless)}.")
     columns = [at for at in range(1, len(names)) if names[at] or any(row[at] for _, row in rows)]
     if spec.layout == "scalars":
-        value = next((at for at, name in enumerate(names) if squash(split_unit(name)[0]) == "value"), 1)
-        for at in (at for at in columns if at != value):
-            name = names[at] or f"column {at + 1}"
-            if any(looks_numeric(row[at]) for _, row in rows):
-                findings.warn(
-                    f"{sheet.file}: {name} is ignored; the values are those of {names[value] or 'column 2'}."
-                )
-            else:
-                findings.ignore(sheet.file, [name])
-        columns = [value]
-        after = columns[0] + 1
-        for line, row in rows:
-            if after < len(names) and not names[after] and looks_numeric(row[after]):
-                message = f"{row[0]} has two values, {row[after - 1]} and {row[after]}"
-                findings.fault(Place(sheet.file, line, str(after + 1)), message, "Use a decimal point.")
+        columns = [_value_column(sheet.file, names, rows, columns, findings)]
 
     shared = split_unit(names[columns[0]])[1] if spec.layout == "scalars" else ""
     units = {
-        name: (shared, _named(spec, labels[row])[1], *(each[header + 1 + row] for each in unit_columns))
+        name: (shared, _named(spec, labels[row][0])[1], *(each[header + 1 + row] for each in unit_columns))
         for name, row in positions.items()
     }
     entries = []
@@ -344,7 +307,25 @@ def _by_column(sheet: Sheet, spec: FileSpec, findings: Findings) -> Entries:
         }
         name, area = split_tag(names[at]) if spec.layout == "columns" else (spec.key, None)
         entries.append(Entry(name, Place(sheet.file, place.line, column), area, cells))
-    return Entries(sheet.file, entries, place, list(zip(labels, places, strict=True)))
+    return Entries(sheet.file, entries, place, labels)
+
+
+def _value_column(
+    file: str, names: list[str], rows: list[Row], columns: list[int], findings: Findings
+) -> int:
+    """The column that holds the values of scalars. The others are named as unused."""
+    value = next((at for at, name in enumerate(names) if squash(split_unit(name)[0]) == "value"), 1)
+    for at in (at for at in columns if at != value):
+        name, used = names[at] or f"column {at + 1}", names[value] or "column 2"
+        if any(looks_numeric(row[at]) for _, row in rows):
+            findings.warn(f"{file}: {name} is ignored; the values are those of {used}.")
+        else:
+            findings.ignore(file, [name])
+    for line, row in rows:
+        if value + 1 < len(names) and not names[value + 1] and looks_numeric(row[value + 1]):
+            message = f"{row[0]} has two values, {row[value]} and {row[value + 1]}"
+            findings.fault(Place(file, line, str(value + 2)), message, "Use a decimal point.")
+    return value
 
 
 def _parse_numbers(sheet: Sheet, spec: FileSpec, table: Entries, findings: Findings) -> None:
@@ -360,10 +341,9 @@ def _parse_numbers(sheet: Sheet, spec: FileSpec, table: Entries, findings: Findi
             bare[cell.text] = quantity[1]
             cell.text, cell.units = quantity[1], (*cell.units, quantity[2])
     texts = np.array([cell.text for _, cell in numeric], dtype=object)
-    # Rows keep their padding in the sheet, where a fault is looked up by its stripped text.
-    sheet.cells = np.vectorize(lambda text: bare.get(text.strip(), text.strip()), otypes=[object])(
-        sheet.cells
-    )
+    # An error is looked up in the sheet by the text that is read.
+    as_read = np.vectorize(lambda text: bare.get(text.strip(), text.strip()), otypes=[object])
+    sheet.cells = as_read(sheet.cells)
     for (each, cell), value in zip(numeric, read_numbers(sheet, texts, True, findings), strict=True):
         if each.kind == "flag" and cell.text.casefold() in ("true", "false"):
             value = cell.text.casefold() == "true"
@@ -399,7 +379,7 @@ def _check_ids(spec: FileSpec, table: Entries, findings: Findings) -> None:
 def checked_values(
     entry: Entry, spec: FileSpec, header: Place, findings: Findings
 ) -> dict[str, float] | None:
-    """The entry's numbers by field, with defaults; None if any is at fault."""
+    """The entry's numbers by field, with defaults; None if any has an error."""
     values: dict[str, float] = {}
     sound = True
     for each in (each for each in spec.fields if each.kind != "text"):
@@ -421,10 +401,8 @@ def checked_values(
             values[each.name] = cell.value
     for each in spec.fields:
         if each.name in values and each.at_most in values and values[each.name] > values[each.at_most]:
-            message = (
-                f"{each.name} of {entry.id} ({values[each.name]:g}) is above "
-                f"its {each.at_most} ({values[each.at_most]:g})"
-            )
+            low, high = values[each.name], values[each.at_most]
+            message = f"{each.name} of {entry.id} ({low:g}) is above its {each.at_most} ({high:g})"
             findings.fault(entry.cells[each.name].place, message, "Lower the minimum or raise the maximum.")
             sound = False
     return values if sound else None

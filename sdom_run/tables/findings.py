@@ -1,4 +1,4 @@
-"""Collects faults and warnings, so that a user sees them all at once."""
+"""Collects errors and warnings, so that a user sees them all at once."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -11,13 +11,15 @@ MOST_FAULTS_A_FILE = 25
 
 @dataclass(frozen=True)
 class Place:
+    """Where something stands in the input: a file, a line and a column."""
+
     file: str | None = None
     line: int | None = None
     column: str | None = None
 
 
 class UnreadableError(Exception):
-    """A fault after which the rest of a file means nothing."""
+    """An error after which the rest of a file cannot be read."""
 
     def __init__(self, place: Place, message: str, remedy: str) -> None:
         super().__init__(message)
@@ -26,6 +28,8 @@ class UnreadableError(Exception):
 
 @dataclass
 class Findings:
+    """The errors and warnings that were found while reading."""
+
     faults: list[Fault] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     _counts: Counter[str | None] = field(default_factory=Counter)
@@ -33,6 +37,7 @@ class Findings:
     _said: dict[str, str] = field(default_factory=dict)
 
     def fault(self, place: Place, message: str, remedy: str) -> None:
+        """Record an error once. Past a file's limit, errors are only counted."""
         fault = Fault(message, remedy, place.file, place.line, place.column)
         if fault in self.faults:
             return
@@ -41,6 +46,7 @@ class Findings:
             self.faults.append(fault)
 
     def warn(self, message: str) -> None:
+        """Record a warning once."""
         if message not in self.warnings:
             self.warnings.append(message)
 
@@ -63,10 +69,11 @@ class Findings:
         self.restate("ignored", f"Not used: {'; '.join(parts)}.")
 
     def raise_faults(self) -> None:
+        """Raise an ``InputError`` with all the errors, if there are any."""
         if not self.faults:
             return
         unlisted = [
-            Fault(f"{count - MOST_FAULTS_A_FILE:,} more faults", "Mend those above and check again.", file)
+            Fault(f"{count - MOST_FAULTS_A_FILE:,} more errors", "Mend those above and check again.", file)
             for file, count in self._counts.items()
             if count > MOST_FAULTS_A_FILE
         ]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import lru_cache
 
 from sdom_run.tables.labels import is_hour_label, squash, time_part
 from sdom_run.tables.numbers import looks_numeric
@@ -12,7 +13,9 @@ from sdom_run.tables.units import is_unit
 _SEARCH_COLUMNS = 20
 
 
+@lru_cache(maxsize=4096)
 def is_data(cell: str) -> bool:
+    """Whether a cell is a number, a date or a time of day."""
     return looks_numeric(cell) or is_stamp(cell.strip()) or is_clock(cell.strip())
 
 

@@ -26,6 +26,7 @@ def _bare(label: str) -> str:
 
 
 def is_hour_label(label: str) -> bool:
+    """Whether a column is named as one of hours or time stamps."""
     return _bare(label) in _HOUR_LABELS
 
 

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import lru_cache
 
 import numpy as np
 
@@ -31,7 +32,7 @@ def _bare(text: str) -> str:
 
 
 def parse_number(text: str, decimal: str) -> float:
-    """NaN for anything that is not a number."""
+    """The number in a text with the given decimal mark; NaN if it is none."""
     bare = _bare(text)
     if not _PATTERNS[decimal].fullmatch(bare):
         return math.nan
@@ -40,15 +41,18 @@ def parse_number(text: str, decimal: str) -> float:
 
 
 def is_percentage(text: str) -> bool:
+    """Whether a cell ends in a percent sign."""
     return text.rstrip().endswith("%")
 
 
+@lru_cache(maxsize=4096)  # the top of a file is searched again for each separator
 def looks_numeric(text: str) -> bool:
+    """Whether a cell is a number under either decimal mark."""
     return any(pattern.fullmatch(_bare(text)) for pattern in _PATTERNS.values())
 
 
 def read_numbers(sheet: Sheet, cells: Cells, percent: bool, findings: Findings) -> Array:
-    """All the numeric cells of a file, read together. ``percent`` allows 95% for 0.95."""
+    """Read all the numeric cells of a file by one decimal mark. ``percent`` allows 95% for 0.95."""
     if sheet.separator in (",", None):
         with suppress(ValueError):
             values = cells.astype(float)
@@ -75,12 +79,9 @@ def _decimal_mark(sheet: Sheet, texts: Iterable[str], findings: Findings) -> str
                 either.setdefault("." if "." in text else ",", text)
 
     if len(proof) == 2:
-        point, comma = proof["."], proof[","]
-        first, later = sorted((point, comma), key=lambda text: _find(sheet, text).line or 0)
-        message = (
-            f"{later.strip()!r} and {first.strip()!r} on line {_find(sheet, first).line} "
-            "use different decimal marks"
-        )
+        first, later = sorted(proof.values(), key=lambda text: (_find(sheet, text).line, text != proof["."]))
+        line = _find(sheet, first).line
+        message = f"{later.strip()!r} and {first.strip()!r} on line {line} use different decimal marks"
         raise UnreadableError(_find(sheet, later), message, "Use the point or the comma throughout the file.")
     if proof:
         return next(iter(proof))
@@ -106,4 +107,4 @@ def _decimal_mark(sheet: Sheet, texts: Iterable[str], findings: Findings) -> str
 
 def _find(sheet: Sheet, text: str) -> Place:
     row, column = np.argwhere(sheet.cells == text)[0]
-    return Place(sheet.file, int(sheet.lines[row]), str(column + 1))
+    return sheet.place(row, str(column + 1))

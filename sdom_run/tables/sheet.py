@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,7 +27,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-Cells = NDArray[Any]  # of text
+Cells = np.ndarray  # of str objects
 Row = tuple[int, list[str]]  # line number, cells
 
 
@@ -54,17 +53,22 @@ class Sheet:
             findings.warn(f"{self.file}: {remark}.")
 
     def row(self, index: int) -> list[str]:
+        """The cells of a row, without the spaces around them."""
         return [cell.strip() for cell in self.cells[index]]
+
+    def place(self, index: int, column: str | None = None) -> Place:
+        """The place of a row, or of a cell in it."""
+        return Place(self.file, int(self.lines[index]), column)
 
 
 def unsaved_error(place: Place) -> UnreadableError:
     """The refusal of a formula that was never calculated."""
-    return UnreadableError(
-        place, "this formula has no saved value", "Open the workbook in Excel and save it."
-    )
+    remedy = "Open the workbook in Excel and save it."
+    return UnreadableError(place, "this formula has no saved value", remedy)
 
 
 def make_sheet(file: str, rows: Iterable[Row], separator: str | None) -> Sheet:
+    """Make a sheet of numbered rows, without the blank rows and columns."""
     kept: list[Row] = []
     width = 0
     for line, cells in rows:
@@ -85,7 +89,7 @@ def make_sheet(file: str, rows: Iterable[Row], separator: str | None) -> Sheet:
 def read_sheet(
     path: Path, fit: Callable[[Sheet], float], wide: bool = False, unit_factor: UnitFactor | None = None
 ) -> Sheet:
-    """``fit`` scores how well the top of a sheet looks like the expected table; it picks the separator."""
+    """Read a text file or a workbook. The best score by ``fit`` picks the separator or the sheet."""
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
             raise too_large(path.name, f"{MAX_FILE_BYTES // 10**6} MB")
@@ -114,14 +118,9 @@ def read_sheet(
 def _read_plain(file: str, lines: list[str]) -> Sheet | None:
     """An hour header over nothing but finite numbers and commas; None for anything else."""
     header, body = lines[0].split(","), lines[1 : -1 if lines[-1] == "" else None]
-    if not (
-        body
-        and all(body)
-        and is_hour_label(header[0])
-        and not any(is_hour_label(label) or time_part(label) for label in header[1:])
-        and '"' not in lines[0]
-        and all(map(str.strip, header))
-    ):
+    if len(header) < 2 or '"' in lines[0] or not all(map(str.strip, header)) or not body or not all(body):
+        return None
+    if not is_hour_label(header[0]) or any(is_hour_label(each) or time_part(each) for each in header[1:]):
         return None
     _check_limits(file, len(body), len(header))
     try:
@@ -132,7 +131,7 @@ def _read_plain(file: str, lines: list[str]) -> Sheet | None:
         return None
     cells = np.full((len(body) + 1, len(header)), "", dtype=object)
     cells[0], cells[1:, 0] = header, [line[: line.find(",")] for line in body]
-    return Sheet(file, cells, np.arange(1, len(cells) + 1), ",", numbers) if len(header) > 1 else None
+    return Sheet(file, cells, np.arange(1, len(cells) + 1), ",", numbers)
 
 
 def _find_separator(file: str, lines: list[str], fit: Callable[[Sheet], float]) -> str:
@@ -188,32 +187,19 @@ def _decode(file: str, raw: bytes) -> str:
 
 
 def _refuse_oversized_text(path: Path) -> None:
-    """Counts lines and separators in a stream, before the file is held in memory."""
+    """Count lines and separators in a stream, before the file is held in memory."""
     if path.stat().st_size < _SMALL_BYTES:
         return
-    counts = dict.fromkeys((b"\n", b"\r", *(mark.encode() for mark in _SEPARATORS)), 0)
-    with path.open("rb") as stream:
-        while block := stream.read(1 << 22):
-            for mark in counts:
-                counts[mark] += block.count(mark)
-            # Blank lines do not count towards the limit of hours, so leave them room here.
-            lines = max(counts[b"\n"], counts[b"\r"])
-            if lines > 5 * MAX_HOURS:
-                _check_limits(path.name, lines, 1)
-            if max(counts.values()) > MAX_CELLS:
-                raise too_large(path.name, f"{MAX_CELLS:,} cells")
-            if stream.tell() == len(block):
-                width = max(count for mark, count in counts.items() if mark not in b"\r\n") // (lines + 1)
-                _check_limits(path.name, 1, width // 2)  # decimal commas double the count
-    if _lines_with_cells(path, counts) > MAX_HOURS + HEADER_SEARCH_ROWS:
-        raise too_large(path.name, f"{MAX_HOURS:,} hours")
-
-
-def _lines_with_cells(path: Path, counts: dict[bytes, int]) -> int:
-    if max(counts[b"\n"], counts[b"\r"]) <= MAX_HOURS:
-        return 0
+    lines = rows = cells = 0
     with path.open(encoding="latin-1") as stream:
-        return sum(1 for line in stream if line.strip(' \n\0,;\t|"'))
+        while block := stream.readlines(1 << 20):
+            marks = max(map("".join(block).count, _SEPARATORS))
+            lines, cells = lines + len(block), cells + marks
+            rows += sum(1 for line in block if line.strip(' \n\0,;\t|"'))
+            _check_limits(path.name, 1, marks // len(block) // 2)  # decimal commas double the count
+            _check_limits(path.name, max(rows, lines // 5), 1)  # blank lines are no hours, but take memory
+            if cells > MAX_CELLS:
+                raise too_large(path.name, f"{MAX_CELLS:,} cells")
 
 
 def _check_limits(file: str, rows: int, columns: int) -> None:
@@ -226,4 +212,5 @@ def _check_limits(file: str, rows: int, columns: int) -> None:
 
 
 def too_large(file: str, limit: str) -> UnreadableError:
+    """The refusal of a file that is past a limit."""
     return UnreadableError(Place(file), f"it is past the limit of {limit}", "Use fewer hours or sites.")

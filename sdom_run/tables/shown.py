@@ -27,6 +27,12 @@ def as_text(value: object) -> str:
     return "" if value is None else str(value).upper() if isinstance(value, bool) else str(value)
 
 
+def is_scaled(number_format: str) -> bool:
+    """Whether a format shows numbers in thousands or millions, and has no unit to say so."""
+    styles = (style for _, style in _sections(number_format) if style)
+    return any(shift < 0 and (before + after).strip() in ("", "$", "%") for before, after, shift, _ in styles)
+
+
 def shown(value: float, number_format: str, unit_factor: UnitFactor | None = None) -> str:
     """A number under its format. A unit in the format is applied, if ``unit_factor`` knows it."""
     sections = _sections(number_format)

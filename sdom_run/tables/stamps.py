@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 
 DAY = 1440
 TYPICAL_YEAR = 2000  # for dates without a year; it has a 29 February
+REPEAT_MARK = "[abAB*]"  # after the hour that daylight saving repeats: 2A and 2B, or 2 and 2*
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _ZONES = {
     **{"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3},
@@ -16,13 +17,13 @@ _ZONES = {
     **{"mez": 1, "mesz": 2, "jst": 9, "aest": 10, "aedt": 11, "hst": -10},
 }
 _WITH_SUMMER = {
-    **{
-        "Europe/London": "gmt/bst wet/west",
-        "Europe/Berlin": "cet/cest mez/mesz",
-        "Europe/Athens": "eet/eest",
-    },
-    **{"America/New_York": "est/edt et ept eastern", "America/Chicago": "cst/cdt ct cpt central"},
-    **{"America/Denver": "mst/mdt mt mpt mountain", "America/Los_Angeles": "pst/pdt pt ppt pacific"},
+    "Europe/London": "gmt/bst wet/west",
+    "Europe/Berlin": "cet/cest mez/mesz",
+    "Europe/Athens": "eet/eest",
+    "America/New_York": "est/edt et ept eastern",
+    "America/Chicago": "cst/cdt ct cpt central",
+    "America/Denver": "mst/mdt mt mpt mountain",
+    "America/Los_Angeles": "pst/pdt pt ppt pacific",
 }
 _PLACES = {name: place for place, names in _WITH_SUMMER.items() for name in names.split()}
 _MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*\.?"
@@ -36,7 +37,8 @@ _STAMP = re.compile(
     re.ASCII,
 )
 _CLOCK = re.compile(
-    r"(\d\d?)(?:[:h.]?(\d\d)(?::?(\d\d(?:[.,]\d+)?))?|h)? ?(?:([ap])\.?m\.?)?"
+    rf"(\d\d?)(?:{REPEAT_MARK}(?=:|$))?"
+    r"(?:[:h.]?(\d\d)(?::?(\d\d(?:[.,]\d+)?))?|h)?\*? ?(?:([ap])\.?m\.?)?"
     rf" *\(?(z|[a-z]{{3,4}})? ?({_SHIFT})?\)?",
     re.ASCII,
 )
@@ -44,6 +46,7 @@ _UNTIL = re.compile(r" (?:-|\u2013|to) |/(?=\d{4}-)")
 
 
 def day_minutes(year: float, month: float, day: float) -> float:
+    """The minutes from 1970 to a date; NaN if there is no such date."""
     if year > 9000:  # a placeholder, and the hours after it would leave the calendar
         return nan
     try:
@@ -53,6 +56,7 @@ def day_minutes(year: float, month: float, day: float) -> float:
 
 
 def month_number(text: str) -> float:
+    """The number of a month with an English name; NaN for other text."""
     return _MONTHS.index(text[:3].lower()) + 1 if text[:3].lower() in _MONTHS else nan
 
 
@@ -93,8 +97,7 @@ def _clock(text: str) -> tuple[float, float]:
 
 
 def read_stamp(text: str) -> tuple[float, float, bool, float, float]:
-    """The date with the day first and with the month first, whether it has a year, the time, and the
-    offset from UTC. Of a span, the start."""
+    """Read a stamp, or the start of a span: date day-first, date month-first, has a year, time, offset."""
     text = text.lower()
     start = _UNTIL.split(text)[0]
     if not (match := _STAMP.fullmatch(start if ":" in start else text)):
@@ -111,11 +114,12 @@ def read_clock(text: str) -> tuple[float, float]:
 
 
 def is_stamp(text: str) -> bool:
-    """Digits alone are a number, until their column says otherwise."""
+    """Whether a text is a date, with or without a time. Digits alone count as a number."""
     return not text.replace(".", "", 1).isdigit() and read_stamp(text)[3] >= 0
 
 
 def is_clock(text: str) -> bool:
+    """Whether a text is a time of day, such as ``23:00`` or ``11 PM``."""
     return bool(re.search(r"\d:\d|\d ?[ap]\.?m|\dh\d", text.lower())) and read_clock(text)[0] >= 0
 
 

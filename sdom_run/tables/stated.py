@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from sdom_run.tables.findings import Findings, Place
 from sdom_run.tables.spec import Field
-from sdom_run.tables.units import conversion, is_unstated
+from sdom_run.tables.units import conversion, is_doubtful_mass, is_unstated
 
 PERCENT = Fraction(1, 100)
 # Other ways to state the same numbers.
@@ -13,7 +13,7 @@ _ALSO = {"USD/kW-year": "USD/kW", "share": "1/year", "cycles": "cycles"}
 
 
 def unit_factor(field: Field, unit: str, hourly: bool = False) -> Fraction | None:
-    """In an hourly table, a row's energy stands for its power and a price may leave out its MWh."""
+    """The factor from a unit to the field's own. If ``hourly``, MWh may stand for MW, USD for USD/MWh."""
     also = {"MW": "MWh", "USD/MWh": "USD"} if hourly else _ALSO
     other = field.other_unit or also.get(field.unit, field.unit)
     return conversion(unit, field.unit) or conversion(unit, other)
@@ -27,7 +27,10 @@ def stated_factor(
     wanted = f"in {field.unit}" if field.unit not in ("", "share") else "as a plain number"
     remedy = f"Give the numbers {wanted}, and correct or delete the unit."
     for unit, factor in factors.items():
-        if factor is None:
+        if factor is None and is_doubtful_mass(unit) and "t" in field.unit.split("/"):
+            message = f"{name} is stated in {unit!r}, which may mean a metric ton or a million of them"
+            findings.fault(place, message, "Write t for metric tons, or Mt for millions.")
+        elif factor is None:
             findings.fault(place, f"{name} is stated in {unit!r}, which cannot be converted", remedy)
     known = {factor for factor in factors.values() if factor}
     if len(known) > 1:
@@ -36,7 +39,7 @@ def stated_factor(
 
 
 def refuse_doubtful_percent(name: str, highest: float, place: Place, findings: Findings) -> None:
-    """Spreadsheets save 85% as 0.85, and leave the sign in the unit."""
+    """Refuse numbers below 1 under ``%``: spreadsheets save 85% as 0.85, and keep the unit."""
     if 0 < highest < 1:
         message = f"{name} is stated in %, so {highest:g} could mean {highest:g}% or {100 * highest:g}%"
         findings.fault(place, message, "Put the % sign in the cells, or give shares and delete the unit.")

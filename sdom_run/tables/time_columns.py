@@ -14,11 +14,12 @@ from sdom_run.tables import stamps
 from sdom_run.tables.labels import is_hour_label, time_part
 from sdom_run.tables.numbers import looks_numeric, parse_number
 from sdom_run.tables.sheet import Cells
-from sdom_run.tables.stamps import DAY, TYPICAL_YEAR, label_offset, read_stamp
+from sdom_run.tables.stamps import DAY, REPEAT_MARK, TYPICAL_YEAR, label_offset, read_stamp
 
 Calendar = Literal["dated", "typical"] | None  # a typical year has months and days, but no year of its own
 _TIME_WORD = re.compile(r"dat[aeu]|time|stamp|period|fecha|zeit|utc|epoch|hour|day", re.IGNORECASE)
 _END_WORD = re.compile(r"(?<![a-z])(end|ending|he)(?![a-z])|(hour|time|interval|period)end", re.IGNORECASE)
+_MARKED_HOUR = re.compile(rf"^(?:HE)?( ?0?[0-3]) ?{REPEAT_MARK}$")
 _EXCEL_1970 = 25569
 _PART_RANGES = {"year": (1900, 2200), "month": (1, 12), "day": (1, 31), "hour": (0, 24), "minute": (0, 60)}
 
@@ -37,13 +38,14 @@ class Times:
 
 
 def _whole_number(text: str) -> float:
-    """Hours are whole, so 1,000 and 1.000 can only be a thousand."""
+    """Read a number of hours, in which 1,000 and 1.000 can only be a thousand."""
     if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
         return float(re.sub(r"\D", "", text))
     return parse_number(text, "," if "," in text else ".")
 
 
 def hour_numbers(texts: list[str]) -> Array:
+    """Read a column of hour numbers; NaN for a cell that is no number."""
     with suppress(ValueError, OverflowError):
         return np.fromiter(map(int, texts), float, len(texts))
     if all(re.fullmatch(r"\d+[.,]0+", text) for text in texts):  # every hour is formatted with decimals
@@ -61,18 +63,19 @@ def counts_up(texts: list[str]) -> bool:
 
 
 def _within(numbers: Array, low: float, high: float) -> bool:
-    """Cells that are no numbers are named later."""
+    """Whether most cells are numbers, and those in a range. The others are named later."""
     known = numbers[np.isfinite(numbers)]
     return 2 * len(known) > len(numbers) and low <= known.min() and known.max() <= high
 
 
 class TimeColumns:
-    """``free`` are the columns that may tell the time: all but those known to hold values."""
+    """The columns that tell the time, sought among the ``free`` ones, not known to hold values."""
 
     def __init__(self, labels: list[str], body: Cells, free: list[int]) -> None:
         self._labels, self._body, self._free = labels, body, free
         self._clocks = [at for at in free if any(map(stamps.is_clock, self._texts(at, 3)))]
         self._stamps = [at for at in free if at not in self._clocks and self._holds_stamps(at)]
+        self._plain = [at for at in free if at not in self._clocks and at not in self._stamps]
         self._parts = self._find_parts()
 
     def _texts(self, at: int, rows: int | None = None) -> list[str]:
@@ -81,19 +84,35 @@ class TimeColumns:
     def _numbers(self, at: int) -> Array:
         return hour_numbers([text.removeprefix("HE") for text in self._texts(at)])
 
+    def _hours(self, at: int, days: Times) -> Array:
+        """A column of hours or periods, with the repeated hour of the autumn under its usual number."""
+        hours = self._numbers(at)
+        for row in np.flatnonzero(np.isnan(hours)):
+            if marked := _MARKED_HOUR.match(self._body[row, at].strip()):
+                hours[row] = int(marked[1])
+        usual = np.flatnonzero(hours != 25)
+        for gap in np.flatnonzero(np.diff(usual) > 1):  # 1, 2, 25, 3
+            before, after = usual[gap : gap + 2]
+            low, high = sorted(hours[[before, after]])
+            if high == low + 1 <= 4 and days.calendar and np.ptp(days.minutes[before : after + 1]) == 0:
+                hours[before + 1 : after] = low
+        return hours
+
+    def _varies(self, at: int) -> bool:
+        return len(set(self._body[:, at])) > 1 or len(self._body) == 1
+
     def _holds_stamps(self, at: int) -> bool:
         top = self._texts(at, 3)
         # Stamps in an unknown form must not be passed over as remarks.
-        if any(map(stamps.is_stamp, top)) or (
-            len(set(top)) > 1 and all(re.search(r"\d:\d\d", t) for t in top)
-        ):
+        timed = len(set(top)) > 1 and all(re.search(r"\d:\d\d", text) for text in top)
+        if timed or any(map(stamps.is_stamp, top)):
             return True
         if not (at == 0 or _TIME_WORD.search(self._labels[at])) or not _within(hour_numbers(top), 2e4, 3e13):
             return False
         return _within(numbers := self._numbers(at), 2e4, 8e4) or _within(numbers, 19e6, 3e13)
 
     def _find_parts(self) -> dict[str, int]:
-        plain = [at for at in self._free if at not in self._stamps and at not in self._clocks]
+        plain = self._plain
         parts = {part: at for at in reversed(plain) if (part := time_part(self._labels[at]))}
         if {"month", "day"} <= parts.keys() or self._stamps:
             return parts
@@ -112,22 +131,22 @@ class TimeColumns:
     @cached_property
     def counter(self) -> int | None:
         """The column that numbers the rows, if any is named so."""
-        named = [at for at in self._free if is_hour_label(self._labels[at])]
-        named = [at for at in named if at not in self._stamps and at not in self._clocks]
+        named = [at for at in self._plain if is_hour_label(self._labels[at])]
         return max(named, key=lambda at: len(set(self._body[:, at])) if len(named) > 1 else 0, default=None)
 
     def columns(self) -> set[int]:
+        """All columns that hold a time or are named for one."""
         named = (at for at in self._free if is_hour_label(self._labels[at]) or time_part(self._labels[at]))
         return {*self._stamps, *self._clocks, *self._parts.values(), *named}
 
     def readings(self) -> Iterator[Times]:
-        """The best first: whole stamps, those in UTC before the others, then dates with their hours."""
+        """The ways to read the times, best first: whole stamps, UTC in front, then dates with hours."""
         dates = []
         for at in sorted(self._stamps, key=lambda at: np.isnan(label_offset(self._labels[at]))):
             times = self._read_stamps(at)
             if not np.any(times.minutes % DAY > 0) and np.isfinite(times.minutes).any():
                 dates.append(times)
-            elif len(set(self._body[:, at])) > 1 or len(self._body) == 1:
+            elif self._varies(at):
                 yield times
         if {"month", "day"} <= self._parts.keys():
             dates.insert(0, self._read_parts())
@@ -183,12 +202,10 @@ class TimeColumns:
         def joined(columns: list[int], clock: Array, ending: bool, offsets: Array | float = np.nan) -> Times:
             offsets = np.where(np.isnan(offsets), label_offset(self._labels[columns[0]]), offsets)
             offsets = np.where(np.isnan(offsets), days.offsets, offsets)
-            minutes = days.minutes + clock
-            return Times(
-                days.columns + columns, minutes, days.calendar, offsets, ending, days.minutes, days.twin
-            )
+            minutes, used = days.minutes + clock, days.columns + columns
+            return Times(used, minutes, days.calendar, offsets, ending, days.minutes, days.twin)
 
-        for at in (at for at in self._clocks if len(set(self._body[:, at])) > 1 or len(self._body) == 1):
+        for at in filter(self._varies, self._clocks):
             clock, offsets = np.array(list(map(stamps.read_clock, self._texts(at))), float).T
             ending = bool(_END_WORD.search(self._labels[at])) or (DAY in clock and 0 not in clock)
             yield joined([at], clock, ending, offsets)
@@ -197,12 +214,9 @@ class TimeColumns:
         beside = max(days.columns) + 1 if days.calendar else None
         named = [at for at in self._free if time_part(self._labels[at]) == "hour"]
         periods = [at for at in self._free if days.calendar and "period" in self._labels[at].lower()]
-        for at in dict.fromkeys(
-            each for each in (*named, self.counter, beside, *periods) if each is not None
-        ):
-            if at not in self._free or at in (*self._stamps, *self._clocks, minute):
-                continue
-            if not _within(numbers := self._numbers(at), 0, np.inf):
+        candidates = dict.fromkeys((*named, self.counter, beside, *periods))
+        for at in (at for at in candidates if at is not None and at != minute and at in self._plain):
+            if not _within(numbers := self._hours(at, days), 0, np.inf):
                 continue
             low, high, step = np.nanmin(numbers), np.nanmax(numbers), 60.0
             if high > 25 and len(set(numbers)) == len(numbers) and len(set(days.minutes)) > 1:
@@ -226,7 +240,7 @@ class TimeColumns:
 
 
 def _spread(days: Times) -> Times:
-    """Dates without hours: the rows of each fill its day, if the dates run forward."""
+    """Give hours to bare dates that run forward: the rows of each fill its day."""
     most = int(np.unique(days.minutes, return_counts=True)[1].max())
     if (np.diff(days.minutes) >= 0).all():
         rank = np.arange(len(days.minutes)) - np.searchsorted(days.minutes, days.minutes)
@@ -246,7 +260,7 @@ def _through_clock_changes(times: Times) -> Iterator[Times]:
         return
     clock, day = times.minutes - times.days, np.unique(times.days, return_inverse=True)[1]
     ends = np.zeros(day.max() + 1)
-    np.maximum.at(ends, day, clock + np.median(np.abs(np.diff(clock))) * (not times.ending))
+    np.maximum.at(ends, day, clock if times.ending else clock + np.median(np.abs(np.diff(clock))))
     if (changed := (np.abs(DAY - ends[day]) == 60) & (clock >= 120)).any():
         changed &= (day < day.max()) | (ends[day] > DAY)  # the last day may just end early
-        yield replace(times, minutes=times.minutes + changed * (DAY - ends[day]))
+        yield replace(times, minutes=times.minutes + np.where(changed, DAY - ends[day], 0))

@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta, timezone
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sdom_run.arrays import Array, Mask
-from sdom_run.tables.findings import MOST_FAULTS_A_FILE, Findings, Place, UnreadableError
+from sdom_run.tables.findings import MOST_FAULTS_A_FILE, Findings, UnreadableError
 from sdom_run.tables.sheet import Sheet
 from sdom_run.tables.stamps import DAY, TYPICAL_YEAR, label_zone, zone_offset
 from sdom_run.tables.time_columns import Calendar, Times
@@ -19,6 +20,8 @@ WIDEST_ZONE = 14 * 60  # minutes from UTC
 
 @dataclass(frozen=True)
 class Timeline:
+    """The times of a table's rows, in order and on one clock."""
+
     minutes: Array  # the start of each row, on the clock of the first
     step: float
     calendar: Calendar = None
@@ -30,11 +33,13 @@ class Timeline:
 
     @property
     def start(self) -> datetime:
+        """The start of the first row, with its zone if one is stated."""
         zone = None if self.offset is None else timezone(timedelta(minutes=self.offset))
         return datetime(1970, 1, 1, tzinfo=zone) + timedelta(minutes=float(self.minutes[0]))
 
     @property
     def leap_rows(self) -> Mask:
+        """Which rows fall on 29 February."""
         return _is_leap_day(self.minutes) & (self.calendar is not None)
 
 
@@ -86,7 +91,7 @@ def _is_sunday_night(minutes: Array, months: tuple[int, ...]) -> Mask:
 
 
 def _without_clock_changes(minutes: Array, step: float) -> Array | None:
-    """None unless every jump is the skipped or the repeated hour of daylight saving."""
+    """The times without daylight saving; None if any jump is not its skipped or repeated hour."""
     jumps = _jumps(minutes, step, "dated")
     at = np.flatnonzero(jumps)
     if not len(at) or (np.abs(jumps[at]) != 60).any() or (np.diff(jumps[at]) == 0).any():
@@ -109,7 +114,7 @@ def arrange(times: Times, blank: Mask) -> tuple[Rows, Timeline] | None:
     rows = np.arange(len(minutes))
     rows = rows[::-1] if np.sign(np.diff(minutes)).sum() < 0 else rows
     line = Timeline(minutes, step, calendar, offset, times.twin)
-    starts = minutes - step * times.ending
+    starts = minutes - (step if times.ending else 0)
 
     if calendar == "dated" and offset is None:
         skipped = blank & _is_sunday_night(minutes, (3,))  # the skipped hour may have an empty row
@@ -138,7 +143,7 @@ def with_clocks(
     offset = zone_offset(zone, line.minutes[0], line.changes_clock) if line.offset is None else line.offset
     line = replace(line, zone=zone, offset=offset)
     for times, other in zip(readings[1:], zones, strict=True):
-        apart = (times.minutes - line.step * times.ending)[rows] - line.minutes
+        apart = (times.minutes - (line.step if times.ending else 0))[rows] - line.minutes
         is_end = labels[times.columns[0]].lower() in ("to", "until", "stop")
         if is_end or {*used} & {*times.columns} or not (np.abs(apart) <= WIDEST_ZONE).all():
             continue
@@ -153,17 +158,16 @@ def with_clocks(
 
 
 def is_sub_hourly(times: Times) -> bool:
+    """Whether the usual step between rows is less than an hour."""
     return _step(times.minutes[np.isfinite(times.minutes)]) < 60
 
 
 def report_disorder(
     times: Times, body: Sheet, labels: list[str], others: Iterable[int], findings: Findings
 ) -> Timeline:
-    """Names what kept ``arrange`` from an order. ``others`` are columns that may tell repeats apart."""
+    """Report why ``arrange`` found no order. ``others`` are columns that may tell repeats apart."""
     column = labels[times.columns[-1]] or str(times.columns[-1] + 1)
-
-    def at(row: int) -> Place:
-        return Place(body.file, int(body.lines[row]), column)
+    at = partial(body.place, column=column)
 
     def text(row: int) -> str:
         return " ".join(cell.strip() for cell in body.cells[row, times.columns])

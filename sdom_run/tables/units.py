@@ -21,17 +21,9 @@ _NAMES: list[tuple[str, Fraction | int, str]] = [
     ("1 share fraction frac pu ratio factor multiplier unitless dimensionless cf decimal", 1, ""),
     ("cycle count number # flag binary bool boolean", 1, ""),
     ("deg degree °", 1, "degree"),
-    *(
-        ("t tonne", 1, "t"),
-        ("kt ktonne kilotonne", 10**3, "t"),
-        ("kg", Fraction(1, 10**3), "t"),
-        ("g gram", Fraction(1, 10**6), "t"),
-    ),
-    *(
-        ("lb", Fraction("0.00045359237"), "t"),
-        ("megatonne mtonne mmt", 10**6, "t"),
-        ("gigatonne", 10**9, "t"),
-    ),
+    *(("t tonne", 1, "t"), ("kt ktonne kilotonne", 10**3, "t"), ("megatonne mtonne mmt", 10**6, "t")),
+    *(("gigatonne", 10**9, "t"), ("kg", Fraction(1, 10**3), "t"), ("g gram", Fraction(1, 10**6), "t")),
+    ("lb", Fraction("0.00045359237"), "t"),
     ("billion", 10**9, ""),
 ]
 _ATOMS = {name: (Fraction(size), bases.split()) for names, size, bases in _NAMES for name in names.split()}
@@ -47,7 +39,7 @@ _BRACKETS = re.compile(r"\s*[(\[\uff08]((?:[^()\[\]\uff09]|\([^()]*\))*)[)\]\uff
 
 
 def _words(text: str) -> list[str]:
-    # Only the case tells Mt from MT, a metric ton, and Gt from GT, a gas turbine.
+    # Only the case tells Mt from MT, a metric ton, and Gt from GT, which is common in ids.
     text = re.sub(r"(?<![A-Za-z])([MG])t(?=co|[^a-z]|$)", lambda m: f"{_TONNES[m[1]]} ", text)
     text = re.sub(r"metric[ _]ton(ne)?", "tonne", text, flags=re.IGNORECASE)
     text = re.sub(r"p\.u\.?|per[ -]unit|^0 ?(-|/|to|or|\.\.) ?1$", "pu", text.strip().lower())
@@ -65,7 +57,7 @@ def _words(text: str) -> list[str]:
 
 @lru_cache(maxsize=1024)
 def _measure(text: str) -> Measure | None:
-    """All that follows a slash divides: USD/kW-year is USD/kW/year."""
+    """The size and dimension of a unit. All after a slash divides: USD/kW-year is USD/kW/year."""
     size, powers, sign = Fraction(1), Counter[str](), 1
     words = _words(text)
     for word in words:
@@ -82,12 +74,13 @@ def _measure(text: str) -> Measure | None:
 
 
 def conversion(stated: str, wanted: str) -> Fraction | None:
-    """What turns a number in the stated unit into one in the wanted unit; None if nothing does."""
+    """The factor from the stated unit to the wanted one; None if they measure different things."""
     have, want = _measure(stated), _measure(wanted or "1")
     return have[0] / want[0] if have and want and have[1] == want[1] else None
 
 
 def is_unstated(text: str) -> bool:
+    """Whether a cell is blank, or a placeholder such as a dash."""
     return text.strip("[]() ").lower() in _BLANK
 
 
@@ -104,20 +97,23 @@ def is_unit(text: str) -> bool:
 def _is_telling(word: str) -> bool:
     """Whether a word can only be a unit."""
     bases = set(_ATOMS.get(word, (1, ()))[1])
-    return (
-        (len(word) > 1 and bool(bases & {"W", "USD", "Btu", "t"}))
-        or word == "%"
-        or bool(_FOREIGN.fullmatch(word))
-    )
+    is_physical = len(word) > 1 and bool(bases & {"W", "USD", "Btu", "t"})
+    return is_physical or word == "%" or bool(_FOREIGN.fullmatch(word))
+
+
+def is_doubtful_mass(text: str) -> bool:
+    """Whether a unit has ``MT`` or ``mt`` in it, which may be a tonne or a million tonnes."""
+    return "mt" in _words(text)
 
 
 def is_unit_label(label: str) -> bool:
+    """Whether a label heads a column of units."""
     return bool(re.search(r"(?<![a-z])(units?|uom|unidades?|einheit|currency)$", label.lower().strip(" :)]")))
 
 
 @lru_cache(maxsize=4096)
 def split_unit(label: str) -> tuple[str, str]:
-    """``Load (kW)``, ``Load_kW`` and ``Load in kW`` are Load, in kW. The unit is empty if none is stated."""
+    """Split ``Load (kW)``, ``Load_kW`` or ``Load in kW`` into a name and a unit, which may be empty."""
     for match in _BRACKETS.finditer(label):
         for part in re.split("[,;]", match[1]):
             if is_unit(part) or is_unstated(match[1]) or any(map(_is_telling, _words(part))):

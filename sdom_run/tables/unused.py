@@ -27,9 +27,10 @@ def name_unused(
     others: Iterable[FileSpec],
     findings: Findings,
 ) -> None:
-    """A mistyped optional field is refused: its default would be used unseen."""
+    """Name the labels that are not used. A mistyped field is an error, or its default would go unseen."""
     known = {squash(name): each for each in spec.fields for name in (each.name, *each.aliases)}
     absent = [name for name, each in known.items() if each.name not in given]
+    tables = [each for each in others if each.layout not in ("series", "profiles")]
     named = []
     for label, place in labels:
         bare = split_remark(split_unit(label)[0])[0]
@@ -43,10 +44,8 @@ def name_unused(
         else:
             close = close or get_close_matches(squash(bare), known, n=1)
             hints = [f"did you mean {known[name].name}?" for name in close]
-            owners = [
-                each.root for each in others if each.layout not in ("series", "profiles") and each.field(bare)
-            ]
-            hints = [f"a field of {some(owners)}"] * bool(owners) + hints
+            if owners := [each.root for each in tables if each.field(bare)]:
+                hints.insert(0, f"a field of {some(owners)}")
             named.append(f"{label} ({'; '.join(hints)})" if hints else label)
     if named:
         verb = "is unknown and is" if len(named) == 1 else "are unknown and are"

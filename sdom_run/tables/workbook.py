@@ -3,21 +3,21 @@
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from xml.etree.ElementTree import fromstring, iterparse
 
-import openpyxl
+from openpyxl.cell.read_only import ReadOnlyCell
+from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils import coordinate_to_tuple, get_column_letter, range_boundaries
-from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 from openpyxl.xml.constants import SHEET_MAIN_NS
 
 from sdom_run.errors import some
 from sdom_run.tables.findings import Place, UnreadableError
 from sdom_run.tables.numbers import looks_numeric
 from sdom_run.tables.sheet import UNSAVED, Row, Sheet, make_sheet, too_large
-from sdom_run.tables.shown import UnitFactor, as_text, shown
+from sdom_run.tables.shown import UnitFactor, as_text, is_scaled, shown
 from sdom_run.tables.spec import MAX_FILE_BYTES
 from sdom_run.tables.units import is_unit
 
@@ -36,22 +36,24 @@ class _Marks:
 
 
 def read_workbook(path: Path, fit: Callable[[Sheet], float], unit_factor: UnitFactor | None) -> Sheet:
-    """The one sheet that holds the table; a visible one goes before a hidden one."""
+    """Read the one sheet that holds the table; a visible one goes before a hidden one."""
     try:
         with path.open("rb") as stream, zipfile.ZipFile(stream) as parts, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions; lost sheets are counted below
             if sum(item.file_size for item in parts.infolist()) > MAX_FILE_BYTES:
                 raise too_large(path.name, f"{MAX_FILE_BYTES // 10**6} MB once unpacked")
-            book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
-            main = next(name for name in parts.namelist() if re.search(r"(?i)workbook\d*\.xml$", name))
-            listing = fromstring(parts.read(main))
+            reader = ExcelReader(stream, read_only=True, data_only=True)
+            reader.read()
+            book, listing = reader.wb, fromstring(parts.read(reader.parser.workbook_part_name))
             if not 0 < len(book.sheetnames) == len(listing.findall(f"*/{{{SHEET_MAIN_NS}}}sheet")):
                 raise ValueError("a sheet cannot be opened, as in the Strict Open XML format")
             stale = any(each.get("fullCalcOnLoad") in _TRUE for each in listing.findall("{*}calcPr"))
-            sheets = {
-                each.title: _read(path.name, each, _marks(parts, each._worksheet_path, stale), unit_factor)
-                for each in book.worksheets
-            }
+            part_of = {each.name: link.target for each, link in reader.parser.find_sheets()}
+            sheets = {}
+            for each in book.worksheets:
+                each.reset_dimensions()  # some programs record a wrong size
+                marks = _marks(parts, part_of[each.title], stale)
+                sheets[each.title] = _read(path.name, each.rows, marks, unit_factor)
     except UnreadableError:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
@@ -71,7 +73,7 @@ def read_workbook(path: Path, fit: Callable[[Sheet], float], unit_factor: UnitFa
 
 
 def _marks(parts: zipfile.ZipFile, name: str, stale: bool) -> _Marks:
-    """In a ``stale`` workbook, which asks to be calculated, some programs save 0 for every formula."""
+    """Scan a sheet's XML. In a ``stale`` workbook, some programs save 0 for every formula."""
     marks, row = _Marks(), 0
     if not _MARKED.search(parts.read(name)):
         return marks
@@ -84,7 +86,8 @@ def _marks(parts: zipfile.ZipFile, name: str, stale: bool) -> _Marks:
             marks.hidden_columns.append(range(int(element.attrib["min"]), int(element.attrib["max"]) + 1))
         elif tag == "row":
             row, column = int(float(element.get("r", row + 1))), 0
-            marks.hidden_rows.update([row] * hidden)
+            if hidden:
+                marks.hidden_rows.add(row)
             for cell in element:
                 column = coordinate_to_tuple(cell.attrib["r"])[1] if "r" in cell.attrib else column + 1
                 if cell.find("{*}f") is None:
@@ -100,18 +103,21 @@ def _marks(parts: zipfile.ZipFile, name: str, stale: bool) -> _Marks:
     return marks
 
 
-def _read(file: str, source: ReadOnlyWorksheet, marks: _Marks, unit_factor: UnitFactor | None) -> Sheet:
-    source.reset_dimensions()  # some programs record a wrong size
+def _read(
+    file: str, source: Iterable[Iterable[ReadOnlyCell]], marks: _Marks, unit_factor: UnitFactor | None
+) -> Sheet:
     filled: set[int] = set()
+    formats: dict[str, ReadOnlyCell] = {}  # with the first cell of each
+
+    def text_of(cell: ReadOnlyCell) -> str:
+        if type(cell.value) not in (int, float) or not cell.has_style:
+            return as_text(cell.value)
+        formats.setdefault(number_format := cell.number_format, cell)
+        return shown(cell.value, number_format, unit_factor)
 
     def rows() -> Iterator[Row]:
-        for line, row in enumerate(source.rows, 1):
-            texts = [
-                shown(cell.value, cell.number_format, unit_factor)
-                if type(cell.value) in (int, float) and cell.has_style
-                else as_text(cell.value)
-                for cell in row
-            ]
+        for line, row in enumerate(source, 1):
+            texts = list(map(text_of, row))
             for column in marks.unsaved.get(line, ()):
                 texts[column - 1] = UNSAVED
             if marks.hidden_columns:
@@ -123,11 +129,17 @@ def _read(file: str, source: ReadOnlyWorksheet, marks: _Marks, unit_factor: Unit
     for noun, hidden in (("rows", sorted(marks.hidden_rows & set(sheet.lines))), ("columns", columns)):
         if hidden:
             sheet.remarks.append(f"hidden {noun} are read like the others: {some(hidden)}")
+    for cell in (formats[each] for each in formats if is_scaled(each)):
+        sheet.remarks.append(
+            f"the format {cell.number_format} scales numbers down, and they are read as shown: "
+            f"{cell.coordinate} holds {cell.value} and is read as {text_of(cell)}. "
+            "To use the stored numbers, give the cells the format General"
+        )
     return sheet
 
 
 def _spread(rows: dict[int, list[str]], marks: _Marks) -> Iterator[Row]:
-    """A merged number, unit or name among numbers holds for all that it covers. A title does not."""
+    """Copy a merged number, unit or name among numbers to all that it covers, but not a title."""
     width = max(map(len, rows.values()), default=0)
     for left, top, right, bottom in marks.merged:
         covered = [rows[line] for line in range(top, min(bottom, len(rows)) + 1)]

@@ -3,14 +3,20 @@
 import csv
 import io
 import re
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import datetime, timedelta
 
 import openpyxl
 
 from tests.helpers import SMALL
 
+EVERY_FILE = "formulations.hydro=daily", "formulations.imports=linear", "formulations.exports=linear"
 NUMBER = re.compile(r"-?\d+(\.\d+)?")
+
+
+def contents(case):
+    """All that a case holds but its start, which only forms with dates have."""
+    return asdict(case) | {"start": None}
 
 
 def rows_of(text):

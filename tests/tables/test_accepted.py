@@ -1,12 +1,13 @@
 """Files that give the same result as the clean ones."""
 
+from contextlib import contextmanager
+
+import numpy as np
 import pytest
 
 from tests.audit import audit
 from tests.helpers import SMALL, hourly, read, run, write_files
-from tests.tables.forms import Form, edited, rows_of
-
-EVERY_FILE = "formulations.hydro=daily", "formulations.imports=linear", "formulations.exports=linear"
+from tests.tables.forms import EVERY_FILE, Form, contents, edited, rows_of
 
 
 @pytest.fixture(scope="module")
@@ -17,17 +18,37 @@ def clean_cost(tmp_path_factory):
     return result.total_cost
 
 
+@contextmanager
+def untouched(folder, files):
+    before = {path: path.read_bytes() for path in write_files(folder, files).glob("*.*")}
+    yield folder
+    assert before == {path: path.read_bytes() for path in folder.glob("*.*")}
+
+
+def remarkable(warnings):
+    return [each for each in warnings if "not a year" not in each and not each.startswith("Not used:")]
+
+
+@pytest.fixture
+def same_case(tmp_path, clean):
+    """Every number and id is that of the clean files, so no solve is needed."""
+
+    def check(files, *overrides, **differences):
+        with untouched(tmp_path / "case", files) as folder:
+            case, warnings = read(folder, *EVERY_FILE, *overrides)
+        np.testing.assert_equal(contents(case), clean[0] | differences)
+        assert remarkable(warnings) == []
+
+    return check
+
+
 @pytest.fixture
 def same_cost(tmp_path, clean_cost):
-    def check(files, *overrides):
-        folder = write_files(tmp_path / "case", files)
-        before = {path: path.read_bytes() for path in folder.glob("*.*")}
-        result = run(folder, *EVERY_FILE, *overrides)
+    def check(files):
+        with untouched(tmp_path / "case", files) as folder:
+            result = run(folder, *EVERY_FILE)
         assert result.total_cost == pytest.approx(clean_cost, rel=1e-9)
-        assert [
-            each for each in result.warnings if "not a year" not in each and each[:9] != "Not used:"
-        ] == []
-        assert before == {path: path.read_bytes() for path in folder.glob("*.*")}
+        assert remarkable(result.warnings) == []
         return result
 
     return check
@@ -44,14 +65,14 @@ def same_cost(tmp_path, clean_cost):
         lambda name: name.replace("BalancingUnits", "Balancing_units_2030").replace("scalars", "Scalars"),
     ],
 )
-def test_file_names(same_cost, rename):
-    same_cost({rename(name): text for name, text in SMALL.items()})
+def test_file_names(same_case, rename):
+    same_case({rename(name): text for name, text in SMALL.items()})
 
 
-def test_stray_files(same_cost, tmp_path):
+def test_stray_files(same_case, tmp_path):
     write_files(tmp_path / "case" / "results", {"Load_hourly.csv": "old"})
     strays = ["Set_k(SolarPV).txt", "Load_hourly.gdx", "~$Load_hourly.csv", "._scalars.csv", "notes.csv"]
-    same_cost(SMALL | dict.fromkeys(strays, b"\x00\x05junk"))
+    same_case(SMALL | dict.fromkeys(strays, b"\x00\x05junk"))
 
 
 @pytest.mark.parametrize(
@@ -84,27 +105,27 @@ def test_stray_files(same_cost, tmp_path):
     ],
     ids=str,
 )
-def test_forms(same_cost, form):
-    same_cost(dict(Form(**form).apply(name, text) for name, text in SMALL.items()))
+def test_forms(same_case, form):
+    same_case(dict(Form(**form).apply(name, text) for name, text in SMALL.items()))
 
 
-def test_a_series_without_even_a_header(same_cost):
+def test_a_series_without_even_a_header(same_case):
     values = [row[1] for row in rows_of(SMALL["Load_hourly.csv"])[1:]]
-    same_cost(SMALL | {"Load_hourly.csv": "\n".join(values)})
+    same_case(SMALL | {"Load_hourly.csv": "\n".join(values)})
 
 
 @pytest.mark.parametrize("corner", ["Parameter", "ScalarInputs", ""])
-def test_first_header(same_cost, corner):
+def test_first_header(same_case, corner):
     storage = {"StorageData.csv": corner + SMALL["StorageData.csv"]}
-    same_cost(SMALL | storage | edited("scalars.csv", "Parameter", corner))
+    same_case(SMALL | storage | edited("scalars.csv", "Parameter", corner))
 
 
-def test_names_need_not_come_first_and_remarks_are_passed_over(same_cost):
+def test_names_need_not_come_first_and_remarks_are_passed_over(same_case):
     files = {}
     for name in ("scalars.csv", "StorageData.csv"):
         header, *body = ([*row[1:], row[0]] for row in rows_of(SMALL[name]))
         files[name] = Form().save([["Notes", *header], *(["from a survey", *row] for row in body)])
-    same_cost(SMALL | files)
+    same_case(SMALL | files)
 
 
 def test_other_names_of_alphas_and_percentages(same_cost):
@@ -123,8 +144,8 @@ def test_other_names_of_alphas_and_percentages(same_cost):
         'Component,Formulation,Description\nHydro,RunOfRiverFormulation,Fixed, or "as given"\n',
     ],
 )
-def test_formulations_file(same_cost, text):
-    same_cost(SMALL | {"formulations.csv": text})
+def test_formulations_file(same_case, text):
+    same_case(SMALL | {"formulations.csv": text})
 
 
 @pytest.mark.parametrize("name", ["001", "1.10", "NA", "83", "São João"])
@@ -144,11 +165,11 @@ def test_an_id_with_a_spreadsheets_decimal_finds_its_profile(same_cost, file):
 
 
 @pytest.mark.parametrize("hours", [30, 8784, 17520])
-def test_files_longer_than_the_horizon(same_cost, tmp_path, hours):
+def test_files_longer_than_the_horizon(same_case, tmp_path, hours):
     files = dict(SMALL)
     for name, text in SMALL.items():
         header, *body = rows_of(text)
         if header[0] == "*Hour":
             files[name] = Form().save([header, *([hour + 1, *body[hour % 24][1:]] for hour in range(hours))])
-    same_cost(files, "n_hours=24")
+    same_case(files, "n_hours=24", year_hours=(8784 if hours == 8784 else 8760,))
     assert read(tmp_path / "case")[0].hours == hours

@@ -100,6 +100,38 @@ def test_periods_through_a_change_of_the_clock(opened, per_hour, sunday, hours, 
     assert list(load) == list(range(len(cells) // per_hour))
 
 
+def autumn(hours, row="{day},{hour},{value}", days=(26, 27, 28), sunday=27):
+    """Rows whose values count up, with the given hours on one day."""
+    times = [(day, hour) for day in days for hour in (hours if day == sunday else range(1, 25))]
+    return [row.format(day=f"2030-10-{day}", hour=hour, value=at) for at, (day, hour) in enumerate(times)]
+
+
+@pytest.mark.parametrize("night", ["1 2 25 3", "1 2 3 25", "1 2A 2B 3", "1 2 3a 3b", "01 02 02* 03"])
+@pytest.mark.parametrize("days", [(26, 27, 28), (26, 27), (27,)])
+@pytest.mark.parametrize("direction", [1, -1])
+def test_the_repeated_hour_of_the_autumn_under_its_other_names(opened, night, days, direction):
+    rows = autumn([*night.split(), *range(4, 25)], days=days)
+    source = opened("\n".join(["Date,Hour,Load", *rows[::direction]]))
+    assert list(source.area.load) == list(range(24 * len(days) + 1))
+    assert "daylight saving" in source.said
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [("Date,Time,Load", "{day},{hour}:00,{value}"), ("time,Load", "{day} {hour}:00:00,{value}")],
+)
+def test_a_marked_hour_in_a_time_of_day(opened, header, row):
+    rows = autumn([1, "2A", "2B", *range(3, 25)], row)
+    assert list(opened("\n".join([header, *rows])).area.load) == list(range(73))
+
+
+@pytest.mark.parametrize("night", ["1 2 25 3", "1 2A 2B 3"])
+def test_no_hour_is_repeated_on_a_weekday(opened, night):
+    rows = autumn([*night.split(), *range(4, 25)], days=(22, 23), sunday=23)
+    with pytest.raises(InputError, match=r"line 28.*repeated from line 27"):
+        opened("\n".join(["Date,Hour,Load", *rows]))
+
+
 def test_a_short_weekday_is_no_change_of_the_clock(opened):
     rows = ([f"2030-03-{day}", at + 1, 5] for day, count in ((26, 46), (27, 48)) for at in range(count))
     with pytest.raises(InputError, match="2 rows are missing before 2030-03-27 1"):
@@ -127,7 +159,7 @@ def test_rows_after_the_last_value_are_left_out(opened, end):
     assert "without values from line 4" in source.said
 
 
-def test_a_blank_before_the_last_value_is_a_fault(opened):
+def test_a_blank_before_the_last_value_is_an_error(opened):
     with pytest.raises(InputError, match=r"line 3.*blank"):
         opened("Hour,Load@a@,Load@b@\n1,5,5\n2,6,\n3,,\n")
 

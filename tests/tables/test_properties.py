@@ -1,16 +1,15 @@
 """Seeded mixes of the accepted forms, and seeded damage."""
 
 import random
-from dataclasses import asdict
+from contextlib import suppress
 
 import numpy as np
 import pytest
 
 from sdom_run import InfeasibleError, InputError
 from tests.helpers import SMALL, read, run, write_files
-from tests.tables.forms import Form
+from tests.tables.forms import EVERY_FILE, Form, contents
 
-EVERY_FILE = "formulations.hydro=daily", "formulations.imports=linear", "formulations.exports=linear"
 JUNK = [
     b"",
     b",",
@@ -32,13 +31,11 @@ JUNK = [
 
 
 @pytest.mark.parametrize("seed", range(100))
-def test_any_mix_of_forms_reads_as_the_same_case(seed, small, tmp_path):
+def test_any_mix_of_forms_reads_as_the_same_case(seed, clean, tmp_path):
     chance = random.Random(seed)
     files = dict(Form.random(chance).apply(name, text) for name, text in SMALL.items())
     case, warnings = read(write_files(tmp_path / "case", files), *EVERY_FILE)
-    clean, clean_warnings = read(small, *EVERY_FILE)
-    np.testing.assert_equal(asdict(case) | {"start": None}, asdict(clean))  # some forms have dates
-    assert warnings == clean_warnings
+    np.testing.assert_equal((contents(case), warnings), clean)
 
 
 def damaged(content, chance):
@@ -62,8 +59,8 @@ def damaged(content, chance):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_damage_gives_a_result_or_our_own_error(seed, tmp_path):
-    chance, outcomes = random.Random(seed), set()
+def test_damage_gives_a_result_or_our_own_error(seed, clean, tmp_path):
+    chance, refused, changed = random.Random(seed), 0, []
     for trial in range(20):
         name = chance.choice(list(SMALL))
         saved_as, content = (Form.random(chance) if trial % 2 else Form()).apply(name, SMALL[name])
@@ -71,11 +68,14 @@ def test_damage_gives_a_result_or_our_own_error(seed, tmp_path):
             tmp_path / str(trial), SMALL | {name: None} | {saved_as: damaged(content, chance)}
         )
         try:
-            read(folder, *EVERY_FILE)
-            outcomes.add(run(folder, *EVERY_FILE, "solver.time_limit=1").status)
+            case = read(folder, *EVERY_FILE)[0]
         except InputError as error:
             assert all(fault.file and fault.message and fault.remedy for fault in error.faults)
-            outcomes.add("refused")
-        except InfeasibleError:
-            pass
-    assert "refused" in outcomes <= {"refused", "optimal", "time_limit"}
+            refused += 1
+            continue
+        if repr(contents(case)) != repr(clean[0]):
+            changed.append(folder)
+    assert refused
+    for folder in changed[:1]:  # solving takes ten times as long as reading
+        with suppress(InfeasibleError):
+            assert run(folder, *EVERY_FILE, "solver.time_limit=1").status in ("optimal", "time_limit")

@@ -97,6 +97,8 @@ def test_a_rate_in_percent(tmp_path, row, rate):
         (unit_column(PLANTS, {"gas": "kW"}), "not clear which"),
         (unit_column(STORAGE, {"Eff": "%"}), "could mean 0.81% or 81%"),
         (unit_column("scalars.csv", {"LifeTimeVRE": "MW"}), "LifeTimeVRE is stated in 'MW'"),
+        (edited("scalars.csv", "EUE_max,40", "CO2_Cap (MT),4"), "metric ton.*Write t .* or Mt"),
+        (edited("scalars.csv", "EUE_max,40", "CO2_Price,4 $/mt"), "metric ton.*Write t .* or Mt"),
         ({LOAD: unit_row(LOAD, {"Load": "MW"})[LOAD].replace("Load", "Load (kW)")}, "'kW' and in 'MW'"),
     ],
 )

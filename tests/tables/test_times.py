@@ -169,7 +169,7 @@ def test_resampling_nothing_is_said(opened):
     ],
     ids=range(7),
 )
-def test_one_fault_names_the_cause(opened, text, words):
+def test_one_error_names_the_cause(opened, text, words):
     with pytest.raises(InputError, match=words) as caught:
         opened(text, resample=True)
     assert len(caught.value.faults) == 1
@@ -245,6 +245,6 @@ def test_profiles(opened, header, row):
     assert source.area.solar.capacity_factors[:, 0] == pytest.approx([v / 1000 for v in range(100, 148)])
 
 
-def test_profiles_of_no_site_are_a_fault(opened):
+def test_profiles_of_no_site_are_an_error(opened):
     with pytest.raises(InputError, match=r"no column names a site.*AC output \(W\).*s1"):
         opened(hourly(Load=[1]), CapSolar=SITE, CFSolar="Month,Day,Hour,AC output (W)\n1,1,0,500\n")

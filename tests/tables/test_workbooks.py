@@ -90,6 +90,19 @@ def test_the_format_of_an_hourly_column_counts_once(tmp_path, root, header, numb
 
 
 @pytest.mark.parametrize(
+    ("number_format", "load", "warned"),
+    [("#,##0,", 1.2, True), ("0.0,,", 0.0012, True), ('#,##0," MW"', 1.2, False), ("#,##0", 1200, False)],
+)
+def test_a_format_that_scales_without_a_unit_is_named(tmp_path, number_format, load, warned):
+    book = book_of("Hour,Load\n" + "".join(f"{hour},1200\n" for hour in range(1, 25)))
+    for cell in book.active["B"]:
+        cell.number_format = number_format
+    area, warnings = read_with(tmp_path, "Load_hourly", book)
+    assert list(area.load) == [load] * 24
+    assert warnings.count(f"B2 holds 1200 and is read as {load}") == warned
+
+
+@pytest.mark.parametrize(
     ("cell", "replacements", "words"),
     [
         ("=2*50", [], "line 14, column Li-Ion: this formula has no saved value"),

@@ -4,6 +4,7 @@ import copy
 import importlib.util
 import os
 import secrets
+import signal
 import site
 import sys
 import tempfile
@@ -94,6 +95,8 @@ class Launcher:
             # A launcher's `python -m` would import from the current folder, which may be a received one.
             safe_path = {} if {"", str(Path.cwd())} & set(sys.path) else {"PYTHONSAFEPATH": "1"}
             with env_override(safe_path), self._own_ray():
+                if self._is("Ray"):
+                    self._start_ray()
                 for start in range(0, len(numbers), batch):
                     if not (sweep / worker.STOP).exists():
                         jobs = [[f"job={number}"] for number in numbers[start : start + batch]]
@@ -114,6 +117,16 @@ class Launcher:
         tree = self._composed.tree
         if not OmegaConf.is_missing(tree.hydra.runtime, "output_dir"):
             self._callbacks.on_multirun_end(config=tree, config_name=tree.hydra.job.config_name)
+
+    def _start_ray(self) -> None:
+        """Starts Ray ahead of its launcher, to take back SIGTERM, on which Ray would abort this process."""
+        ray, handler = importlib.import_module("ray"), signal.getsignal(signal.SIGTERM)
+        if not ray.is_initialized():
+            init = plain(self._tree.hydra.launcher.ray.init, resolve=True)
+            if init.get("address") == "local":
+                init.setdefault("object_store_memory", 75 * 2**20)  # Ray's least: jobs share only files
+            ray.init(**init)
+            signal.signal(signal.SIGTERM, handler)
 
     @contextmanager
     def _own_ray(self) -> Iterator[None]:

@@ -7,24 +7,24 @@ import sys
 from importlib import import_module
 from typing import Any
 
-from sdom_run import absent
+from sdom_run.sdom import absent
 
 __version__ = "1.0.0"
 
 # Imported on first use, so that `sdom-run --help` does not wait for Pyomo and pandas.
 _HOME = {
-    "load_data": "api",
-    "initialize_model": "api",
-    "get_default_solver_config_dict": "api",
-    "run_solver": "api",
-    "export_results": "api",
-    "configure_logging": "api",
+    "load_data": "sdom.script",
+    "initialize_model": "sdom.script",
+    "get_default_solver_config_dict": "sdom.script",
+    "run_solver": "sdom.script",
+    "export_results": "sdom.script",
+    "configure_logging": "sdom.script",
     "run_case": "api",
     "load_run": "results.saved",
     "load_sweep": "results.saved",
     "Result": "results.result",
     "OptimizationResults": "results.result",
-    "safe_pyomo_value": "results.sdom_result",
+    "safe_pyomo_value": "sdom.result",
     "Fault": "errors",
     "SdomRunError": "errors",
     "InputError": "errors",

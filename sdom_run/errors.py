@@ -42,7 +42,7 @@ class InputError(SdomRunError, ValueError):
     def __str__(self) -> str:
         if len(self.faults) == 1:
             return str(self.faults[0])
-        return "\n".join([f"{len(self.faults)} faults:", *(f"- {fault}" for fault in self.faults)])
+        return "\n".join([f"{len(self.faults)} errors:", *(f"- {fault}" for fault in self.faults)])
 
 
 class ConfigError(InputError):

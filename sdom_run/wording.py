@@ -1,5 +1,7 @@
 """Numbers as people say them."""
 
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+
 
 def three_digits(value: float) -> str:
     return f"{float(f'{value:.3g}'):,.10g}"
@@ -49,3 +51,8 @@ def size_name(name: str, measure: str) -> str:
 
 def size_unit(measure: str) -> str:
     return "Wh" if measure == "energy" else "W"
+
+
+def rounded(value: float, up: bool) -> str:
+    """A limit to five digits, on the side that can be typed back in. The last bits are taken for noise."""
+    return f"{Context(5, ROUND_CEILING if up else ROUND_FLOOR).create_decimal(f'{value:.11g}').normalize():f}"

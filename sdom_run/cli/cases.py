@@ -8,7 +8,8 @@ from sdom_run.cli.display import print_reasons, print_table, print_warnings, sho
 from sdom_run.errors import ConfigError, InfeasibleError, some
 from sdom_run.inputs.assemble import check_hydro_budgets, read_case
 from sdom_run.inputs.case import Case
-from sdom_run.inputs.fields import FILES, GROUPS
+from sdom_run import parts
+from sdom_run.inputs.catalog import files
 from sdom_run.inputs.file_names import Folder
 from sdom_run.inputs.idle import warn_idle_overrides
 from sdom_run.inputs.source import FolderSource
@@ -74,7 +75,7 @@ def check_command(arguments: list[str]) -> str:
     except InfeasibleError as error:
         print_reasons(error.reasons)
         return "infeasible"
-    print("\nNo faults found.")
+    print("\nNo errors found.")
     return "optimal"
 
 
@@ -98,8 +99,11 @@ def _describe(case: Case) -> list[tuple[str, str]]:
     for area in case.areas:
         rows += [("Area", area.id)] if case.zonal else []
         rows.append(("Peak load", f"{figure(area.load.max())} MW, in hour {area.load.argmax() + 1}"))
-        for key, spec in (each for each in GROUPS.items() if each[1].layout == "rows"):
-            most = figure(sum(each.max_capacity for each in area.entries(key)))
-            rows.append((spec.holds.capitalize(), f"{len(area.entries(key)):,}, up to {most} MW"))
-        rows.append(("Storage", some(store.id for store in area.storage) or "none"))
+        for each in (each for each in parts.tables().values() if each.by_area):
+            own = each.of(area)
+            if "power" in each.sizes and own:
+                most = figure(sum(getattr(asset, each.sizes["power"][1]) for asset in own))
+                rows.append((each.holds.capitalize(), f"{len(own):,}, up to {most} MW"))
+            elif own:
+                rows.append((each.holds.capitalize(), some(asset.id for asset in own)))
     return rows + ([("Lines", some(line.id for line in case.lines))] if case.lines else [])

@@ -1,6 +1,9 @@
-"""The text of --help. It imports nothing, so it comes at once."""
+"""The text of --help. It imports no library, so it comes at once."""
 
-HELP = """\
+from sdom_run.parts import STUDIES
+
+_STUDIES = "\n".join(f"  study={name:<18} {words}" for name, words in STUDIES.items())
+HELP = f"""\
 sdom-run: the least-cost mix of solar, wind, thermal plants and storage for a clean-energy target
 
 Usage
@@ -27,9 +30,7 @@ Keys (what is not given is as the CSV files say)
   data.resample=true                      average sub-hourly data to hours
   data.years=[1997,1998]|1980-2015|all    those weather years, joined as one horizon
   design.dir=RUN, design.mode=fixed|floor dispatch that run's sizes, or plan with at least them
-  study=ranges study.slack=0.01           what is really needed? study.of=[storage.H2,wind] picks what
-  study=break_even                        how cheap must it be? It takes study.of too
-  study=outages study.lose=[imports]      what is lost? With study.hours, .recovery_hours, .initial_charge
+{_STUDIES}
   n_hours=168, annualize=true             the first hours only; weight operating costs to a year
   case_name=NAME                          the name in the output files
   formulations.hydro=                     run_of_river, daily or monthly
@@ -61,5 +62,5 @@ Flags
   -sc install=bash                        tab completion: eval "$(sdom-run -sc install=bash)"
   --info, --hydra-help, --version
 
-Exit codes: 0 solved, 1 our fault, 2 bad input or config, 3 infeasible, 4 stopped early.
+Exit codes: 0 solved, 1 a bug, 2 bad input or config, 3 infeasible, 4 stopped early.
 """

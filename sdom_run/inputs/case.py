@@ -1,152 +1,82 @@
 """A checked case, with overrides applied. Power is MW, energy MWh; costs keep the units of the files."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sdom_run.arrays import Array
-from sdom_run.config.schema import ResilienceConfig
-from sdom_run.inputs.fields import BUDGET_HOURS, GROUPS
+from sdom_run.inputs.catalog import optional
+from sdom_run.tables.spec import Field
 
 HOURS_IN_YEAR = 8760
 DESIGN_VOLL = 10_000.0
+NETWORK = "network"  # the group of the lines
 SizeKey = tuple[str, str, str, str]  # group, area, id and measure
 
 
-def _spans(lengths: Sequence[int], hours: int) -> list[slice]:
-    """One after the other, up to the horizon."""
+def spans(lengths: Sequence[int], hours: int) -> list[slice]:
+    """Slices of these lengths, one after the other, up to the horizon."""
     edges = np.minimum(np.cumsum([0, *lengths]), hours).tolist()
     return [slice(start, end) for start, end in pairwise(edges) if start < end]
 
 
-@dataclass(frozen=True)
-class Site:
+def column(spec: Field) -> Any:
+    """Declares an attribute of an asset as a field of its table. It is None where that is not given."""
+    return field(default=None, metadata={"field": spec})
+
+
+class AssetKey(NamedTuple):
+    """Which asset is meant. Imports and the like, of which an area has one, have no id."""
+
+    group: str
+    area: str
     id: str
-    min_capacity: float
-    max_capacity: float
-    capex: float
-    fom: float
-    connection_cost: float
-    latitude: float | None
-    longitude: float | None
 
 
-@dataclass(frozen=True)
-class Resource:
-    """The solar or the wind of an area."""
+@dataclass(frozen=True, kw_only=True)
+class Asset:
+    """One entry of a table, such as a site or a plant."""
 
-    sites: tuple[Site, ...]
-    capacity_factors: Array  # hours x sites
-
-
-@dataclass(frozen=True)
-class Plant:
     id: str
-    min_capacity: float
-    max_capacity: float
-    lifetime: float
-    capex: float
-    heat_rate: float
-    fuel_cost: float
-    vom: float
-    fom: float
-    clean: float
-    co2_rate: float
-    ramp: float | None
+    area: str
 
 
-@dataclass(frozen=True)
-class Storage:
-    id: str
-    power_capex: float
-    energy_capex: float
-    efficiency: float
-    min_duration: float
-    max_duration: float
-    max_power: float
-    max_cycles: float | None
-    coupled: float  # 1 or 0
-    fom: float
-    vom: float
-    lifetime: float
-    cost_ratio: float
-    min_power: float
-    min_energy: float
-    max_energy: float | None
-    self_discharge: float
+@dataclass(frozen=True, kw_only=True)
+class Line(Asset):
+    """A line from ``area`` to ``to_area``, with its hourly limits."""
 
-
-@dataclass(frozen=True)
-class Hydro:
-    """Run-of-river hydro has no budget, and bounds equal to its profile."""
-
-    profile: Array
-    lower: Array
-    upper: Array
-    budget_hours: int | None = None
-    year_hours: tuple[int, ...] = ()  # budgets start anew with each of several years
-
-    def budget_periods(self) -> list[slice]:
-        if not (step := self.budget_hours):
-            return []
-        years = _spans(self.year_hours or [len(self.profile)], len(self.profile))
-        return [
-            slice(at, min(at + step, year.stop))
-            for year in years
-            for at in range(year.start, year.stop, step)
-        ]
-
-
-@dataclass(frozen=True)
-class Trade:
-    capacity: Array
-    price: Array
-    follows_net_load: bool
+    to_area: str
+    forward: Array
+    backward: Array
+    loss: float = column(
+        optional("Loss", "share", "Share of what is sent that does not arrive", high=1, default=0, kind="share")
+    )
+    max_expansion: float = column(optional("MaxExpansion", "MW", "Most that can be added to its limits", default=0))
+    capex: float | None = column(optional("Capex", "USD/kW", "Capital cost of what is added; needed to expand"))
+    lifetime: float | None = column(
+        optional("Lifetime", "years", "Years over which capital is repaid", above_low=True)
+    )
+    fom: float = column(optional("FOM", "USD/kW-year", "Fixed operating cost", default=0))
 
 
 @dataclass(frozen=True)
 class Area:
-    """Nuclear, other renewables and hydro are already multiplied by their alphas."""
+    """One area's load, its other series by the key of their file, and its assets by group."""
 
     id: str
     load: Array
-    nuclear: Array
-    other_renewables: Array
-    hydro: Hydro
-    solar: Resource
-    wind: Resource
-    plants: tuple[Plant, ...]
-    storage: tuple[Storage, ...]
-    imports: Trade | None
-    exports: Trade | None
-    tariffs: dict[str, Array]  # of demand charges, by kind
-
-    def entries(self, group: str) -> tuple[Any, ...]:
-        """The sites, plants or stores of one of the tables of what can be built."""
-        found = getattr(self, group, self.plants)
-        return found.sites if isinstance(found, Resource) else found
-
-
-@dataclass(frozen=True)
-class Line:
-    id: str
-    from_area: str
-    to_area: str
-    forward: Array
-    backward: Array
-    loss: float
-    max_expansion: float
-    capex: float
-    lifetime: float
-    fom: float
+    series: dict[str, Array] = field(default_factory=dict)
+    assets: dict[str, tuple[Asset, ...]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Design:
+    """Capacities that are given, and not chosen."""
+
     sizes: dict[SizeKey, float]
     fixed: bool  # or else they are the least that is built
     keep_target: bool = False
@@ -154,13 +84,15 @@ class Design:
 
 @dataclass(frozen=True)
 class Case:
+    """Everything that the model is built from."""
+
     hours: int
     areas: tuple[Area, ...]
     lines: tuple[Line, ...]
     zonal: bool  # the files name their areas
     formulations: dict[str, str]
     scalars: dict[str, float]
-    resilience: ResilienceConfig
+    settings: dict[str, Any]  # each technology's section of the config
     annualize: bool
     year_hours: tuple[int, ...]  # of each calendar year, from the first hour to the horizon or past it
     years: tuple[int, ...] = ()  # under data.years
@@ -174,17 +106,18 @@ class Case:
         return [(span, 12 * share / covered if self.annualize else 1.0) for span, share in self.months]
 
     def year_spans(self) -> list[slice]:
-        return _spans(self.year_hours, self.hours)
+        """The hours of each year."""
+        return spans(self.year_hours, self.hours)
 
-    def entries(self) -> list[tuple[str, str, Any]]:
-        """Whatever can be built, with its group and area. A line goes with its first area."""
-        own = [
-            (group, area.id, entry)
-            for area in self.areas
-            for group in GROUPS
-            for entry in area.entries(group)
-        ]
-        return own + [("network", line.from_area, line) for line in self.lines]
+    def assets(self) -> dict[AssetKey, Asset]:
+        """Every asset of every area, and then the lines."""
+        own = [(group, each) for area in self.areas for group, some in area.assets.items() for each in some]
+        own += [(NETWORK, line) for line in self.lines]
+        return {AssetKey(group, each.area, each.id): each for group, each in own}
+
+    def names(self, name: str, key: AssetKey) -> bool:
+        """Whether a study's name, GROUP or GROUP.ID, means this asset."""
+        return name == key.group or bool(key.id and name == f"{key.group}.{key.id}")
 
     @property
     def target(self) -> float | None:
@@ -193,15 +126,17 @@ class Case:
 
     @property
     def sizes_are_fixed(self) -> bool:
+        """Whether the run only dispatches a design."""
         return bool(self.design and self.design.fixed)
 
     @property
     def enforces_target(self) -> bool:
-        """And the CO2 cap."""
+        """Whether the clean target and the CO2 cap are constraints, and not only reported against."""
         return not (self.design and self.design.fixed) or self.design.keep_target
 
     @property
     def lost_load_price(self) -> float | None:
+        """The value of lost load, if load may go unserved at a price."""
         return self.scalars.get("VoLL", DESIGN_VOLL if self.sizes_are_fixed else None)
 
     @property
@@ -211,12 +146,10 @@ class Case:
 
     @property
     def operating_weight(self) -> float:
+        """What an hour's operating cost is multiplied by."""
         return HOURS_IN_YEAR / self.hours if self.annualize else 1.0
 
     @property
     def copper_plate(self) -> bool:
-        return not self.zonal or self.formulations["network"] == "copper_plate"
-
-    @property
-    def budget_period(self) -> str:
-        return "day" if BUDGET_HOURS.get(self.formulations["hydro"]) == 24 else "month"
+        """Whether all areas share one balance."""
+        return not self.zonal or self.formulations[NETWORK] == "copper_plate"

@@ -17,9 +17,15 @@ _UNSUPPORTED_SUFFIXES = (".xls", ".xlsm", ".xlsb", ".ods", ".tsv", ".txt", ".num
 _CLOSE_NAME = 0.8
 
 
-def _matches(spec: FileSpec, path: Path) -> bool:
-    patterns = (".*".join(map(squash, root.split("*"))) for root in (spec.root, *spec.other_roots))
-    return any(re.match(pattern, squash(path.stem)) for pattern in patterns)
+def _spec_of(path: Path) -> FileSpec | None:
+    """The input whose root the name starts with; of several, the longest."""
+    found = {
+        len(match[0]): spec
+        for spec in FILES.values()
+        for root in (spec.root, *spec.other_roots)
+        if (match := re.match(".*".join(map(squash, root.split("*"))), squash(path.stem)))
+    }
+    return found[max(found)] if found else None
 
 
 def _years(path: Path) -> set[int]:
@@ -36,12 +42,13 @@ class Folder:
         self._findings = findings
         self._rivals: dict[str, list[str]] = {}  # a file chosen by the others' year -> those passed over
         self._other_years: set[int] = set()
-        files = _list(path)
+        specs = {file: _spec_of(file) for file in _list(path)}
+        files = list(specs)
         self._candidates = {
             key: [
                 file
                 for file in files
-                if _matches(spec, file)
+                if specs[file] is spec
                 and file.suffix.lower() in _TABLE_SUFFIXES + ((".txt",) if spec.layout == "names" else ())
             ]
             for key, spec in FILES.items()
@@ -66,7 +73,7 @@ class Folder:
     def weather_years(self) -> list[int]:
         """Those in the names of hourly files; where an input has several files, in those alone."""
         groups = [
-            files for key, files in self._candidates.items() if FILES[key].layout in ("series", "profiles")
+            files for key, files in self._candidates.items() if FILES[key].by_hour
         ]
         groups = [files for files in groups if len(files) > 1] or groups
         return sorted({year for files in groups for file in files for year in _years(file)})
@@ -102,8 +109,8 @@ class Folder:
                 rivals = dated
             elif telling:
                 remedy = f"Keep one in the folder, or pick with data.year=YEAR, from: {some(telling)}."
-                joinable = FILES[key].layout in ("series", "profiles") and len(telling) == len(candidates)
-                remedy += " data.years=all joins them." * joinable
+                joinable = FILES[key].by_hour and len(telling) == len(candidates)
+                remedy += " data.years=all joins them." if joinable else ""
             message = f"several files could be this input: {some((file.name for file in rivals), 4)}"
             raise UnreadableError(Place(FILES[key].root), message, remedy)
         self.year = min(_years(dated[0]) & years)
@@ -122,7 +129,7 @@ class Folder:
 
     def _refuse_lookalike(self, spec: FileSpec) -> None:
         for file in self._strays:
-            if _matches(spec, file) and file.suffix.lower() in _UNSUPPORTED_SUFFIXES:
+            if _spec_of(file) is spec and file.suffix.lower() in _UNSUPPORTED_SUFFIXES:
                 raise UnreadableError(Place(file.name), "this kind of file is not read", "Save it as .csv.")
             if file.suffix.lower() in _TABLE_SUFFIXES and _most_like(file) is spec:
                 raise UnreadableError(

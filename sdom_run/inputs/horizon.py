@@ -8,7 +8,6 @@ import numpy as np
 from sdom_run.config.schema import Config
 from sdom_run.errors import some
 from sdom_run.inputs.case import HOURS_IN_YEAR
-from sdom_run.inputs.fields import BUDGET_HOURS
 from sdom_run.inputs.source import Source
 from sdom_run.tables.align import RESAMPLE, averaged, step_name
 from sdom_run.tables.by_hour import Hourly
@@ -20,7 +19,7 @@ _ROWS_AN_HOUR = (2, 4, 6, 12)
 _HOURS_A_ROW = (2, 3, 4, 6, 8, 12, 24)
 
 
-def find_horizon(source: Source, keys: list[str], config: Config, hydro: str, is_open: bool) -> int:
+def find_horizon(source: Source, keys: list[str], config: Config, periods: dict[str, int], is_open: bool) -> int:
     """The hours to model; the first key is the load. Faults name every table that does not cover them."""
     findings, asked = source.findings, config.n_hours
     if not source.years:  # or each year has been judged
@@ -46,11 +45,11 @@ def find_horizon(source: Source, keys: list[str], config: Config, hydro: str, is
     for table in tables:
         _compare_lengths(table, load, asked, findings)
 
-    if block := BUDGET_HOURS.get(hydro):
+    for name, block in periods.items():
         rounded = min(math.ceil(hours / block) * block, *(len(table.values) for table in tables))
         if rounded > hours:
             findings.warn(
-                f"n_hours is rounded up from {hours:,} to {rounded:,} to fill {hydro} hydro budgets."
+                f"n_hours is rounded up from {hours:,} to {rounded:,} to fill {name}."
             )
             hours = rounded
     if hours not in _YEARS and not (config.annualize or source.years):

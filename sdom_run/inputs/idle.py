@@ -3,202 +3,114 @@
 A value that repeats the files or a default is no override: a saved config holds all of those.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import asdict
+from collections.abc import Iterator
 from operator import attrgetter
-from typing import Any
+from typing import TYPE_CHECKING
 
-from sdom_run.config.schema import AreaConfig, Config, ResilienceConfig
+import numpy as np
+
+from sdom_run import parts
+from sdom_run.config.sections import Config, TableConfig
 from sdom_run.inputs.case import Area, Case
-from sdom_run.inputs.choices import ALPHAS, formulations_of_files
-from sdom_run.inputs.fields import FILES, GAS_SCALARS, GROUPS
+from sdom_run.inputs.catalog import files, is_chosen
+from sdom_run.inputs.choices import formulations_of_files
+from sdom_run.inputs.edits import scopes_of
 from sdom_run.inputs.source import Source
 from sdom_run.inputs.zones import Zones
-from sdom_run.tables.labels import squash
+from sdom_run.tables.spec import FileSpec
 
-Idle = Iterator[tuple[str, str]]  # a config key, and why it has no effect
-
-# Key of a multiplier -> its input, and what it becomes in an Area.
-_SERIES = {
-    "load.scale": ("load", "load"),
-    "nuclear.scale": ("nuclear", "nuclear"),
-    "other_renewables.scale": ("other_renewables", "other_renewables"),
-    "hydro.scale": ("hydro", "hydro.profile"),
-    **{
-        f"{side}.{part}_scale": (f"{side}_{part}", f"{side}.{part}")
-        for side in ("imports", "exports")
-        for part in ("capacity", "price")
-    },
-}
+if TYPE_CHECKING:
+    from sdom_run.model.technology import Assets, Idle
 
 
 def warn_idle_overrides(source: Source, config: Config, case: Case) -> None:
-    idle = [*_scalars(source, config, case), *_whole_case(source, config, case)]
-    scopes: list[tuple[str, AreaConfig, Sequence[Area]]] = [("", config, case.areas)]
-    scopes += [(f"areas.{a.id}.", config.areas[a.id], [a]) for a in case.areas if a.id in config.areas]
-    for prefix, edits, areas in scopes:
-        owner = "the area" if prefix else "the case"
-        for key in _SERIES:
-            if (scale := attrgetter(key)(edits)) != 1 and (
-                why := _no_series(source, key, scale, areas, owner)
-            ):
-                idle.append((prefix + key, why))
-        for table in GROUPS:
-            idle += [(f"{prefix}{table}.{key}", why) for key, why in _edits(table, edits, areas, owner)]
+    """Warns once of each key that is not as the files or the defaults have it, and has no effect."""
+    declared, table = parts.technologies().values(), source.entries("scalars")
+    usual: dict[str, object] = {f"scalars.{each.name}": each.default for each in files()["scalars"].fields}
+    usual |= {f"scalars.{name}": cell.value for name, cell in table.entries[0].cells.items()} if table else {}
+    usual |= {f"formulations.{key}": name for key, name in formulations_of_files(source).items()}
+
+    def is_changed(key: str) -> bool:
+        section, _, name = key.partition(".")
+        if section == "formulations":
+            return case.formulations[name] != usual[key]
+        if name.startswith("CO2") and usual[key]:  # a price or a cap in the file was meant to count, too
+            return True
+        default = usual[key] if key in usual else attrgetter(key)(type(config)())
+        return attrgetter(key)(config) not in (None, default)
+
+    unused = [*_of_whole_case(config, case), *(pair for each in declared for pair in each.idle(case, source))]
+    idle = [(key, why) for key, why in unused if is_changed(key)]
+    idle += [pair for spec in files().values() if spec.scaled_by for pair in _of_series(spec, source, config, case)]
+    for technology in parts.tables().values():
+        for prefix, edits, area in scopes_of(technology, config):
+            idle += [(f"{prefix}.{key}", why) for key, why in _of_table(technology, edits, case, area)]
     for key, why in idle:
         if not any(said.startswith(f"{key} has no effect") for said in source.findings.warnings):
             source.findings.warn(f"{key} has no effect: {why}.")
 
 
-def _no_series(source: Source, key: str, scale: float, areas: Sequence[Area], owner: str) -> str | None:
-    subject, (name, attribute) = key.partition(".")[0], _SERIES[key]
-    if subject in ("imports", "exports"):
-        if not (areas := [area for area in areas if getattr(area, subject)]):
-            return f"{owner} has no {subject}; see formulations.{subject}"
-        if name.endswith("price") and not (areas := _trading(subject, areas)):
-            return f"the limit on {subject} is 0 in every hour"
-    table = source.hourly(name)
+def _of_whole_case(config: Config, case: Case) -> "Idle":
+    declared = parts.technologies().values()
+    if not case.assets():
+        yield "scalars.r", "the case has nothing to build"
+    if all(each.clean or not each.present(case) for each in declared):
+        yield "scalars.GenMix_Target", "with no plants or imports, all supply is clean"
+    if not any(each.emits(case) for each in declared):
+        yield from ((f"scalars.{name}", "nothing has a CO2_Rate") for name in ("CO2_Price", "CO2_Cap"))
+    if not case.design:
+        yield "design.mode", "there is no design.dir"
+    if not case.sizes_are_fixed:
+        yield "design.keep_target", "only a fixed design.dir sets the target aside"
+
+
+def _of_series(spec: FileSpec, source: Source, config: Config, case: Case) -> "Idle":
+    scopes = [("", config, list(case.areas))]
+    scopes += [(f"areas.{a.id}.", config.areas[a.id], [a]) for a in case.areas if a.id in config.areas]  # type: ignore[misc]
+    first = next(each for each in files().values() if each.scaled_by == spec.scaled_by)
+    for prefix, edits, areas in scopes if spec is first else ():
+        scale, owner = attrgetter(spec.scaled_by)(edits), "the area" if prefix else "the case"
+        if scale != 1 and not is_chosen(spec, case.formulations):
+            yield prefix + spec.scaled_by, f"{owner} has no {spec.under}; see formulations.{spec.under}"
+        elif scale != 1 and (why := no_series(source, spec.key, scale, areas, owner)):
+            yield prefix + spec.scaled_by, why
+
+
+def no_series(source: Source, key: str, scale: float, areas: list[Area], owner: str = "the case") -> str | None:
+    """Why a multiplier of this series can have no effect in these areas, if so."""
+    table = source.hourly(key)
     columns = Zones(source).columns(table) if table else {}
     if not table or not (areas := [area for area in areas if area.id in columns]):
-        return f"{owner} has no {subject.replace('_', ' ')}"
+        return f"{owner} has no {files()[key].scaled_by.partition('.')[0].replace('_', ' ')}"
     if scale == 0:  # which itself empties the series of the case
         series = [table.values[: len(area.load), columns[area.id]] for area in areas]
     else:
-        series = [attrgetter(attribute)(area) for area in areas]
+        series = [area.series.get(key, area.load) for area in areas]
     return None if any(each.any() for each in series) else f"what it multiplies in {table.file} comes to 0"
 
 
-def _trading(side: str, areas: Sequence[Area]) -> list[Area]:
-    return [area for area in areas if (trade := getattr(area, side)) and trade.capacity.any()]
+def _of_table(technology: "Assets", edits: TableConfig, case: Case, area: str | None) -> Iterator[tuple[str, str]]:
+    assets = [each for each in technology.every(case) if area in (None, each.area)]
+    none = f"{'the area' if area else 'the case'} has no {technology.holds}"
 
+    def unused(label: str, reached: list[object], factor: float | None = None) -> str | None:
+        field = technology.spec.field(label)
+        if not (field and field.attribute):
+            return None
+        values = [getattr(each, field.attribute) for each in reached]
+        if factor is not None and all(each is None or (factor and not np.any(each)) for each in values):
+            return technology.unused(field.attribute, reached) or f"{field.name} is 0 or not given wherever it applies"
+        return technology.unused(field.attribute, reached)
 
-def _entries(table: str, areas: Sequence[Area]) -> list[Any]:
-    return [entry for area in areas for entry in area.entries(table)]
-
-
-def _edits(table: str, config: AreaConfig, areas: Sequence[Area], owner: str) -> Idle:
-    edits, entries = getattr(config, table), _entries(table, areas)
-    none = f"{owner} has no {GROUPS[table].holds}"
-    if getattr(edits, "cost_case", None) not in (None, "moderate") and not entries:
-        yield "cost_case", none
+    for name, default in vars(type(edits)()).items():
+        usual = default, technology.usual_settings.get(name)
+        if name not in vars(TableConfig()) and getattr(edits, name) not in usual and not assets:
+            yield name, none
     for label, factor in edits.scale.items():
-        if factor != 1 and (why := _unused(table, label, entries, factor) if entries else none):
+        if factor != 1 and (why := unused(label, assets, factor) if assets else none):
             yield f"scale.{label}", why
     for name, values in edits.set.items():
-        named = [e for a in areas for e in _entries(table, [a]) if name in (e.id, f"{e.id}@{a.id}@")]
+        named = [each for each in assets if name in (each.id, f"{each.id}@{each.area}@")]
         for label in values:
-            if why := _unused(table, label, named) if named else f"{name} is left out of the case":
+            if why := unused(label, named) if named else f"{name} is left out of the case":
                 yield f"set.{name}.{label}", why
-
-
-def _unused(table: str, label: str, entries: list[Any], factor: float | None = None) -> str | None:
-    field, limit = FILES[table].field(label), "max_power" if table == "storage" else "max_capacity"
-    assert field
-    attribute = field.attribute(vars(entries[0])) or ""
-    if attribute != limit and not (entries := [entry for entry in entries if getattr(entry, limit)]):
-        return "it reaches only what is limited to 0 MW"
-    if attribute == "cost_ratio" and all(entry.coupled for entry in entries):
-        return "coupled storage has one power for charge and discharge"
-    values = {getattr(entry, attribute) for entry in entries}
-    if factor is not None and values <= ({None, 0} if factor else {None}):
-        return f"{field.name} is 0 or not given wherever it applies"
-    return None
-
-
-def _scalars(source: Source, config: Config, case: Case) -> Idle:
-    solar, wind, plants, stores = (_entries(table, case.areas) for table in GROUPS)
-    unused: dict[str, str | None] = dict.fromkeys(("FCR_VRE", "FCR_GasCC"), "the model ignores it")
-    for name, key in ALPHAS.items():
-        unused[name] = _no_series(source, f"{key}.scale", case.scalars[name], case.areas, "the case")
-    if not solar + wind:
-        unused["LifeTimeVRE"] = "the case has no solar or wind sites"
-    if not solar + wind + plants + stores:
-        unused["r"] = "the case has nothing to build"
-    if not plants:
-        unused |= dict.fromkeys(GAS_SCALARS.values(), "the case has no plant GasCC")
-    if not plants and not _trading("imports", case.areas):
-        unused["GenMix_Target"] = "with no plants or imports, all supply is clean"
-    if not any(squash(store.id) == "liion" for store in stores):
-        unused["MaxCycles"] = "the case has no Li-Ion"
-    imports = _trading("imports", case.areas)
-    if not imports:
-        unused["Imports_CO2_Rate"] = "the case has no imports"
-    if not any(plant.co2_rate for plant in plants) and not (imports and case.scalars.get("Imports_CO2_Rate")):
-        unused |= dict.fromkeys(("CO2_Price", "CO2_Cap"), "nothing has a CO2_Rate")
-    if not case.resilience.enabled:
-        unused["EUE_max"] = "resilience.enabled is false"
-    table = source.entries("scalars")
-    given = {field.name: field.default for field in FILES["scalars"].fields}
-    given |= {name: cell.value for name, cell in table.entries[0].cells.items()} if table else {}
-    for name, why in unused.items():
-        if why and (
-            getattr(config.scalars, name) not in (None, given[name]) or (name[:3] == "CO2" and given[name])
-        ):
-            yield f"scalars.{name}", why
-
-
-def _lines(config: Config, case: Case) -> Idle:
-    edits, by_id = config.network, {line.id: [line] for line in case.lines}
-    reached = [
-        (f"set.{name}.{label}", label, by_id.get(name, []))
-        for name, own in edits.set.items()
-        for label in own
-    ]
-    reached += [
-        (f"scale.{label}", label, list(case.lines)) for label, factor in edits.scale.items() if factor != 1
-    ]
-    if edits.exclude and case.copper_plate:
-        yield "network.exclude", "the case models no lines"
-    for key, label, lines in reached:
-        field = FILES["lines"].field(label)
-        if not (lines and field):
-            yield f"network.{key}", "the case models no such line"
-        elif field.name not in ("Loss", "MaxExpansion") and not any(line.max_expansion for line in lines):
-            yield f"network.{key}", "MaxExpansion is 0"
-        elif key.startswith("scale") and not any(getattr(x, field.attribute(vars(x)) or "") for x in lines):
-            yield f"network.{key}", f"{field.name} is 0 or not given wherever it applies"
-
-
-def _whole_case(source: Source, config: Config, case: Case) -> Idle:
-    if config.network.capacity_scale != 1 and not case.lines:
-        yield "network.capacity_scale", "the case models no lines"
-    yield from _lines(config, case)
-    if not case.design and config.design.mode != "fixed":
-        yield "design.mode", "there is no design.dir"
-    if config.design.keep_target and not case.sizes_are_fixed:
-        yield "design.keep_target", "only a fixed design.dir sets the target aside"
-    plants, stores = (_entries(table, case.areas) for table in ("thermal", "storage"))
-    ramps = any(plant.ramp is not None and plant.ramp < 1 for plant in plants)
-    if ramps and case.formulations["thermal"] != "ramps":
-        yield "Ramp", "formulations.thermal is no_ramps"
-
-    resilience = case.resilience
-    if not resilience.enabled or case.scalars["EUE_max"] == 0:
-        reason = "EUE_max is 0, so no load may go unserved"
-        for name, default in asdict(ResilienceConfig()).items():
-            if getattr(resilience, name) != default:
-                yield f"resilience.{name}", reason if resilience.enabled else "resilience.enabled is false"
-    elif resilience.served_share * resilience.critical_share == 1:
-        yield "resilience.enabled", "with a served_share of 1, no load may go unserved"
-
-    unused = {}
-    # A budget also rounds the horizon up.
-    if not any(area.hydro.profile.any() for area in case.areas) and config.n_hours in (None, case.hours):
-        unused["hydro"] = "the case has no hydro"
-    if len(case.areas) == 1:
-        unused["network"] = "the case has one area"
-    for side in ("imports", "exports"):
-        if case.formulations[side] != "none" and not _trading(side, case.areas):
-            unused[side] = f"the limit on {side} is 0 in every hour"
-    if not ramps:
-        unused["thermal"] = "no plant has a Ramp below 1"
-    if not stores:
-        unused |= dict.fromkeys(("storage", "target"), "the case has no storage")
-    if not any((area.nuclear + area.other_renewables + area.hydro.upper).any() for area in case.areas):
-        unused["spill"] = "the case has no nuclear, other renewables or hydro"
-    if not _trading("imports", case.areas):
-        unused["demand_charges"] = "the case has no imports; see formulations.imports"
-    given = formulations_of_files(source)
-    for component, why in unused.items():
-        if case.formulations[component] != given[component]:
-            yield f"formulations.{component}", why

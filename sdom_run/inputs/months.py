@@ -16,9 +16,8 @@ def calendar_months(
 
     They follow the first of these inputs that has dates. Without dates, each year starts on 1 January.
     """
-    sources: list[Source] = getattr(source, "_each", [source])
     months, first = [], 0
-    for each, length in zip(sources, year_hours if source.years else [hours], strict=True):
+    for each, length in zip(source.by_year or [source], year_hours if source.years else [hours], strict=True):
         lines = (table.timeline for key in keys if (table := each.hourly(key)))
         if dated := next((line for line in lines if line and line.calendar), None):
             stamps = dated.minutes[:length].astype(np.int64).astype("M8[m]")

@@ -1,7 +1,7 @@
 """Hands out the tables of a case, each read once and only if it is needed."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -19,12 +19,6 @@ from sdom_run.tables.sheet import UNSAVED, Sheet, read_sheet, unsaved_error
 from sdom_run.tables.units import conversion
 
 ProfileCache = dict[str, tuple[str, Hourly]]  # input -> what it was read from, and its table
-_IDS_OF = {
-    "solar_profiles": "solar",
-    "wind_profiles": "wind",
-    "line_forward": "lines",
-    "line_backward": "lines",
-}
 
 
 class Source(ABC):
@@ -33,6 +27,7 @@ class Source(ABC):
         self.broken: set[str] = set()  # inputs that exist but could not be read
         self.tables: dict[str, Hourly | Entries | None] = {}
         self.years: tuple[int, ...] = ()  # if several are joined
+        self.by_year: Sequence[Source] = ()  # and the source of each
         self.design_files: list[Path] = []
         self.resample = False
         self.resampled: set[str] = set()
@@ -117,16 +112,15 @@ class Source(ABC):
         if key == "areas":
             load = self.hourly("load")
             return [split_tag(label)[1] or "" for label in load.labels] if load else []
-        table = self.entries(_IDS_OF[key]) if key in _IDS_OF else None
+        table = self.entries(FILES[key].ids_of) if FILES[key].ids_of else None
         return [entry.id for entry in table.entries] if table else []
 
     def _read(self, key: str) -> Hourly | Entries | None:
         spec = FILES[key]
-        by_hour = spec.layout in ("series", "profiles")
-        sheet = self._sheet(key, partial(fit_hourly if by_hour else fit_entries, spec=spec))
+        sheet = self._sheet(key, partial(fit_hourly if spec.by_hour else fit_entries, spec=spec))
         if sheet is None:
             return None
-        if not by_hour:
+        if not spec.by_hour:
             return read_entries(sheet, spec, self.findings, self._ids(key), FILES.values())
         ids = self._areas if spec.layout == "series" else self._ids
         if sheet.separator is None and len(unsaved := np.argwhere(sheet.cells == UNSAVED)):
@@ -183,11 +177,8 @@ class FolderSource(Source):
         if not (path := self.folder.choose(key)):
             return None
         spec = FILES[key]
-        unit = (
-            partial(conversion, wanted=spec.fields[0].unit)
-            if spec.layout == "series" or key.startswith("line_")
-            else None
-        )
+        has_unit = spec.by_hour and spec.fields[0].kind != "share"
+        unit = partial(conversion, wanted=spec.fields[0].unit) if has_unit else None
         sheet = read_sheet(path, fit, spec.layout == "profiles", unit)
         if spec.layout != "names":  # a list may well be empty
             sheet.report(self.findings)

@@ -36,7 +36,7 @@ class _OneYear(FolderSource):
         self.findings, self._whole, self._parsed = whole.findings, whole, parsed
 
     def _read(self, key: str) -> Hourly | Entries | None:
-        if FILES[key].layout not in ("series", "profiles"):
+        if not FILES[key].by_hour:
             return self._whole.entries(key)
         if (path := self.folder.choose(key)) and path not in self._parsed:
             self._parsed[path] = super()._read(key)
@@ -50,7 +50,7 @@ class YearsSource(FolderSource):
         super().__init__(path, data.year)
         self.years = self._listed(data.years)
         parsed: dict[Path, Any] = {}
-        self._each = [_OneYear(self, year, parsed) for year in self.years]
+        self.by_year = self._each = [_OneYear(self, year, parsed) for year in self.years]
         if not self._each:
             self.findings.raise_faults()
 
@@ -85,7 +85,7 @@ class YearsSource(FolderSource):
         return list(dict.fromkeys([*super().files_of(key), *found]))
 
     def _table(self, key: str) -> Hourly | Entries | None:
-        if FILES[key].layout not in ("series", "profiles"):
+        if not FILES[key].by_hour:
             return super()._table(key)
         if key not in self.tables:
             self._join(key, lambda source, table: table)
@@ -111,7 +111,7 @@ class YearsSource(FolderSource):
 
     def settle(self, keys: list[str]) -> tuple[int, ...]:
         """Each year's tables must agree on its length."""
-        hours = {each: find_horizon(each, keys, Config(annualize=True), "", False) for each in self._each}
+        hours = {each: find_horizon(each, keys, Config(annualize=True), {}, False) for each in self._each}
         for key in keys:
             self._join(key, lambda source, table: table.take(slice(hours[source])))  # type: ignore[index]
         self.resampled = {key for each in self._each for key in each.resampled}

@@ -13,6 +13,7 @@ from sdom_run.tables.by_hour import Hourly, split_tag
 from sdom_run.tables.by_name import Entries, Entry
 from sdom_run.tables.findings import MOST_FAULTS_A_FILE, Findings, Place
 from sdom_run.tables.labels import loose_id
+from sdom_run.tables.spec import Field
 
 SINGLE_AREA = "default"
 
@@ -81,7 +82,7 @@ class Zones:
     def entries(self, table: Entries, key: str) -> list[Entry]:
         """Copies of the entries, each with its area."""
         by_row = FILES[key].layout == "rows"
-        how = "Add an area_id column." if by_row else f"Tag every column, as in Li-Ion@{self.ids[0]}@."
+        how = "Add an area_id column." if by_row else f"Tag every column, as in {table.entries[0].id}@{self.ids[0]}@."
         places = [
             entry.cells["area_id"].place if "area_id" in entry.cells else entry.place
             for entry in table.entries
@@ -94,10 +95,12 @@ class Zones:
         ]
 
 
-def refuse_negative(table: Hourly, what: str, findings: Findings) -> None:
-    for hour, column in np.argwhere(table.values < 0)[: MOST_FAULTS_A_FILE + 1]:
-        message = f"{what} is {table.values[hour, column]:g}, which is negative"
-        findings.fault(table.cell(hour, column), message, "Enter 0 or more.")
+def refuse_outside(table: Hourly, spec: Field, what: str, findings: Findings) -> None:
+    """Reports the values of an hourly table that are out of the field's range."""
+    for hour, column in np.argwhere((table.values < spec.low) | (table.values > spec.high))[: MOST_FAULTS_A_FILE + 1]:
+        value = table.values[hour, column]
+        message = f"{what} is {value:g}, which is {'negative' if value < 0 else 'out of range'}"
+        findings.fault(table.cell(hour, column), message, f"Enter {spec.allowed}.")
 
 
 def fit_horizon(values: Array, hours: int) -> Array:

@@ -1,12 +1,12 @@
 """Rules of the form "in each hour, this or that": what makes the model a MIP."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import pyomo.core as pyo
 
 from sdom_run.arrays import Array
 from sdom_run.model.hours import Hourly
+from sdom_run.model.pyomo_types import Model
 
 
 @dataclass
@@ -30,7 +30,7 @@ class EitherOr:
     subject: str = "storage"  # or trade, or line
 
 
-def write_binaries(model: Any, rules: list[EitherOr]) -> None:
+def write_binaries(model: Model, rules: list[EitherOr]) -> None:
     """States the rules in ``model.either_or``, once, which makes the model the full MIP."""
     if has_binaries(model):
         return
@@ -53,12 +53,12 @@ def write_binaries(model: Any, rules: list[EitherOr]) -> None:
     model._sdom_rules = [row.expr for row in block.conditions.values()]
 
 
-def has_binaries(model: Any) -> bool:
+def has_binaries(model: Model) -> bool:
     """Whether they were ever written. From then on, the model alone says what the rules are."""
     return hasattr(model, "_sdom_rules")
 
 
-def binaries_are_intact(model: Any) -> bool:
+def binaries_are_intact(model: Model) -> bool:
     """Whether ``model.either_or`` still says just what the rules do."""
     block = model.component("either_or")
     if block is None or not block.active or list(block.component_map()) != ["side", "conditions"]:

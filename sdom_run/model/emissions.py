@@ -1,16 +1,17 @@
 """The price of CO2 and its cap, for whatever the blocks say emits."""
 
-from typing import Any
-
 import pyomo.core as pyo
 
 from sdom_run.inputs.case import Case
 from sdom_run.model.hours import total
+from sdom_run.model.pyomo_types import Expression, Model
 from sdom_run.model.terms import Flow, Terms
 
 
-def add_emissions(model: Any, areas: list[Terms], case: Case) -> None:
-    def tonnes(flows: list[Flow]) -> Any:
+def add_emissions(model: Model, areas: list[Terms], case: Case) -> None:
+    """Writes the cap, and adds the cost of CO2 to each area's terms."""
+
+    def tonnes(flows: list[Flow]) -> Expression:
         return total(
             model, [(case.operating_weight * f.co2, f.hourly) for f in flows if isinstance(f.hourly, dict)]
         )

@@ -14,10 +14,12 @@ import pyomo.core as pyo
 from pyomo.core.expr import LinearExpression
 
 from sdom_run.arrays import Array
+from sdom_run.model.pyomo_types import Block, Component, Expression, Model, Var
 
 NOW, BEFORE = "now", "before"
 Hour = Any  # from 1, or one of those two
-Hourly = dict[Hour, Any]  # a variable in each hour
+Hourly = dict[Hour, Var]  # a variable in each hour
+Bound = float | Array
 Term = tuple[float | Array, Hourly]  # with its coefficient, which may change by the hour
 
 
@@ -26,27 +28,29 @@ class Generic:
     """What a generic model cannot hold in its components. Keys are their ids."""
 
     hours: int
-    bounds: dict[int, tuple[Any, Any]] = field(default_factory=dict)
+    bounds: dict[int, tuple[Bound, Bound]] = field(default_factory=dict)
     spans: dict[int, slice] = field(default_factory=dict)  # the hours of each hourly row
-    totals: dict[int, tuple[Any, list[Term], slice]] = field(default_factory=dict)
+    totals: dict[int, tuple[Var, list[Term], slice]] = field(default_factory=dict)
     values: dict[int, Array] = field(default_factory=dict)  # once it is solved
 
 
-def add_hours(model: Any, count: int, generic: bool) -> None:
+def add_hours(model: Model, count: int, generic: bool) -> None:
+    """Gives the model its set of hours, ``h``."""
     model.h = pyo.Set(initialize=[NOW, BEFORE]) if generic else pyo.RangeSet(count)
     model._generic = Generic(count) if generic else None
 
 
-def generic_of(component: Any) -> Generic | None:
+def generic_of(component: Component) -> Generic | None:
+    """What goes with the component's model, if that is generic."""
     return component.model()._generic
 
 
-def before(block: Any, h: Hour) -> Hour:
-    """The last hour comes before the first."""
+def before(block: Block, h: Hour) -> Hour:
+    """The hour before this one. The last hour comes before the first."""
     return BEFORE if h == NOW else h - 1 or len(block.model().h)
 
 
-def at(values: float | Array, h: Hour) -> Any:
+def at(values: float | Array, h: Hour) -> Expression:
     """The data of this hour."""
     if not isinstance(values, np.ndarray):
         return values
@@ -57,18 +61,19 @@ def at(values: float | Array, h: Hour) -> Any:
     return series
 
 
-def dot(matrix: Array, variables: list[Any], h: Hour) -> list[tuple[Any, Any]]:
+def dot(matrix: Array, variables: list[Var], h: Hour) -> list[tuple[Expression, Var]]:
     """The pairs of this hour's row of the matrix times the variables."""
     row = [at(column, h) for column in matrix.T] if h == NOW else matrix[h - 1].tolist()
     return list(zip(row, variables, strict=True))
 
 
-def weighted_sum(pairs: Iterable[tuple[Any, Any]]) -> Any:
+def weighted_sum(pairs: Iterable[tuple[Expression, Var]]) -> Expression:
+    """The sum of coefficients times variables, as a flat expression that is quick to read."""
     kept = [pair for pair in pairs if type(pair[0]) not in (int, float) or pair[0]]
     return LinearExpression(linear_coefs=[each for each, _ in kept], linear_vars=[each for _, each in kept])
 
 
-def total(block: Any, terms: list[Term], span: slice = slice(None)) -> Any:
+def total(block: Block, terms: list[Term], span: slice = slice(None)) -> Expression:
     """The sum over these hours. In a generic model, a variable stands for it."""
     if generic := generic_of(block):
         stand_in = pyo.Var()
@@ -79,14 +84,14 @@ def total(block: Any, terms: list[Term], span: slice = slice(None)) -> Any:
     return weighted_sum((at(weight, h), hourly[h]) for weight, hourly in terms for h in hours)
 
 
-def hourly_param(block: Any, values: Array) -> Any:
-    """For scripts to read; rows take their data with ``at``."""
+def hourly_param(block: Block, values: Array) -> Component:
+    """An hourly parameter for scripts to read; rows take their data with ``at``."""
     known = {} if generic_of(block) else dict(enumerate(values.tolist(), 1))
     return pyo.Param(block.model().h, initialize=known, within=pyo.Any)
 
 
-def hourly_var(block: Any, *sets: Any, lower: Any = 0.0, upper: Any = np.inf) -> Any:
-    """A bound is a number, or an array with a row an hour and a column an index of the sets."""
+def hourly_var(block: Block, *sets: Component, lower: Bound = 0.0, upper: Bound = np.inf) -> Var:
+    """A variable for each hour. A bound is a number, or an array with a row an hour and a column an index of the sets."""
     hours = block.model().h
     if generic := generic_of(block):
         variable = pyo.Var(hours, *sets)
@@ -101,13 +106,13 @@ def hourly_var(block: Any, *sets: Any, lower: Any = 0.0, upper: Any = np.inf) ->
     )
 
 
-def by_hour(variable: Any, *index: Any) -> Hourly:
+def by_hour(variable: Var, *index: str) -> Hourly:
     """A variable indexed by hour, or one entry of a variable indexed by hour and entry."""
     return {h: variable[h, *index] for h in variable.model().h} if index else dict(variable.items())
 
 
 def solved(hourly: Hourly) -> Array:
-    """A variable that no row mentions may have no value; its lower bound is then as good as any."""
+    """The values of a variable. One that no row mentions may have none, and is then at its lower bound."""
     if NOW in hourly and (generic := generic_of(hourly[NOW])):
         return generic.values[id(hourly[NOW])]
     return np.array(
@@ -116,15 +121,15 @@ def solved(hourly: Hourly) -> Array:
 
 
 def constraint(
-    block: Any, *sets: Any, during: Callable[..., slice] = lambda *index: slice(None)
-) -> Callable[[Callable[..., Any]], None]:
+    block: Block, *sets: Component, during: Callable[..., slice] = lambda *index: slice(None)
+) -> Callable[[Callable[..., Expression]], None]:
     """A row for each index, named as the rule is. If the first set is the hours, ``during`` picks among them.
 
     The model does not keep the rule, since a local function could not be pickled.
     """
     hours, generic = block.model().h, generic_of(block)
 
-    def add(rule: Callable[..., Any]) -> None:
+    def add(rule: Callable[..., Expression]) -> None:
         indices, spans = list(product(*sets)), {}
         if sets[0] is hours:
             spans = {index: during(*index) for index in product(*sets[1:])}

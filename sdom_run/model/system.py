@@ -1,23 +1,20 @@
 """Joins the blocks of every area with the balance, the target and the cost."""
 
 from dataclasses import dataclass
-from importlib import import_module
-from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 
+from sdom_run import parts
 from sdom_run.arrays import Array
-from sdom_run.inputs.case import Case
+from sdom_run.inputs.case import Area, Case
 from sdom_run.model.either_or import EitherOr
 from sdom_run.model.emissions import add_emissions
-from sdom_run.model.hours import Hour, Term, add_hours, at, constraint, total, weighted_sum
-from sdom_run.model.network import add_network
-from sdom_run.model.terms import SERVED, SUPPLY, USED, Build, Flow, Terms
+from sdom_run.model.hours import Hour, Term, add_hours, at, constraint, hourly_param, total, weighted_sum
+from sdom_run.model.pyomo_types import Block, Constraint, Expression, Model
+from sdom_run.model.terms import SERVED, SUPPLY, USED, Build, Flow, Terms, new_block
 
-# The files of this folder with an ``add(parent, area, case) -> Terms``. Each may read those before it.
-BLOCKS = ["given", "sites", "hydro", "trade", "demand_charges", "thermal", "storage", "resilience", "spill"]
 COPPER_PLATE = "copperplate"
 
 
@@ -26,37 +23,40 @@ class System:
     """A model, and what the later stages need to know about it."""
 
     case: Case
-    model: Any
+    model: Model
     terms: dict[str, Terms]  # by area
-    balances: dict[str, Any]  # by area, or the one of the copper plate
-    cost: Any  # the objective as it was built
+    balances: dict[str, Constraint]  # by area, or the one of the copper plate
+    cost: Expression  # the objective as it was built
 
     @property
     def rules(self) -> list[EitherOr]:
+        """The either/or rules that must hold."""
         return [rule for terms in self.terms.values() for rule in terms.rules if rule.required]
 
     @property
     def builds(self) -> list[tuple[str, Build]]:
-        """Each with its area."""
+        """Every capacity, with its area."""
         return [(area, build) for area, terms in self.terms.items() for build in terms.builds]
 
     @property
     def flows(self) -> list[tuple[str, Flow]]:
-        """Each with its area."""
+        """Every flow, with its area."""
         return [(area, flow) for area, terms in self.terms.items() for flow in terms.flows]
 
     @property
-    def objective(self) -> Any:
+    def objective(self) -> Expression:
+        """The active objective, which a script may have replaced."""
         return next(self.model.component_data_objects(pyo.Objective, active=True), None)
 
     @property
     def minimises_cost(self) -> bool:
-        """False once a script has changed the objective."""
+        """Whether the objective is still the cost, which a script may change."""
         active = self.objective
         return active is not None and active.expr is self.cost and active.is_minimizing()
 
 
 def build_system(case: Case, name: str = "SDOM_Model", generic: bool = False) -> System:
+    """The Pyomo model of a case. A ``generic`` one has each family of hourly rows once."""
     with PauseGC():  # it would scan the growing model over and over, and find nothing to free
         model = pyo.ConcreteModel(name)
         add_hours(model, case.hours, generic)
@@ -68,18 +68,10 @@ def build_system(case: Case, name: str = "SDOM_Model", generic: bool = False) ->
         if case.zonal:
             model.area = pyo.Block([area.id for area in case.areas])
         parents = {area.id: model.area[area.id] if case.zonal else model for area in case.areas}
-        blocks = [import_module(f"{__package__}.{block}") for block in BLOCKS]
-        terms = {
-            area.id: sum(
-                (_designed(block.add(parents[area.id], area, case), area.id, case) for block in blocks),
-                Terms(),
-            )
-            for area in case.areas
-        }
-        terms = {
-            area: terms[area] + _designed(lines, area, case)
-            for area, lines in add_network(model, case).items()
-        }
+        terms = {area.id: _add_area(parents[area.id], area, case) for area in case.areas}
+        for technology in parts.technologies().values():
+            for area, own in technology.join(model, case).items():
+                terms[area] += _designed(own, area, case)
 
         flows = [each.flows for each in terms.values()]
         if case.copper_plate:
@@ -94,14 +86,19 @@ def build_system(case: Case, name: str = "SDOM_Model", generic: bool = False) ->
     return System(case, model, terms, balances, model.Obj.expr)
 
 
+def _add_area(parent: Block, area: Area, case: Case) -> Terms:
+    new_block(parent, "demand").ts_parameter = hourly_param(parent, area.load)
+    terms = Terms(flows=[Flow("Load", "load", area.load)])
+    for technology in parts.technologies().values():
+        terms += _designed(technology.add(parent, area, case, terms), area.id, case)
+    return terms
+
+
 def _designed(terms: Terms, area: str, case: Case) -> Terms:
-    """With its sizes held at those of the design, or above them."""
+    """The terms, with their capacities held at those of the design, or above them."""
     for build in terms.builds if case.design else ():
         assert case.design
-        size, variable = (
-            case.design.sizes.get((build.group, area, build.id, build.measure), 0.0),
-            build.variable,
-        )
+        size, variable = case.design.sizes[build.group, area, build.id, build.measure], build.variable
         most = None if variable.ub is None else max(variable.ub, size)
         variable.bounds = (size, size) if case.design.fixed else (max(variable.lb or 0, size), most)
     return terms
@@ -116,23 +113,23 @@ def _split(flows: list[Flow], weights: list[float]) -> tuple[list[Term], list[Ar
     return chosen, [weight * hourly for weight, hourly in pairs if not isinstance(hourly, dict)]
 
 
-def _add_balance(parent: Any, areas: list[list[Flow]]) -> Any:
-    parts = [_split(flows, [SUPPLY.get(flow.role, 0) for flow in flows]) for flows in areas]
-    supply = [term for chosen, _ in parts for term in chosen]
-    to_serve = 0.0 - np.sum([np.sum(given, axis=0) for _, given in parts], axis=0)
+def _add_balance(parent: Block, areas: list[list[Flow]]) -> Constraint:
+    sides = [_split(flows, [SUPPLY.get(flow.role, 0) for flow in flows]) for flows in areas]
+    supply = [term for chosen, _ in sides for term in chosen]
+    to_serve = 0.0 - np.sum([np.sum(given, axis=0) for _, given in sides], axis=0)
 
     @constraint(parent, parent.model().h)
-    def SupplyBalance(h: Hour) -> Any:
+    def SupplyBalance(h: Hour) -> Expression:
         """Each hour: supply meets the load that the given output leaves."""
         return weighted_sum([(sign, hourly[h]) for sign, hourly in supply]) == at(to_serve, h)
 
     return parent.SupplyBalance
 
 
-def _add_target(model: Any, flows: list[Flow], case: Case) -> None:
+def _add_target(model: Model, flows: list[Flow], case: Case) -> None:
     """Unclean energy is at most its share of the energy served, over all areas."""
 
-    def energy(weights: list[float]) -> Any:
+    def energy(weights: list[float]) -> Expression:
         chosen, given = _split(flows, weights)
         return pyo.Expression(expr=total(model, chosen) + sum(float(each.sum()) for each in given))
 

@@ -1,4 +1,4 @@
-"""What a block hands over, and the helpers that blocks share."""
+"""What a technology hands over, and the helpers that technologies share."""
 
 import math
 from collections.abc import Sequence
@@ -8,8 +8,10 @@ from typing import Any, Literal
 import pyomo.core as pyo
 
 from sdom_run.arrays import Array
+from sdom_run.inputs.case import Asset
 from sdom_run.model.either_or import EitherOr
 from sdom_run.model.hours import Hourly
+from sdom_run.model.pyomo_types import Block, Constraint, Expression, Var
 
 KW_PER_MW = 1000
 Measure = Literal["power", "charge_power", "discharge_power", "energy"]
@@ -30,15 +32,16 @@ STORE_ROLES: tuple[Role, ...] = ("charge", "discharge", "stored")
 
 @dataclass(frozen=True)
 class Build:
-    """A size that the plan chooses."""
+    """A capacity that the plan chooses."""
 
     group: str  # as in the overrides
     id: str
     measure: Measure
     technology: str  # the name under which it is summed and shown
-    variable: Any
-    entry: Any = None  # its site, plant or store in the case
-    limit: str = ""  # the field that sets its upper bound
+    variable: Var
+    asset: Asset
+    limit: str  # the field that sets its upper bound
+    quotes: dict[str, float]  # its capital costs as the user gave them: per_kw, per_kwh or per_mw
 
 
 @dataclass(frozen=True)
@@ -53,26 +56,28 @@ class Flow:
     offered: bool = False  # given by nature, and so part of the net load
     co2: float = 0.0  # t/MWh
     weight: float = 1.0  # the share of ``hourly`` that this flow is
+    bounds: tuple[Array, Array] | None = None  # of a chosen flow that is offered, spillable or traded
+    spillable: bool = False  # under formulations.spill=free
+    schedule: str | None = None  # the series that it stays at, once a budget has been spread over the hours
 
 
 @dataclass
 class Terms:
+    """What a technology hands the engine for one area."""
+
     builds: list[Build] = field(default_factory=list)
     flows: list[Flow] = field(default_factory=list)
-    costs: dict[tuple[str, str], Any] = field(default_factory=dict)  # by technology and kind
+    costs: dict[tuple[str, str], Expression] = field(default_factory=dict)  # by technology and kind
     rules: list[EitherOr] = field(default_factory=list)
-    remedies: list[tuple[Any, str]] = field(
-        default_factory=list
-    )  # constraints, and the override that lifts each
+    remedies: list[tuple[Constraint, str]] = field(default_factory=list)  # with the override that lifts each
+    # Output that follows the weather, by technology: hourly profiles, and the capacities that they multiply.
+    offers: dict[str, tuple[list[Array], list[Var]]] = field(default_factory=dict)
+    # Limits over many hours, which a study of a few hours may set aside.
+    long_run: list[Constraint] = field(default_factory=list)
 
     def __add__(self, other: "Terms") -> "Terms":
-        return Terms(
-            self.builds + other.builds,
-            self.flows + other.flows,
-            self.costs | other.costs,
-            self.rules + other.rules,
-            self.remedies + other.remedies,
-        )
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Terms(*(own | more if isinstance(own, dict) else own + more for own, more in pairs))
 
 
 def capital_recovery(rate: float, years: float) -> float:
@@ -80,7 +85,7 @@ def capital_recovery(rate: float, years: float) -> float:
     return 1 / years if rate == 0 else rate / -math.expm1(-years * math.log1p(rate))
 
 
-def add_plants(block: Any, entries: Sequence[Any], **attributes: str) -> None:
+def add_plants(block: Block, entries: Sequence[Any], **attributes: str) -> None:
     """Names the entries, gives each a capacity, and offers their attributes to scripts."""
     block.plants_set = pyo.Set(initialize=[each.id for each in entries], dimen=1)
     for name, attribute in attributes.items():
@@ -90,6 +95,7 @@ def add_plants(block: Any, entries: Sequence[Any], **attributes: str) -> None:
     block.plant_installed_capacity = pyo.Var(block.plants_set, bounds=bounds)
 
 
-def new_block(parent: Any, name: str) -> Any:
+def new_block(parent: Block, name: str) -> Block:
+    """An empty block of this name."""
     parent.add_component(name, pyo.Block())
     return parent.component(name)

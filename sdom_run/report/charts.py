@@ -8,26 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from sdom_run.sdom.layout import COLOURS, STORE_COLOURS
 from sdom_run.wording import quantity, three_digits
 
 Trace = dict[str, Any]
 INK = "#1c2430"
-# From the palettes of Okabe and Ito and of Paul Tol, which were made for colour-blind readers.
-SOURCES = {
-    "Nuclear": "#882255",
-    "Other renewables": "#117733",
-    "Hydro": "#0072B2",
-    "Wind": "#56B4E9",
-    "Solar PV": "#F0C442",
-    "Thermal": "#555555",
-    "Imports": "#AAAAAA",
-    "Exports": "#999933",
-    "Unserved": "#000000",
-    "Curtailed": "#E3DFC8",
-    "Spilled": "#DDCC77",
-    "Lines": "#6699CC",
-}
-_STORES = {"Li-Ion": "#CC79A7", "CAES": "#D55E00", "PHS": "#44AA99", "H2": "#332288"}
+BAR, MARK = "#6699CC", "#994455"
 _SPARE = ("#AA4499", "#661100", "#EE8866", "#225555", "#BBCC33", "#FFAABB", "#666633")
 _DASHES = ("solid", "dash", "dot", "dashdot")
 _SERIES = (INK, "#6699CC", "#997700", "#994455", "#8a94a3")  # for areas and cases: no technology's colours
@@ -76,18 +62,28 @@ class Section:
     sentences: list[str] = field(default_factory=list)
 
 
+@dataclass(frozen=True)
+class SweptFigure:
+    """How a sweep's report draws a figure of a study. With a ``heading``, its table of jobs has it too."""
+
+    title: str
+    unit: str
+    factor: float = 1
+    heading: str = ""
+
+
 def text(name: object) -> str:
     """Plotly reads tags in any label."""
     return html.escape(str(name), quote=False)
 
 
 def store_label(name: str) -> str:
-    return f"{name} storage" if name in SOURCES else name
+    return f"{name} storage" if name in COLOURS else name
 
 
 def colours(stores: Iterable[str], others: Iterable[str] = ()) -> dict[str, str]:
     """By label. A technology's colour follows from its name, so it is the same in every report."""
-    chosen = SOURCES | _STORES
+    chosen = COLOURS | STORE_COLOURS
     for label in sorted({*map(store_label, stores), *others} - set(chosen)):
         start = zlib.crc32(label.encode())
         order = [_SPARE[(start + step) % len(_SPARE)] for step in range(len(_SPARE))]
@@ -152,6 +148,12 @@ def bars(
         "yaxis": {"type": "category", "autorange": "reversed"},
     }
     return [Chart(key, title, [trace], layout, size=size, height=110 + 32 * len(shown))]
+
+
+def rows_chart(key: str, title: str, traces: list[Trace], x: Trace, note: str) -> Chart:
+    """A chart of full width, with a row for each label of the first trace."""
+    layout = {"xaxis": x, "yaxis": {"type": "category", "autorange": "reversed"}, "showlegend": False}
+    return Chart(key, title, traces, layout, note, "full", 130 + 36 * len(traces[0]["y"]))
 
 
 def stacked(

@@ -10,14 +10,14 @@ from urllib.parse import quote
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from sdom_run import wording
+from sdom_run import parts, wording
 from sdom_run.errors import OutputError
 from sdom_run.report import hourly, portfolio, years, zones
 from sdom_run.report.charts import Section, colours, store_label
-from sdom_run.report.studies import study_section
-from sdom_run.report.sweeps import label, sweep_sections
+from sdom_run.report.sweeps import label, sweep_sections, swept_figures
 from sdom_run.results import files
 from sdom_run.results.headlines import design_name, headlines, status_line, target_remark, tests_design
+from sdom_run.results.result import Result
 from sdom_run.results.saved import read_record, read_run, read_sweep, reasons
 
 
@@ -38,7 +38,7 @@ def write_run_report(folder: Path, record: dict[str, Any], sweep: Path | None = 
     palette = colours(stores, [*record.get("capacity_mw", ()), *flows])
     if run:
         sections = [
-            study_section(run),
+            _study_section(run),
             years.by_year(run),
             portfolio.mix(run, palette),
             portfolio.costs(run, palette),
@@ -62,6 +62,13 @@ def write_run_report(folder: Path, record: dict[str, Any], sweep: Path | None = 
         built=built,
         reasons=reasons(record),
     )
+
+
+def _study_section(run: Result) -> Section:
+    study = parts.studies().get(run.record.get("study", {}).get("name"))
+    if study is None or study.tables[0] not in run.tables:
+        return Section("", [])
+    return Section(study.title, study.charts(run), sentences=run.record["study"]["sentences"])
 
 
 def _built(record: dict[str, Any], palette: dict[str, str]) -> list[tuple[str, str, str]]:
@@ -91,6 +98,7 @@ def _write_sweep_report(folder: Path) -> None:
         sweep=saved,
         of_design=of_design or any(each.get("unserved_mwh") for each in records),
         jobs=jobs,
+        columns={column: each for column, each in swept_figures(table).items() if each.heading},
         findings=[each.get("study", {}).get("sentences", []) for each in records],
         names=list(dict.fromkeys(each["case_name"] for each in records if "case_name" in each)),
         warnings=list(dict.fromkeys(warning for each in records for warning in each.get("warnings", []))),
@@ -127,7 +135,7 @@ def _templates() -> Environment:
 
 
 def _write(folder: Path, template: str, sections: list[Section], script: str | None, **values: Any) -> None:
-    sections = [section for section in sections if section.charts]
+    sections = [section for section in sections if section.charts or section.sentences]
     figures = {chart.key: chart.figure for section in sections for chart in section.charts}
     plotly = _plotly() if figures and not script else None
     page, path = _templates().get_template(template), folder / files.REPORT

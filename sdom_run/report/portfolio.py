@@ -7,7 +7,6 @@ import pandas as pd
 
 from sdom_run.arrays import Array
 from sdom_run.report.charts import (
-    SOURCES,
     Chart,
     Section,
     Table,
@@ -19,7 +18,7 @@ from sdom_run.report.charts import (
     text,
 )
 from sdom_run.results.result import Result
-from sdom_run.results.sdom_layout import flow_of
+from sdom_run.results.sdom_layout import COLOURS, flow_of
 from sdom_run.wording import figure, money
 
 # The kinds of cost in run.json -> their headings.
@@ -39,7 +38,7 @@ def flows(run: Result, *roles: str) -> dict[str, Array]:
     found = {
         flow_of(column)[0]: table[column].to_numpy(float) for column in table if flow_of(column)[1] in roles
     }
-    return {name: found[name] for name in (*SOURCES, *found) if name in found}
+    return {name: found[name] for name in (*COLOURS, *found) if name in found}
 
 
 def metric(run: Result, name: str) -> dict[str, float]:

@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sdom_run import parts
 from sdom_run.report.charts import (
     Chart,
     Scale,
     Section,
+    SweptFigure,
     axis,
     colours,
     series_style,
@@ -19,7 +21,6 @@ from sdom_run.report.charts import (
     store_label,
     text,
 )
-from sdom_run.wording import size_name, size_unit
 
 _MOST_PANELS = 12
 _FAILED = "#B2182B"
@@ -34,14 +35,6 @@ _FURTHER = {
     "emissions_t": ("Emissions", "t"),
     "spilled_mwh": ("Spilled energy", "MWh"),
     "line_losses_mwh": ("Line losses", "MWh"),
-}
-_STUDIED = {
-    "failed_share": ("Starts with unserved load", "%", 100),
-    "mean_unserved_mwh": ("Mean unserved energy", "MWh", 1),
-    "worst_unserved_mwh": ("Worst unserved energy", "MWh", 1),
-    "least_hours_survived": ("Hours that every start survives", "hours", 1),
-    "capex_factor": ("{}: built below", "% of today's capital cost", 100),
-    "cost_without": ("Cost without {}", "USD", 1),
 }
 Panels = dict[str, pd.DataFrame]  # the jobs that share the other swept values, by those values
 
@@ -103,22 +96,18 @@ def sweep_sections(table: pd.DataFrame, swept: list[str], of_design: bool) -> li
     return sections
 
 
+def swept_figures(table: pd.DataFrame) -> dict[str, SweptFigure]:
+    """The columns that hold figures of a study, and how each is shown."""
+    columns = (name for name in table if name.startswith("study.") and table[name].dtype.kind == "f")
+    shown = ((name, study.swept(name.removeprefix("study."))) for name in columns for study in parts.studies().values())
+    return {name: each for name, each in shown if each and table[name].notna().any()}
+
+
 def _study_charts(table: pd.DataFrame, trend: Callable[..., Chart], number: int) -> list[Chart]:
-    charts: list[Chart] = []
-    for column in (name for name in table if name.startswith("study.") and table[name].dtype.kind == "f"):
-        *name, last = column.split(".")[1:]
-        if last in ("least", "most") and len(name) > 1:
-            title = f"{size_name('.'.join(name[:-1]), name[-1])}: the {last}"
-            unit, factor = f"M{size_unit(name[-1])}", 1
-        elif last in _STUDIED:
-            title, unit, factor = _STUDIED[last]
-            title = title.format(size_name(".".join(name), "power"))
-        else:
-            continue
-        if table[column].notna().any():
-            scale = Scale(factor * table[column], unit)
-            charts.append(trend(f"study-{number}-{len(charts)}", title, column, factor, scale))
-    return charts
+    return [
+        trend(f"study-{number}-{n}", each.title, column, each.factor, Scale(each.factor * table[column], each.unit))
+        for n, (column, each) in enumerate(swept_figures(table).items())
+    ]
 
 
 def _failures(rows: pd.DataFrame, positions: list[Any]) -> list[dict[str, Any]]:
@@ -178,7 +167,7 @@ def _mix(
     rename = store_label if prefix.startswith("storage") else str
     for number, (name, rows) in enumerate(panels.items()):
         labels = [label(value) for value in rows[key]]
-        parts = {rename(column.partition(".")[2]): rows[column] for column in columns}
+        sizes = {rename(column.partition(".")[2]): rows[column] for column in columns}
         layout = {
             "barmode": "stack",
             "showlegend": True,
@@ -186,7 +175,7 @@ def _mix(
             "yaxis": axis(scale.unit, range=[0, 1.05 * float(totals.max()) / scale.size]),
             "annotations": _failures(rows, list(range(len(rows)))),
         }
-        if traces := stacked(labels, parts, scale, palette, across=False):
+        if traces := stacked(labels, sizes, scale, palette, across=False):
             charts.append(
                 Chart(f"{chart}-{number}", title, traces, layout, size="third", height=360, subtitle=name)
             )

@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
+from sdom_run.parts import STUDIES
 from sdom_run.errors import Fault, InputError, SdomRunError
 from sdom_run.results.sdom_layout import FILES
 from sdom_run.results.shapes import RUN_SHAPE, SWEEP_SHAPE, fits
@@ -25,8 +26,7 @@ SCRIPT = "plotly.min.js"
 RUN_LOG = "run.log"
 SOLVER_LOG = "solver.log"
 # Their files do not carry the case's name.
-OWN_TABLES = ("marginal_prices", "design", "years", "outages", "ranges", "break_even")
-RANGE_DESIGNS = "ranges"  # the folder that holds a folder for each extreme
+OWN_TABLES = ("marginal_prices", "design", "years")
 
 
 def safe_name(text: str, longest: int = 60) -> str:
@@ -48,8 +48,8 @@ def run_files(case_name: str, tables: Iterable[str] | None = None) -> list[str]:
 
     A snapshot takes whichever name is free.
     """
-    own = [table for table in OWN_TABLES if tables is None or table in tables]
-    names = [table_file(table, case_name) for table in (*FILES, *own)]
+    own = (*OWN_TABLES, *STUDIES) if tables is None else [name for name in tables if re.fullmatch(r"\w+", name)]
+    names = [table_file(table, case_name) for table in dict.fromkeys((*FILES, *own))]
     return [RECORD, REPORT, *names, SOLVER_LOG, CONFIG, RUN_LOG]
 
 

@@ -96,7 +96,7 @@ class Outcome:
         ]
         return np.sum(
             [
-                hourly if area == line.from_area else -hourly
+                hourly if area == line.area else -hourly
                 for area, flow, hourly in ends
                 if flow.id == line.id
             ],

@@ -44,8 +44,8 @@ def price_table(system: System, prices: dict[str, Array] | None) -> pd.DataFrame
     price = np.column_stack([known[area] for area in areas])
     spreads = 0 * price
     for line in system.case.lines:
-        start, end, kept = known[line.from_area], known[line.to_area], 1 - line.loss
-        for area in (line.from_area, line.to_area):
+        start, end, kept = known[line.area], known[line.to_area], 1 - line.loss
+        for area in (line.area, line.to_area):
             spreads[:, areas.index(area)] += np.maximum(np.maximum(kept * end - start, kept * start - end), 0)
     reference = np.repeat(price[:, 0], len(areas))
     return pd.DataFrame(

@@ -6,8 +6,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
+import pandas as pd
+
+from sdom_run import parts
+from sdom_run.analysis.study import StudyResult, run_study
 from sdom_run.config.compose import to_yaml
 from sdom_run.config.schema import Config
 from sdom_run.errors import InfeasibleError, InputError, SdomRunError
@@ -30,6 +33,8 @@ log = logging.getLogger("sdom_run")
 
 @dataclass
 class Job:
+    """One run that is ready to start."""
+
     config: Config
     overrides: list[str]
     folder: Path  # already claimed
@@ -44,7 +49,7 @@ class Job:
 
 
 def run_job(job: Job, progress: Progress = no_progress) -> tuple[Result, BaseException | None]:
-    """Leaves a run.json if one can be written at all. Returns the error that ended the run, if any."""
+    """Runs it, and leaves a run.json if one can be written at all. Returns any error that ended it."""
     if names := [name for name in names_in_the_way(job.folder, job.config) if name != files.RUN_LOG]:
         (job.folder / files.RUN_LOG).unlink(missing_ok=True)  # gives up the claim
         refuse_names(job.folder, names, "choose another hydra.run.dir")
@@ -53,16 +58,16 @@ def run_job(job: Job, progress: Progress = no_progress) -> tuple[Result, BaseExc
 
 def names_in_the_way(folder: Path, config: Config) -> list[str]:
     """What the folder already has of the names that a run of this config needs."""
-    tables = ["marginal_prices", "design", config.study.name, *["years"] * bool(config.data.years)]
-    names = [
-        name
-        for name in files.run_files(case_name(config), tables)
-        if name != files.REPORT or config.report.enabled
-    ]
-    if "ranges" in tables:
-        for place in (extremes := folder / files.RANGE_DESIGNS, *extremes.glob("*")):
-            name, plain = place.relative_to(folder).as_posix(), place.is_dir() and not place.is_symlink()
-            names += [f"{name}/design.csv"] if plain else [name] * (place == extremes or place.is_symlink())
+    study = parts.studies().get(config.study.name)
+    tables = ["marginal_prices", "design", *(["years"] if config.data.years else []), *(study.tables if study else ())]
+    names = [name for name in files.run_files(case_name(config), tables) if name != files.REPORT or config.report.enabled]
+    for designs in (folder / table for table in tables if table.endswith("/")):
+        for place in (designs, *designs.glob("*")):
+            name = place.relative_to(folder).as_posix()
+            if place.is_dir() and not place.is_symlink():
+                names.append(f"{name}/design.csv")
+            elif place == designs or place.is_symlink():
+                names.append(name)
     return taken(folder, names)
 
 
@@ -71,7 +76,7 @@ class _Run:
         self.job, self.progress = job, logged(progress, log)
         self.name = case_name(job.config)
         self.config = replace(job.config, case_name=self.name)
-        self.tables: dict[str, Any] = {}
+        self.tables: dict[str, pd.DataFrame] = {}
         self.writing: list[str] = []  # the files of the tables, once it has begun on them
         self.seconds: dict[str, float] = {}
         self.started = time.perf_counter()
@@ -132,13 +137,10 @@ class _Run:
             self.job.warn(message)
 
     def _study(self, system: System, solution: Solution) -> None:
-        from sdom_run.studies.again import Found
-        from sdom_run.studies.run import run_study
-
         name, record = self.config.study.name, self.record
         warnings = record["warnings"]
 
-        def keep(found: Found, more: list[str]) -> None:
+        def keep(found: StudyResult, more: list[str]) -> None:
             """Saves a run that is whole as it stands, in case the process is killed."""
             new = {key: table for key, table in found.tables.items() if self.tables.get(key) is not table}
             record["files"] |= write_tables(new, self.name, self.job.folder)

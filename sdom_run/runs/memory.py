@@ -5,23 +5,24 @@ from pathlib import Path
 
 import psutil
 
+from sdom_run import parts
 from sdom_run.errors import InputError
 from sdom_run.inputs.case import Case
 
 # Fitted to the peaks of California and of 30 weather years.
-_START_BYTES, _BYTES_A_VARIABLE, _BYTES_A_FACTOR = 3e8, 870, 110
+_START_BYTES, _BYTES_A_VARIABLE = 3e8, 870
 _BY_HIGHS = 3  # times as much
 
 
 def needed_bytes(case: Case, solver: str) -> float:
-    variables = 2 * len(case.lines) + sum(6 + len(area.plants) + 3 * len(area.storage) for area in case.areas)
-    factors = sum(len(area.solar.sites) / 2 + len(area.wind.sites) for area in case.areas)
-    hourly = _BYTES_A_VARIABLE * variables + _BYTES_A_FACTOR * factors
+    """An estimate of the peak memory of a solve."""
+    variables = 6 * len(case.areas) + sum(parts.tables()[key.group].hourly_variables for key in case.assets())
+    hourly = _BYTES_A_VARIABLE * variables
     return _START_BYTES + case.hours * hourly * (1 if solver == "auto" else _BY_HIGHS)
 
 
 def installed_bytes() -> float:
-    """Or the limit of a container."""
+    """The machine's memory, or the limit of a container."""
     limits = [float(psutil.virtual_memory().total)]
     for name in ("memory.max", "memory/memory.limit_in_bytes"):
         with suppress(OSError, ValueError):

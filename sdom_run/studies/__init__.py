@@ -1,1 +1,1 @@
-"""A file a question. Each builds, solves and returns tables."""
+"""A file or package a question: its settings, its work, its tables and its section of the report."""

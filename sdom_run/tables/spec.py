@@ -1,7 +1,6 @@
 """What a reader must be told of a file: its layout, its fields and their limits."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -17,6 +16,8 @@ LARGEST_NUMBER = 1e15
 
 @dataclass(frozen=True)
 class Field:
+    """A column of a table, or a scalar: its name, its unit and the values that it may have."""
+
     name: str
     unit: str
     meaning: str
@@ -30,18 +31,18 @@ class Field:
     aliases: tuple[str, ...] = ()
     other_unit: str = ""  # in which the same numbers may be stated
     newer: bool = False  # than the first release, so a label that is merely like it may mean something else
-    becomes: str = ""  # the attribute that takes its value, if that is not spelt as it is
-
-    def attribute(self, names: Iterable[str]) -> str | None:
-        return next((name for name in names if squash(name) == squash(self.becomes or self.name)), None)
+    hourly: bool = False  # a file may give it hour by hour
+    attribute: str = ""  # of the record that takes its value
 
     def allows(self, value: float) -> bool:
+        """Whether the value is in range."""
         if self.kind == "flag":
             return value in (0, 1)
         return self.low <= value <= self.high and not (self.above_low and value == self.low)
 
     @property
     def allowed(self) -> str:
+        """The range, in words."""
         if self.kind in ("flag", "text"):
             return "0 or 1" if self.kind == "flag" else "text"
         if self.high < math.inf:
@@ -68,11 +69,18 @@ class FileSpec:
     fields: tuple[Field, ...]
     other_roots: tuple[str, ...] = ()
     unique: bool = True  # whether each entry has an id of its own
-    holds: str = ""  # what its entries are, in the plural
-    entry: str = ""  # and one of them
+    ids_of: str = ""  # of profiles: the table whose ids head the columns
+    under: str = ""  # a component of formulations. At its default, the file is not used.
+    scaled_by: str = ""  # of a series: the config key that multiplies it
     written: bool = False  # by a run, with columns that are not needed again
 
+    @property
+    def by_hour(self) -> bool:
+        """Whether it has a row an hour."""
+        return self.layout in ("series", "profiles")
+
     def field(self, label: str) -> Field | None:
+        """The field that a header names, in any spelling."""
         return self._by_label.get(squash(label))
 
     @cached_property

@@ -1,0 +1,1 @@
+"""Solves a plan and explains it, and gives studies what they share."""

@@ -1,0 +1,58 @@
+"""What is the least-cost plan, or why is there none?"""
+
+import time
+from collections.abc import Callable
+
+from sdom_run.config.schema import SolverConfig
+from sdom_run.errors import InfeasibleError
+from sdom_run.inputs.assemble import check_hydro_budgets
+from sdom_run.model.system import System
+from sdom_run.results.collect import collect
+from sdom_run.results.result import Result
+from sdom_run.solve.compile import Compiled
+from sdom_run.solve.control import Control, Progress, log, no_progress
+from sdom_run.solve.program import Answer
+from sdom_run.solve.search import Plan
+from sdom_run.solve.solve import OWN_ROUTES, Solution, solve, usable_cores
+from sdom_run.studies.causes import Advice, why_hard, why_no_exports, why_wasteful
+from sdom_run.studies.explain import explain
+from sdom_run.studies.sizing_years import add_sizing_years
+
+
+def plan(
+    system: System,
+    settings: SolverConfig,
+    case_name: str,
+    progress: Progress = no_progress,
+    warn: Callable[[str], None] = log.warning,
+) -> tuple[Result, Solution]:
+    """Solves the model. ``warn`` gets what the user should know before that ends, which the result has too."""
+    advice: list[Advice] = []
+
+    def on_hard(compiled: Compiled, relaxed: Answer, first: Plan | None) -> None:
+        assert relaxed.x is not None and relaxed.y is not None
+        if found := why_hard(system, compiled, relaxed.x, relaxed.y, first):
+            advice.append(found)
+            warn(found["message"])
+
+    solution = solve(system, settings, progress, on_hard if system.minimises_cost else None)
+    if solution.plan and system.minimises_cost:
+        causes = (why_wasteful, why_no_exports)
+        advice += filter(None, (cause(system, solution.compiled, solution.plan) for cause in causes))
+    started = time.perf_counter()
+    result = collect(system, solution, case_name)
+    if "years" in result.tables:
+        own = settings if settings.name in OWN_ROUTES else SolverConfig(time_limit=settings.time_limit)
+        control = Control(own, settings.threads or usable_cores(), progress, solution.status == "interrupted")
+        add_sizing_years(result, system, solution, control)
+    if advice and solution.status != "infeasible":
+        result.record["advice"] = advice
+        result.record["warnings"] += [each["message"] for each in advice]
+    if solution.status == "infeasible":
+        try:
+            check_hydro_budgets(system.case)
+            result.record["explanation"] = explain(system, solution.compiled, settings, progress)
+        except InfeasibleError as error:
+            result.record["explanation"] = error.reasons
+        solution.seconds["explain"] = time.perf_counter() - started
+    return result, solution

@@ -1,0 +1,57 @@
+"""Every file, field and formulation that is declared. It drives reading, checking and docs/inputs.md."""
+
+import math
+from functools import cache, partial
+
+from sdom_run import parts
+from sdom_run.tables.spec import Field, FileSpec
+
+ANY = -math.inf  # as the low end of a range
+AREA = Field("area_id", "", "Its area, in a zonal case", kind="text", required=False, aliases=("area",))
+# A field that the first release lacked. A label that is merely like its name is warned of, and not refused.
+optional = partial(Field, required=False, newer=True)
+_SCALARS = (
+    Field("GenMix_Target", "share", "Clean-energy target, or `none`", high=1, kind="share", required=False),
+    Field("r", "share", "Discount rate", high=1, kind="share"),
+    optional("CO2_Price", "USD/t", "Cost of emissions"),
+    optional("CO2_Cap", "t", "Most emissions, over all areas", low=ANY, other_unit="t/year"),
+)
+_TARGET = {"generation": "GenerationTargetFormulation", "load": "LoadTargetFormulation"}
+
+
+def texts(**meanings: str) -> tuple[Field, ...]:
+    """Fields that hold names."""
+    return tuple(Field(name, "", meaning, kind="text") for name, meaning in meanings.items())
+
+
+def series(key: str, root: str, needed: str, field: Field, under: str = "", scaled_by: str = "") -> FileSpec:
+    """A file with an hour column, and a column of values for each area."""
+    return FileSpec(key, root, "series", needed, (field,), under=under, scaled_by=scaled_by)
+
+
+@cache
+def files() -> dict[str, FileSpec]:
+    """Every input file, by its key."""
+    declared = parts.technologies().values()
+    scalars = (*_SCALARS, *dict.fromkeys(field for each in declared for field in each.scalars))
+    choices = texts(Component="What it is for", Formulation="Its name")
+    specs = (
+        FileSpec("scalars", "scalars", "scalars", "always", scalars),
+        FileSpec("formulations", "formulations", "rows", "optional", choices, unique=False),
+        series("load", "Load_hourly", "always", Field("Load", "MW", "Demand", low=ANY), scaled_by="load.scale"),
+        FileSpec("areas", "areas", "rows", "optional", texts(area_id="Area id")),
+        *(spec for each in declared for spec in each.all_files),
+    )
+    return {spec.key: spec for spec in specs}
+
+
+@cache
+def formulations() -> dict[str, dict[str, str]]:
+    """Component -> short name -> the long name of formulations.csv. The first is the default."""
+    declared = parts.technologies().values()
+    return {key: own for each in declared for key, own in each.formulations.items()} | {"target": _TARGET}
+
+
+def is_chosen(spec: FileSpec, chosen: dict[str, str]) -> bool:
+    """Whether these formulations use the file."""
+    return not spec.under or chosen[spec.under] != next(iter(formulations()[spec.under]))

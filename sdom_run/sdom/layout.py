@@ -1,0 +1,67 @@
+"""The names that `sdom` gives its files, columns and technologies, in its order. Others come after them."""
+
+# Table -> the start of its file's name, which ends with the case's.
+FILES = {
+    "summary": "OutputSummary",
+    "generation": "OutputGeneration",
+    "storage": "OutputStorage",
+    "thermal_generation": "OutputThermalGeneration",
+    "installed_plants": "OutputInstalledPowerPlants",
+    "generation_per_area": "OutputGenerationPerArea",
+    "interregional_exchanges": "OutputInterregionalExchanges",
+}
+BY_PLANT = {"thermal_generation": "Thermal"}  # the tables with a column for each plant of a technology
+PLANTS = ("Thermal", "Solar PV", "Wind")
+SOURCES = (*PLANTS, "Other renewables", "Hydro", "Nuclear")
+COMPONENTS = ("hydro", "thermal", "imports", "exports", "network")  # of formulations.csv
+# The sections that a saved config has even at their defaults.
+SAVED_SECTIONS = (*COMPONENTS, "nuclear", "other_renewables", "solar", "wind", "storage", "resilience")
+# In the order in which they are stacked.
+# From the palettes of Okabe and Ito and of Paul Tol, which were made for colour-blind readers.
+COLOURS = {
+    "Nuclear": "#882255",
+    "Other renewables": "#117733",
+    "Hydro": "#0072B2",
+    "Wind": "#56B4E9",
+    "Solar PV": "#F0C442",
+    "Thermal": "#555555",
+    "Imports": "#AAAAAA",
+    "Exports": "#999933",
+    "Unserved": "#000000",
+    "Curtailed": "#E3DFC8",
+    "Spilled": "#DDCC77",
+    "Lines": "#6699CC",
+}
+STORE_COLOURS = {"Li-Ion": "#CC79A7", "CAES": "#D55E00", "PHS": "#44AA99", "H2": "#332288"}
+STORAGE_COLUMN = "Storage Charge/Discharge (MW)"
+NET_LOAD_COLUMN = "Net Load (MW)"
+# The columns of the generation tables -> their technology and role.
+COLUMNS = {
+    "Solar PV Generation (MW)": ("Solar PV", "generation"),
+    "Solar PV Curtailment (MW)": ("Solar PV", "curtailment"),
+    "Wind Generation (MW)": ("Wind", "generation"),
+    "Wind Curtailment (MW)": ("Wind", "curtailment"),
+    "All Thermal Generation (MW)": ("Thermal", "generation"),
+    "Hydro Generation (MW)": ("Hydro", "generation"),
+    "Nuclear Generation (MW)": ("Nuclear", "generation"),
+    "Other Renewables Generation (MW)": ("Other renewables", "generation"),
+    "Imports (MW)": ("Imports", "imports"),
+    STORAGE_COLUMN: ("", ""),
+    "Exports (MW)": ("Exports", "exports"),
+    "Load (MW)": ("Load", "load"),
+    NET_LOAD_COLUMN: ("", ""),
+}
+_COLUMN_OF = {flow: column for column, flow in COLUMNS.items()} | {
+    ("Unserved", "unserved"): "Unserved Load (MW)",
+    ("Spilled", "spill"): "Spilled Output (MW)",
+}
+_FLOW_OF = {column: flow for flow, column in _COLUMN_OF.items()} | COLUMNS
+
+
+def column_of(technology: str, role: str) -> str:
+    return _COLUMN_OF.get((technology, role), f"{technology} {role.capitalize()} (MW)")
+
+
+def flow_of(column: str) -> tuple[str, str]:
+    technology, _, role = column.removesuffix(" (MW)").rpartition(" ")
+    return _FLOW_OF.get(column, (technology, role.lower()))

@@ -1,0 +1,63 @@
+"""The keys of study=outages, and their check against the case."""
+
+from dataclasses import dataclass, field
+
+from sdom_run import parts
+from sdom_run.config.sections import within
+from sdom_run.inputs.case import AssetKey, Case
+from sdom_run.inputs.study import check_names
+from sdom_run.tables.findings import Findings, Place
+
+
+@dataclass
+class Settings:
+    """What fails, for how long, and what must be served meanwhile."""
+
+    lose: list[str] = field(default_factory=list)
+    hours: int = within(24, 1)
+    recovery_hours: int = within(0)
+    left: dict[str, float] = field(default_factory=dict)
+    lasts: dict[str, int] = field(default_factory=dict)
+    critical_load: float | None = within(None)
+    critical_share: float | None = within(None, 0, 1)
+    initial_charge: object = "dispatch"
+    every: int = within(1, 1)
+
+
+def can_fail(case: Case) -> list[AssetKey]:
+    """The assets, and whatever else an area can lose."""
+    declared = parts.technologies().values()
+    return [*case.assets(), *(AssetKey(t.key, a.id, "") for a in case.areas for t in declared if t.fails_whole(a))]
+
+
+def check(case: Case, study: Settings, findings: Findings) -> None:
+    """Refuses names and numbers that do not fit the case."""
+
+    def fault(key: str, message: str, remedy: str) -> None:
+        findings.fault(Place(f"study.{key}"), message, remedy)
+
+    assets = can_fail(case)
+    if not study.lose:
+        fault("lose", "nothing is named to fail", "Give names, as in study.lose=[imports,storage.H2].")
+    check_names(case, study.lose, assets, "study.lose", "the case has", findings)
+    lost = [key for key in assets if any(case.names(name, key) for name in study.lose)]
+    check_names(case, list(study.left), lost, "study.left", "study.lose takes", findings)
+    check_names(case, list(study.lasts), lost, "study.lasts", "study.lose takes", findings)
+    for name in (name for name, share in study.left.items() if not 0 <= share <= 1):
+        fault(f"left.{name}", f"{study.left[name]:g} is not a share", "Give from 0 to 1.")
+    window, charge = study.hours + study.recovery_hours, study.initial_charge
+    for name in (name for name, hours in study.lasts.items() if not 1 <= hours <= window):
+        fault(
+            f"lasts.{name}",
+            f"{study.lasts[name]} is outside the window",
+            f"Give from 1 to {window:,}, or raise study.recovery_hours.",
+        )
+    if charge != "dispatch" and not (isinstance(charge, int | float) and not isinstance(charge, bool) and 0 <= charge <= 1):
+        fault("initial_charge", f"{charge!r} is not a share", "Give from 0 to 1, or dispatch.")
+    if max(window, 2) > case.hours:
+        message = f"a window of {window:,} hours needs a longer horizon than {case.hours:,}"
+        fault("hours", message, "Lower it or study.recovery_hours, or raise n_hours.")
+    if study.critical_load is not None and study.critical_share is not None:
+        fault("critical_load", "study.critical_share is given too", "Give one of them.")
+    elif study.critical_load is not None and len(case.areas) > 1:
+        fault("critical_load", "the case has several areas", "Give study.critical_share.")

@@ -1,0 +1,135 @@
+"""Hydro: a fixed profile, or daily or monthly budgets between hourly bounds."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyomo.core as pyo
+
+from sdom_run.arrays import Array
+from sdom_run.inputs.case import Area, Case, spans
+from sdom_run.inputs.catalog import series
+from sdom_run.inputs.reader import Reader
+from sdom_run.inputs.source import Source
+from sdom_run.model.hours import by_hour, constraint, hourly_param, hourly_var, total
+from sdom_run.model.pyomo_types import Block, Expression
+from sdom_run.model.technology import Idle
+from sdom_run.model.terms import Flow, Terms, new_block
+from sdom_run.records import Record
+from sdom_run.tables.findings import MOST_FAULTS_A_FILE, Place
+from sdom_run.tables.spec import Field
+from sdom_run.technologies.given import Given
+
+_OUTPUT = Field("LargeHydro", "MW", "Output, or its share of the budget", aliases=("Hydro",))
+_BUDGET_HOURS = {"daily": 24, "monthly": 730}
+_BOUNDS = ("hydro_min", "hydro_max")
+_TOLERANCE = 1e-9
+
+
+def _bounds(area: Area, case: Case) -> tuple[Array, Array]:
+    if _budget_periods(area, case):
+        return area.series["hydro_min"], area.series["hydro_max"]
+    return area.series["hydro"], area.series["hydro"]
+
+
+def _budget_periods(area: Area, case: Case) -> list[slice]:
+    """The hours of each budget. They start anew with each weather year."""
+    if not (step := _BUDGET_HOURS.get(case.formulations["hydro"])) or "hydro_min" not in area.series:
+        return []
+    years = spans(case.year_hours if case.years else [case.hours], case.hours)
+    return [slice(at, min(at + step, year.stop)) for year in years for at in range(year.start, year.stop, step)]
+
+
+class Hydro(Given):
+    """Run-of-river hydro is a given series. Under a budget, that series is the sum to be kept."""
+
+    formulations = {
+        "hydro": {
+            "run_of_river": "RunOfRiverFormulation",
+            "daily": "DailyBudgetFormulation",
+            "monthly": "MonthlyBudgetFormulation",
+        }
+    }
+    outage_formulations = {"hydro": "run_of_river"}
+
+    def __init__(self) -> None:
+        super().__init__("hydro", "lahy_hourly", _OUTPUT, "AlphaLargHy", "alpha_Hydro")
+        for end, meaning in (("Min", "Least output"), ("Max", "Most output")):
+            field = replace(_OUTPUT, meaning=meaning, aliases=("Hydro", f"LargeHydro_{end}"))
+            key, root = f"hydro_{end.lower()}", f"lahy_{end.lower()}_hourly"
+            self.files += (series(key, root, "for hydro budgets", field, "hydro", "hydro.scale"),)
+
+    def hourly_inputs(self, source: Source, formulations: dict[str, str]) -> list[str]:
+        return super().hourly_inputs(source, formulations) if source.has("hydro") else ["hydro"]
+
+    def periods(self, formulations: dict[str, str]) -> dict[str, int]:
+        chosen = formulations["hydro"]
+        return {f"{chosen} hydro budgets": _BUDGET_HOURS[chosen]} if chosen in _BUDGET_HOURS else {}
+
+    def read_series(self, reader: Reader) -> None:
+        super().read_series(reader)
+        source, alpha, chosen = reader.source, reader.scalars.get(self.alpha, 1), reader.formulations["hydro"]
+        if alpha < 0:
+            return reader.findings.fault(Place(self.alpha), "hydro cannot be negative", "Enter 0 or more.")
+        if chosen not in _BUDGET_HOURS or source.hourly("hydro") is None:
+            return
+        reader.read_pair(_BOUNDS, f"Add it for {chosen} budgets, or set formulations.hydro=run_of_river.", alpha)
+        least, most = map(source.hourly, _BOUNDS)
+        for area in reader.areas.values() if least and most else ():
+            assert least and most
+            if "hydro_min" in area.series:
+                lower, upper = (area.series[key] for key in _BOUNDS)
+                for hour in np.flatnonzero(lower > upper)[: MOST_FAULTS_A_FILE + 1]:
+                    reader.findings.fault(
+                        least.cell(hour, reader.zones.columns(least)[area.id]),
+                        f"the minimum ({lower[hour]:g}) is above the maximum in {most.file} ({upper[hour]:g})",
+                        "Lower the minimum or raise the maximum.",
+                    )
+            elif area.series["hydro"].any():
+                reader.findings.warn(f"The area {area.id} has no hydro bounds, so its hydro is run-of-river.")
+
+    def infeasibilities(self, case: Case) -> list[Record]:
+        """The budgets that their hourly bounds cannot deliver."""
+        reasons, noun = [], "day" if _BUDGET_HOURS.get(case.formulations["hydro"]) == 24 else "month"
+        for area in case.areas:
+            for number, period in enumerate(_budget_periods(area, case), 1):
+                budget, least, most = (float(area.series[key][period].sum()) for key in ("hydro", *_BOUNDS))
+                if least * (1 - _TOLERANCE) <= budget <= most * (1 + _TOLERANCE):
+                    continue
+                message = (
+                    f"The hydro budget of {noun} {number}{f' in {area.id}' if case.zonal else ''} "
+                    f"(hours {period.start + 1} to {period.stop}) is {budget:,.10g} MWh, but its hourly minimums "
+                    f"sum to {least:,.10g} MWh and its maximums to {most:,.10g} MWh. "
+                    "Widen the bounds or change the budget."
+                )
+                figures = {"period": number, "budget_mwh": budget, "minimum_mwh": least, "maximum_mwh": most}
+                reasons.append({"kind": "hydro_budget", "area": area.id, "message": message, **figures})
+        return reasons
+
+    def add(self, parent: Block, area: Area, case: Case, earlier: Terms) -> Terms:
+        block, profile, periods = new_block(parent, "hydro"), area.series["hydro"], _budget_periods(area, case)
+        lower, upper = bounds = _bounds(area, case)
+        block.ts_parameter = hourly_param(block, profile)
+        block.generation = hourly_var(block, lower=lower, upper=upper)
+        block.budget_set = pyo.RangeSet(len(periods))
+        output = by_hour(block.generation)
+
+        @constraint(block, block.budget_set)
+        def budget_constraint(number: int) -> Expression:
+            """Each day or month: output sums to the budget."""
+            period = periods[number - 1]
+            return total(block, [(1, output)], period) == float(profile[period].sum())
+
+        schedule = "hydro" if periods else None
+        flow = Flow("Hydro", "generation", output, offered=True, spillable=True, bounds=bounds, schedule=schedule)
+        return Terms(flows=[flow], long_run=[block.budget_constraint])
+
+    def idle(self, case: Case, source: Source) -> Idle:
+        yield from super().idle(case, source)
+        if not any(area.series["hydro"].any() for area in case.areas):
+            yield "formulations.hydro", "the case has no hydro"
+
+    def fails_whole(self, area: Area) -> bool:
+        return bool(area.series.get("hydro_max", area.series["hydro"]).any())
+
+
+PARTS = [Hydro()]

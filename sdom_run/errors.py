@@ -3,7 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
-from typing import Any, Self
+from typing import Self
+
+from sdom_run.records import Record
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class ConfigError(InputError):
 class InfeasibleError(SdomRunError):
     """No plan exists. Each of ``reasons`` has a ``kind``, a ``message`` and the figures behind it."""
 
-    def __init__(self, reasons: Iterable[dict[str, Any]]) -> None:
+    def __init__(self, reasons: Iterable[Record]) -> None:
         self.reasons = list(reasons)
         super().__init__(self.reasons)
 

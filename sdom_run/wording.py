@@ -24,6 +24,7 @@ def quantity(megas: float, unit: str) -> str:
 
 
 def money(dollars: float) -> str:
+    """A sum in words, as in 2.5 billion USD."""
     if 100 <= abs(dollars) < 999_500:
         return f"{dollars:,.0f} USD"
     number, word = _scaled(dollars, [(1e12, " trillion"), (1e9, " billion"), (1e6, " million"), (1, "")])
@@ -31,6 +32,7 @@ def money(dollars: float) -> str:
 
 
 def percent(share: float) -> str:
+    """A share as a percentage that is never rounded to 0 or to 100."""
     if 0 < share < 1e-6:
         return "under 0.0001%"
     if 1e-6 < 1 - share < 1e-3:  # 99.999% is a far easier target than 100%
@@ -39,6 +41,7 @@ def percent(share: float) -> str:
 
 
 def clock(seconds: float) -> str:
+    """Seconds as 1:05 or 1:01:05."""
     minutes, rest = divmod(round(seconds), 60)
     return f"{minutes // 60}:{minutes % 60:02}:{rest:02}" if minutes >= 60 else f"{minutes}:{rest:02}"
 

@@ -11,7 +11,7 @@ import pytest
 
 import sdom_run
 from sdom_run.config.schema import Config
-from sdom_run.inputs import fields
+from sdom_run.inputs import catalog
 from sdom_run.tables import spec as limits
 from tests.helpers import ROOT, cli, run, write_files
 from tests.model.test_zones import PAIR
@@ -47,7 +47,7 @@ def field_row(field):
 
 
 def field_tables():
-    specs, columns = fields.FILES.values(), ["Field", "Unit", "Allowed", "Default", "Meaning"]
+    specs, columns = catalog.files().values(), ["Field", "Unit", "Allowed", "Default", "Meaning"]
     files = [[f"`{spec.root}`", spec.needed, LAYOUTS[spec.layout]] for spec in specs]
     hourly = [
         [f"`{spec.root}`", *field_row(spec.fields[0])]
@@ -70,7 +70,7 @@ def field_tables():
         parts += [f"### {' and '.join(roots)}", markdown(columns, map(field_row, own))]
     names = [
         [component, f"`{short}`", f"`{long}`"]
-        for component, options in fields.FORMULATIONS.items()
+        for component, options in catalog.formulations().items()
         for short, long in options.items()
     ]
     parts += ["### Formulation names", "The first for each component is its default."]

@@ -1,13 +1,11 @@
 """Why does it pay to break an either/or rule, or to waste energy, and which overrides remove the cause?"""
 
-from typing import Any
-
 import numpy as np
 
-from sdom_run.records import Record
 from sdom_run.arrays import Array
 from sdom_run.model.system import COPPER_PLATE, System
 from sdom_run.model.terms import SERVED
+from sdom_run.records import Record
 from sdom_run.solve.compile import Compiled
 from sdom_run.solve.search import Plan
 from sdom_run.wording import percent, quantity
@@ -43,7 +41,9 @@ class _Prices:
         price = self._prices.get(area, self._prices.get(COPPER_PLATE, np.zeros(1)))
         negative, paid = price < _BELOW_ZERO, np.full(case.hours, case.formulations["spill"] == "free")
         program = self._compiled.program
-        for own in (self._compiled.reader.columns(f.hourly) for _, f in self._system.flows if f.role == "imports"):
+        for own in (
+            self._compiled.reader.columns(f.hourly) for _, f in self._system.flows if f.role == "imports"
+        ):
             paid |= (program.cost[own] < 0) & (program.upper[own] > 0)
         hours = {
             "surplus": negative & ~paid,
@@ -119,7 +119,9 @@ def _advice(system: System, amounts: dict[str, float], kind: str, opening: str) 
         ],
         "surplus": ["formulations.spill=free"],
         "target": ["formulations.target=load"],
-        "paid": ["formulations.storage=relaxed"] if kind != "waste" and chosen["storage"] != "relaxed" else [],
+        "paid": ["formulations.storage=relaxed"]
+        if kind != "waste" and chosen["storage"] != "relaxed"
+        else [],
     }
     overrides = [override for cause in causes for override in remedies[cause]]
     remedy = f" To ask the question without that, give {' '.join(overrides)}" if overrides else ""

@@ -1,19 +1,16 @@
 """Says why a case is infeasible, by relaxing the balance, the target and the cap and reading the slack."""
 
 import math
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
-from typing import Any
 
 import numpy as np
 
 from sdom_run import parts
-from sdom_run.records import Record
 from sdom_run.arrays import Array, Indices, Mask
-from sdom_run.config.schema import SolverConfig
+from sdom_run.config.sections import SolverConfig
 from sdom_run.errors import some
-from sdom_run.inputs.case import DESIGN_VOLL
 from sdom_run.model.system import System
 from sdom_run.model.terms import STORE_ROLES
+from sdom_run.records import Record
 from sdom_run.solve.bounds import split_signs
 from sdom_run.solve.check import TOLERANCE
 from sdom_run.solve.compile import Compiled
@@ -117,7 +114,9 @@ def _remedy(kind: str, system: System, compiled: Compiled, slack: Slack, message
     for area, flow in system.flows:
         if flow.role == "unserved":
             unserved[area] += float(slack.x[compiled.reader.columns(flow.hourly)].sum())
-    overrides = [text for each in parts.technologies().values() for text in each.remedies(kind, case, unserved)]
+    overrides = [
+        text for each in parts.technologies().values() for text in each.remedies(kind, case, unserved)
+    ]
     advice = _ADVICE[kind] + (f"; or set {' '.join(overrides)}." if overrides else ".")
     return {"message": f"{message} {advice}", "overrides": overrides}
 

@@ -3,9 +3,12 @@
 import time
 from collections.abc import Callable
 
-from sdom_run.config.schema import SolverConfig
+from sdom_run.analysis.causes import Advice, why_hard, why_no_exports, why_wasteful
+from sdom_run.analysis.explain import explain
+from sdom_run.analysis.sizing_years import add_sizing_years
+from sdom_run.config.sections import SolverConfig
 from sdom_run.errors import InfeasibleError
-from sdom_run.inputs.assemble import check_hydro_budgets
+from sdom_run.inputs.assemble import check_feasible
 from sdom_run.model.system import System
 from sdom_run.results.collect import collect
 from sdom_run.results.result import Result
@@ -14,9 +17,6 @@ from sdom_run.solve.control import Control, Progress, log, no_progress
 from sdom_run.solve.program import Answer
 from sdom_run.solve.search import Plan
 from sdom_run.solve.solve import OWN_ROUTES, Solution, solve, usable_cores
-from sdom_run.studies.causes import Advice, why_hard, why_no_exports, why_wasteful
-from sdom_run.studies.explain import explain
-from sdom_run.studies.sizing_years import add_sizing_years
 
 
 def plan(
@@ -26,7 +26,7 @@ def plan(
     progress: Progress = no_progress,
     warn: Callable[[str], None] = log.warning,
 ) -> tuple[Result, Solution]:
-    """Solves the model. ``warn`` gets what the user should know before that ends, which the result has too."""
+    """Solves the model. ``warn`` gets the warnings that should not wait; the result has them too."""
     advice: list[Advice] = []
 
     def on_hard(compiled: Compiled, relaxed: Answer, first: Plan | None) -> None:
@@ -50,7 +50,7 @@ def plan(
         result.record["warnings"] += [each["message"] for each in advice]
     if solution.status == "infeasible":
         try:
-            check_hydro_budgets(system.case)
+            check_feasible(system.case)
             result.record["explanation"] = explain(system, solution.compiled, settings, progress)
         except InfeasibleError as error:
             result.record["explanation"] = error.reasons

@@ -1,13 +1,12 @@
 """Solves the plan's program again, with another objective, bounds or rows. It is compiled once."""
 
-from dataclasses import dataclass, field, replace
-from typing import Any, NoReturn
+from dataclasses import replace
+from typing import NoReturn
 
 import numpy as np
-import pandas as pd
 
 from sdom_run.arrays import Array, Indices
-from sdom_run.config.schema import SolverConfig
+from sdom_run.config.sections import SolverConfig
 from sdom_run.inputs.case import AssetKey, Case, Design, SizeKey
 from sdom_run.model.system import System
 from sdom_run.model.terms import Build
@@ -42,7 +41,8 @@ class Resolver:
         found = [
             self.compiled.reader.columns(build.variable)
             for area, build in self.system.builds
-            if self.system.case.names(name, AssetKey(build.group, area, build.id)) and measure in (None, build.measure)
+            if self.system.case.names(name, AssetKey(build.group, area, build.id))
+            and measure in (None, build.measure)
         ]
         return np.array(found, dtype=np.int64)
 
@@ -56,7 +56,9 @@ class Resolver:
     def as_design(self, x: Array) -> Case:
         """The case with the capacities of ``x`` as a fixed design, and each budget spread as it is there."""
         case, columns = self.system.case, self.compiled.reader.columns
-        sizes: dict[SizeKey, float] = {(build.group, area, build.id, build.measure): size for area, build, size in self.sizes(x)}
+        sizes: dict[SizeKey, float] = {
+            (build.group, area, build.id, build.measure): size for area, build, size in self.sizes(x)
+        }
         areas = {area.id: replace(area, series=dict(area.series)) for area in case.areas}
         for area, flow in self.system.flows:
             if flow.schedule:
@@ -64,7 +66,7 @@ class Resolver:
         return replace(case, areas=tuple(areas.values()), design=Design(sizes, fixed=True))
 
     def search(self, program: Program, stage: str, gap: float, warm: bool = True) -> Search:
-        """A search that is yet to be run. ``warm`` starts from the plan's solve, which suits a like objective."""
+        """A search that is yet to be run. A ``warm`` start from the plan suits a like objective."""
         outer = self.control
         settings = replace(outer.settings, mip_gap=gap, time_limit=min(outer.seconds_left(), 1e20))
         if outer.must_stop():
@@ -82,7 +84,7 @@ class Resolver:
     def solve(
         self, program: Program, stage: str, gap: float, known: Array | None = None, warm: bool = True
     ) -> Search:
-        """A finished search, whose rules got about as long as the plan took. Raises once the study must stop."""
+        """A finished search, whose rules got about as long as the plan took. Raises on a stop."""
         outer, search = self.control, self.search(program, stage, gap, warm)
         if known is not None:
             search.offer(known)

@@ -1,7 +1,7 @@
 """How a study is declared, and how it is run on a plan that is already solved."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 import pandas as pd
@@ -41,12 +41,14 @@ class Study(Generic[S]):
     run: Callable[[Resolver, S], Iterator[StudyResult]]  # yields all that it has found, whenever a row ends
     tables: tuple[str, ...]  # that it may write. A name that ends in a slash is a folder of designs.
     check: Callable[[Case, S, Findings], None] = lambda case, settings, findings: None  # before any solving
-    charts: Callable[["Result"], list[Chart]] = lambda run: []  # from the saved files, once the first table is there
+    charts: Callable[["Result"], list[Chart]] = (
+        lambda run: []
+    )  # from the saved files, once the first table is there
     swept: Callable[[str], SweptFigure | None] = lambda figure: None  # how a sweep's report shows a figure
 
     def settings_of(self, config: Config) -> S:
         """Its own keys of the config."""
-        return self.settings(**{each.name: getattr(config.study, each.name) for each in fields(self.settings)})  # type: ignore[arg-type]
+        return self.settings(**{key: getattr(config.study, key) for key in vars(self.settings())})
 
 
 def run_study(
@@ -57,11 +59,17 @@ def run_study(
     keep: Callable[[StudyResult, list[str]], None],
 ) -> str | None:
     """Hands ``keep`` the findings and warnings whenever a row ends. Returns the status if it was stopped."""
-    resolver, found, status = Resolver(system, solution, config.solver, progress), StudyResult(done="no row"), None
+    resolver, found, status = (
+        Resolver(system, solution, config.solver, progress),
+        StudyResult(done="no row"),
+        None,
+    )
     study = parts.studies()[config.study.name]
 
     def hand_over() -> None:
-        keep(found, resolver.warnings + ([f"The study was stopped after {found.done}."] if found.done else []))
+        keep(
+            found, resolver.warnings + ([f"The study was stopped after {found.done}."] if found.done else [])
+        )
 
     try:
         hand_over()

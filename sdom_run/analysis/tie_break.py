@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from sdom_run.analysis.resolver import Resolver
 from sdom_run.arrays import Array
 from sdom_run.solve.cleanup import on_priced_face
 from sdom_run.solve.program import Program
-from sdom_run.analysis.resolver import Resolver
 
 _SAME_COST = 1e-7
 _STAGE = "choosing among the cheapest dispatches"
@@ -20,10 +20,17 @@ def tie_broken(resolver: Resolver) -> Array:
     Any tie that is left, between stores or between the hours of a hydro budget, goes to the largest sum of
     state of charge and hydro output under pseudo-random weights, which depend only on the name and the hour.
     """
-    program, x, y, columns = resolver.program, resolver.plan.x, resolver.plan.y, resolver.compiled.reader.columns
+    program, x, y, columns = (
+        resolver.program,
+        resolver.plan.x,
+        resolver.plan.y,
+        resolver.compiled.reader.columns,
+    )
     sized = np.zeros(len(x), dtype=bool)
     sized[[columns(build.variable) for _, build in resolver.system.builds]] = True
-    empty = {(area, b.technology) for area, b, size in resolver.sizes(x) if b.measure == "energy" and not size}
+    empty = {
+        (area, b.technology) for area, b, size in resolver.sizes(x) if b.measure == "energy" and not size
+    }
     budgeted = any(flow.schedule for _, flow in resolver.system.flows)
     fullness, weights = np.zeros(len(x)), np.zeros(len(x))
     for area, flow in resolver.system.flows:

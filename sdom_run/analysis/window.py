@@ -1,4 +1,4 @@
-"""Cuts one hour's rows and columns out of a design's model, so that a study can repeat them over a few hours."""
+"""Cuts one hour's rows and columns out of a design's model, for a study to repeat over a few hours."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,9 @@ from sdom_run.solve.repeat import Repeater
 
 def cannot_handle(subject: str, why: str) -> ConfigError:
     """The error of a study that would otherwise have to guess."""
-    return ConfigError.of(f"this study cannot handle {subject}: {why}", "Leave that out of the case.", "study")
+    return ConfigError.of(
+        f"this study cannot handle {subject}: {why}", "Leave that out of the case.", "study"
+    )
 
 
 @dataclass
@@ -52,7 +54,9 @@ def hourly_block(case: Case) -> HourlyBlock:
     if len(odd):
         raise cannot_handle(_name(system, compiled, odd[0]), "its coefficients change by the hour")
     if len(odd := before.tocoo().row[~np.isin(before.tocoo().col, list(stored.values()))]):
-        raise cannot_handle(_name(system, compiled, rows[1][odd[0]]), "it ties hours by more than a state of charge")
+        raise cannot_handle(
+            _name(system, compiled, rows[1][odd[0]]), "it ties hours by more than a state of charge"
+        )
     return HourlyBlock(
         now.toarray(),
         before.toarray(),
@@ -68,7 +72,9 @@ def _refuse_other_rows(system: System, compiled: Compiled, row_hour: Indices) ->
     for constraint in (each for terms in system.terms.values() for each in terms.long_run):
         known[compiled.rows(constraint)] = True
     odd = ~known & (program.row_hours()[1] >= 0)
-    odd |= (row_hour >= 0) & (abs(program.matrix) @ ((program.hour < 0) & (program.lower < program.upper)) > 0)
+    odd |= (row_hour >= 0) & (
+        abs(program.matrix) @ ((program.hour < 0) & (program.lower < program.upper)) > 0
+    )
     if odd.any():
         raise cannot_handle(_name(system, compiled, int(odd.argmax())), "it spans the hours")
     for rows in compiled.reader.row_ranges.values():

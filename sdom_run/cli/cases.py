@@ -3,12 +3,12 @@
 import shutil
 from pathlib import Path
 
+from sdom_run import parts
 from sdom_run.cli.arguments import add_overrides, config_of, config_parser
 from sdom_run.cli.display import print_reasons, print_table, print_warnings, shown_path
 from sdom_run.errors import ConfigError, InfeasibleError, some
-from sdom_run.inputs.assemble import check_hydro_budgets, read_case
+from sdom_run.inputs.assemble import check_feasible, read_case
 from sdom_run.inputs.case import Case
-from sdom_run import parts
 from sdom_run.inputs.catalog import files
 from sdom_run.inputs.file_names import Folder
 from sdom_run.inputs.idle import warn_idle_overrides
@@ -21,6 +21,7 @@ from sdom_run.wording import figure, percent
 
 
 def init_command(arguments: list[str]) -> str:
+    """Copies a sample case into a new folder."""
     parser = config_parser("init", "Copy a sample case, as a template.")
     parser.add_argument("folder", metavar="DIR", help="a new or empty folder")
     add_overrides(parser)
@@ -42,6 +43,7 @@ def init_command(arguments: list[str]) -> str:
 
 
 def check_command(arguments: list[str]) -> str:
+    """Reads a case, and prints its files, its warnings and what it holds."""
     parser = config_parser("check", "Read and check a case without solving it.")
     add_overrides(parser)
     options = parser.parse_intermixed_args(arguments)
@@ -60,9 +62,9 @@ def check_command(arguments: list[str]) -> str:
         warn_idle_overrides(source, config, case)
         source.findings.warnings += check_memory(case, config.solver.name)
     finally:
-        rows = [(key.replace("_", " "), _names(paths)) for key in FILES if (paths := source.files_of(key))]
+        rows = [(key.replace("_", " "), _names(paths)) for key in files() if (paths := source.files_of(key))]
         rows += [("design", str(path)) for path in source.design_files]
-        for key in FILES:
+        for key in files():
             unused = [path for path in source.folder.candidates(key) if path not in source.files_of(key)]
             rows += [("not used", _names(unused))] if unused else []
         print(f"Case: {config.data.dir}\n")
@@ -71,7 +73,7 @@ def check_command(arguments: list[str]) -> str:
         print_warnings(source.findings.warnings)
     print_table(_describe(case))
     try:
-        check_hydro_budgets(case)
+        check_feasible(case)
     except InfeasibleError as error:
         print_reasons(error.reasons)
         return "infeasible"

@@ -4,7 +4,6 @@ import sys
 import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
 
 from rich.console import Console
 from rich.live import Live
@@ -12,6 +11,7 @@ from rich.spinner import Spinner
 from rich.text import Text
 
 from sdom_run.errors import some
+from sdom_run.records import Record
 from sdom_run.results.headlines import design_name, headlines, status_line, target_remark, tests_design
 from sdom_run.wording import clock, figure, percent, quantity
 
@@ -66,7 +66,7 @@ class Status:
         return self._spinner
 
 
-def print_table(rows: Iterable[Sequence[Any]], header: Sequence[str] = ()) -> None:
+def print_table(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) -> None:
     """Columns are never cut or wrapped, so paths and overrides can be copied."""
     table = [header, *rows] if header else rows
     lines = [["" if cell is None else str(cell) for cell in row] for row in table]
@@ -84,7 +84,8 @@ def print_warnings(warnings: Iterable[str]) -> None:
         print(f"Warning: {warning}", file=sys.stderr)
 
 
-def print_reasons(reasons: list[dict[str, Any]]) -> None:
+def print_reasons(reasons: list[Record]) -> None:
+    """Prints why the case is infeasible."""
     print("The case is infeasible.", file=sys.stderr)
     for reason in reasons[:_MOST_REASONS]:
         print(f"- {reason['message']}", file=sys.stderr)
@@ -93,10 +94,12 @@ def print_reasons(reasons: list[dict[str, Any]]) -> None:
 
 
 def shown_path(path: Path) -> str:
+    """The path from the current folder, if it lies inside that."""
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
 
 
-def print_run(record: dict[str, Any], folder: Path) -> None:
+def print_run(record: Record, folder: Path) -> None:
+    """Prints the headline figures of a run, and what its study found."""
     status = status_line(record)
     rows = []
     if record["total_cost"] is not None:

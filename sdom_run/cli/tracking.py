@@ -10,10 +10,10 @@ from pathlib import Path
 from sdom_run.cli.display import print_table, shown_path
 from sdom_run.cli.main import EXIT_CODES
 from sdom_run.errors import ConfigError
+from sdom_run.formulas import guard
 from sdom_run.paths import local_path
 from sdom_run.records import Record
 from sdom_run.results.files import RECORD, read_json
-from sdom_run.results.formulas import guard
 from sdom_run.results.headlines import design_name
 from sdom_run.runs.folders import OUTPUTS
 from sdom_run.runs.history import COLUMNS, find_runs, moment

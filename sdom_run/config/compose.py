@@ -20,10 +20,11 @@ from omegaconf import MISSING, DictConfig, OmegaConf
 from omegaconf.errors import InterpolationResolutionError, OmegaConfBaseException
 
 from sdom_run import bundled
-from sdom_run.config.convert import to_config
+from sdom_run.config.schema import to_config
 from sdom_run.config.hydra_internals import Callbacks, SearchPath, new_callbacks, register_resolver
 from sdom_run.config.overrides import PATH_KEYS, Override, escape, is_under, leaves
-from sdom_run.config.schema import NEWER_KEYS, STUDY_KEYS, Config, SolverConfig, StudyConfig
+from sdom_run.config.sections import SolverConfig
+from sdom_run.config.schema import NEWER_KEYS, STUDY_KEYS, Config, StudyConfig
 from sdom_run.config.unsupported import check_kind, check_settings
 from sdom_run.errors import ConfigError, nearest
 from sdom_run.paths import local_path

@@ -60,7 +60,10 @@ class _Converter:
         self.faults += [self._unknown(path, name, list(known)) for name in entries if name not in known]
         own = [(known[name], item) for name, item in given.items() if name in known]
         return kind(
-            **{f.name: self.convert(item, f.type, path + f.name, f.metadata.get("range", _UNLIMITED)) for f, item in own}
+            **{
+                f.name: self.convert(item, f.type, path + f.name, f.metadata.get("range", _UNLIMITED))
+                for f, item in own
+            }
         )
 
     def _unknown(self, path: str, name: str, siblings: list[str]) -> Fault:

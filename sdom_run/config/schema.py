@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import asdict, field, fields, make_dataclass
 from typing import TYPE_CHECKING, Any
 
+from hydra.core.config_store import ConfigStore
+
 from sdom_run import parts
 from sdom_run.config import sections
 from sdom_run.config.convert import convert
@@ -24,14 +26,20 @@ def _sections(kinds: Mapping[str, type]) -> list[object]:
 
 
 _OWN = {key: each.settings for key, each in parts.technologies().items() if each.settings}
-_BY_AREA = {"load": SeriesConfig} | {key: kind for key, kind in _OWN.items() if parts.technologies()[key].by_area}
+_BY_AREA = {"load": SeriesConfig} | {
+    key: kind for key, kind in _OWN.items() if parts.technologies()[key].by_area
+}
 _OF_STUDIES = {name: fields(study.settings) for name, study in parts.studies().items()}
 _STUDY_FIELDS = {each.name: each for own in _OF_STUDIES.values() for each in own}
 STUDY_KEYS = {"plan": (), **{name: tuple(each.name for each in own) for name, own in _OF_STUDIES.items()}}
 
 AreaConfig = _dataclass("AreaConfig", _sections(_BY_AREA))
-ScalarsConfig = _dataclass("ScalarsConfig", [(f.name, Scalar, None) for f in catalog.files()["scalars"].fields])
-FormulationsConfig = _dataclass("FormulationsConfig", [(key, str | None, None) for key in catalog.formulations()])
+ScalarsConfig = _dataclass(
+    "ScalarsConfig", [(f.name, Scalar, None) for f in catalog.files()["scalars"].fields]
+)
+FormulationsConfig = _dataclass(
+    "FormulationsConfig", [(key, str | None, None) for key in catalog.formulations()]
+)
 StudyConfig = _dataclass(
     "StudyConfig", [("name", str, "plan"), *((key, f.type, copy.copy(f)) for key, f in _STUDY_FIELDS.items())]
 )
@@ -52,12 +60,19 @@ def to_config(data: dict[str, Any]) -> Config:
     return convert(data, Config)
 
 
-def declared_groups() -> dict[tuple[str, str], dict[str, object]]:
-    """The config groups that have no file in conf/, by group and option."""
-    groups = {(key, "default"): asdict(kind()) for key, kind in _DECLARED.items()}
-    for key in _OWN:
-        groups[key, "default"] |= parts.technologies()[key].usual_settings
-    groups["study", "plan"] = {"name": "plan"}
-    return groups | {
-        ("study", name): {"name": name, **asdict(study.settings())} for name, study in parts.studies().items()
-    }
+def _store_groups() -> None:
+    """Gives Hydra a config group for each declared section, and ``declared``, which lists their defaults."""
+    store = ConfigStore.instance().store
+    for key, kind in _DECLARED.items():
+        usual = parts.technologies()[key].usual_settings if key in _OWN else {}
+        store("default", {**asdict(kind()), **usual}, key)
+    for name, keys in STUDY_KEYS.items():
+        store(
+            name,
+            {key: value for key, value in asdict(StudyConfig(name)).items() if key in ("name", *keys)},
+            "study",
+        )
+    store("declared", {"defaults": [{key: "default"} for key in _DECLARED]})
+
+
+_store_groups()

@@ -22,7 +22,11 @@ def read_case(source: Source, config: Config, *, open_horizon: bool = False) -> 
     """
     findings, source.resample, declared = source.findings, config.data.resample, parts.technologies().values()
     source.require("load", "Add it, with the columns *Hour and Load.")
-    formulations, scalars, zones = read_formulations(source, config), read_scalars(source, config), Zones(source)
+    formulations, scalars, zones = (
+        read_formulations(source, config),
+        read_scalars(source, config),
+        Zones(source),
+    )
     for name in config.areas:
         if name not in zones.ids and source.hourly("load"):
             findings.fault(Place(f"areas.{name}"), f"there is no area {name!r}", nearest(name, zones.ids))

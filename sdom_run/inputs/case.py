@@ -53,10 +53,16 @@ class Line(Asset):
     forward: Array
     backward: Array
     loss: float = column(
-        optional("Loss", "share", "Share of what is sent that does not arrive", high=1, default=0, kind="share")
+        optional(
+            "Loss", "share", "Share of what is sent that does not arrive", high=1, default=0, kind="share"
+        )
     )
-    max_expansion: float = column(optional("MaxExpansion", "MW", "Most that can be added to its limits", default=0))
-    capex: float | None = column(optional("Capex", "USD/kW", "Capital cost of what is added; needed to expand"))
+    max_expansion: float = column(
+        optional("MaxExpansion", "MW", "Most that can be added to its limits", default=0)
+    )
+    capex: float | None = column(
+        optional("Capex", "USD/kW", "Capital cost of what is added; needed to expand")
+    )
     lifetime: float | None = column(
         optional("Lifetime", "years", "Years over which capital is repaid", above_low=True)
     )

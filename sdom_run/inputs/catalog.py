@@ -38,7 +38,9 @@ def files() -> dict[str, FileSpec]:
     specs = (
         FileSpec("scalars", "scalars", "scalars", "always", scalars),
         FileSpec("formulations", "formulations", "rows", "optional", choices, unique=False),
-        series("load", "Load_hourly", "always", Field("Load", "MW", "Demand", low=ANY), scaled_by="load.scale"),
+        series(
+            "load", "Load_hourly", "always", Field("Load", "MW", "Demand", low=ANY), scaled_by="load.scale"
+        ),
         FileSpec("areas", "areas", "rows", "optional", texts(area_id="Area id")),
         *(spec for each in declared for spec in each.all_files),
     )

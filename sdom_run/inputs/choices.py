@@ -68,7 +68,9 @@ def read_formulations(source: Source, config: Config) -> dict[str, str]:
             findings.fault(
                 cell.place, f"the {component} formulation {cell.text!r} is unknown", f"Use: {valid}."
             )
-    for spec in (files()[each.formulated_file] for each in parts.technologies().values() if each.formulated_file):
+    for spec in (
+        files()[each.formulated_file] for each in parts.technologies().values() if each.formulated_file
+    ):
         if spec.under not in named and source.has(spec.key):
             findings.warn(f"{spec.root}.csv is not used: no formulation is given for {spec.under}.")
     return chosen
@@ -76,7 +78,7 @@ def read_formulations(source: Source, config: Config) -> dict[str, str]:
 
 def read_scalars(source: Source, config: Config) -> dict[str, float]:
     """The scalars after overrides, with defaults. Empty if any is wrong."""
-    spec, findings = FILES["scalars"], source.findings
+    spec, findings = files()["scalars"], source.findings
     source.require("scalars", "Add it, with the rows r and GenMix_Target.")
     if (table := source.entries("scalars")) is None:
         return {}
@@ -87,14 +89,21 @@ def read_scalars(source: Source, config: Config) -> dict[str, float]:
     }
     given = {name: cell for name, cell in cells.items() if cell.text.casefold() != "none"}
     values = checked_values(replace(table.entries[0], cells=given), spec, table.header, findings) or {}
-    needed = [field.name for each in parts.technologies().values() if each.needs_scalars(source) for field in each.scalars]
+    needed = [
+        field.name
+        for each in parts.technologies().values()
+        if each.needs_scalars(source)
+        for field in each.scalars
+    ]
     if absent := [name for name in dict.fromkeys(needed) if name in values and name not in given]:
-        findings.warn(f"{table.file} has no {', '.join(f'{name} (using {values[name]:g})' for name in absent)}.")
+        findings.warn(
+            f"{table.file} has no {', '.join(f'{name} (using {values[name]:g})' for name in absent)}."
+        )
     return values
 
 
 def resolved_formulations(source: Source, chosen: dict[str, str]) -> dict[str, str]:
-    """The formulations of a saved config, which leaves out a component of our own that nothing has changed."""
+    """The formulations of a saved config, which leaves out our own components while they are unchanged."""
     named = _named_in_file(source)
     usual = {name: first for name, (first, *_) in formulations().items() if name not in (*named, *COMPONENTS)}
     return {name: choice for name, choice in chosen.items() if choice != usual.get(name)}

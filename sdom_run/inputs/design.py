@@ -27,7 +27,9 @@ def load_design(config: Config, findings: Findings) -> tuple[list[Path], list[Si
     try:
         files = design_files(Path(settings.dir)) if settings.dir else {}
         tables = {kind: DesignTable(SPECS[kind], path, findings) for kind, path in files.items()}
-        return list(files.values()), list(read_design(tables["design"]) if "design" in tables else read_outputs(tables))
+        return list(files.values()), list(
+            read_design(tables["design"]) if "design" in tables else read_outputs(tables)
+        )
     except UnreadableError as error:
         findings.fault(error.place, error.message, error.remedy)
         return list(files.values()), []
@@ -41,7 +43,7 @@ def with_design(case: Case, sizes: list[Size], config: Config, findings: Finding
         key = _locate(size, list(assets), case, config, findings)
         if key and (earlier := given.setdefault(key, size)) is not size:
             findings.fault(size.place, f"this size is repeated from line {earlier.place.line}", "Keep one.")
-    values, outside = {}, []
+    values, outside = dict[SizeKey, float](), list[str]()
     for name, asset in assets.items():
         technology = tables[name.group]
         listed = {measure: given.get((*name, measure)) for measure in technology.sizes}
@@ -59,7 +61,10 @@ def with_design(case: Case, sizes: list[Size], config: Config, findings: Finding
     def designed(group: str, own: tuple[A, ...]) -> tuple[A, ...]:
         return tuple(cast(A, assets[AssetKey(group, each.area, each.id)]) for each in own)
 
-    areas = (replace(a, assets={group: designed(group, own) for group, own in a.assets.items()}) for a in case.areas)
+    areas = (
+        replace(a, assets={group: designed(group, own) for group, own in a.assets.items()})
+        for a in case.areas
+    )
     design = Design(values, fixed, config.design.keep_target)
     return replace(case, areas=tuple(areas), lines=designed(NETWORK, case.lines), design=design)
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from sdom_run import parts
 from sdom_run.errors import nearest, some
+from sdom_run.formulas import unguard
 from sdom_run.inputs.catalog import AREA, texts
-from sdom_run.results.formulas import unguard
 from sdom_run.tables.by_name import Cell, Entry, checked_values, fit_entries, read_entries
 from sdom_run.tables.findings import Findings, Place, UnreadableError
 from sdom_run.tables.labels import squash
@@ -17,8 +17,13 @@ from sdom_run.tables.spec import Field, FileSpec
 from sdom_run.tables.stated import unit_factor
 from sdom_run.tables.units import conversion, is_unstated
 
-UNIT, _VALUE = Field("Unit", "", "", kind="text", required=False), Field("Value", "MW", "Size", other_unit="MWh")
-DESIGN = FileSpec("design", "design", "rows", "", (*texts(Group="", Id="", Measure=""), _VALUE, UNIT, AREA), unique=False)
+UNIT, _VALUE = (
+    Field("Unit", "", "", kind="text", required=False),
+    Field("Value", "MW", "Size", other_unit="MWh"),
+)
+DESIGN = FileSpec(
+    "design", "design", "rows", "", (*texts(Group="", Id="", Measure=""), _VALUE, UNIT, AREA), unique=False
+)
 
 
 @dataclass(frozen=True)
@@ -65,7 +70,10 @@ def read_design(table: DesignTable) -> Iterator[Size]:
     """The capacities of a design.csv, in MW and MWh."""
     groups = {key: tuple(each.sizes) for key, each in parts.tables().items() if each.sizes}
     for row in table.rows:
-        group, value = table.choice(row.cells["Group"], "a group", tuple(groups)), table.numbers(row).get("Value")
+        group, value = (
+            table.choice(row.cells["Group"], "a group", tuple(groups)),
+            table.numbers(row).get("Value"),
+        )
         measures = groups[group] if group else tuple(dict.fromkeys(sum(groups.values(), ())))
         measure = table.choice(row.cells["Measure"], f"a measure of {group or 'any group'}", measures)
         if not (group and measure and value is not None):

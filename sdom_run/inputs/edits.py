@@ -39,7 +39,9 @@ def scopes_of(technology: "Assets", config: Config) -> list[tuple[str, TableConf
     return [(key, getattr(config, key), None), *own]
 
 
-def apply_edits(technology: "Assets", entries: list[Entry], config: Config, findings: Findings) -> list[Entry]:
+def apply_edits(
+    technology: "Assets", entries: list[Entry], config: Config, findings: Findings
+) -> list[Entry]:
     """Edits the entries in place, and returns those that are not excluded."""
     scopes = [
         (prefix, edits, [entry for entry in entries if area in (None, entry.area)])
@@ -48,7 +50,9 @@ def apply_edits(technology: "Assets", entries: list[Entry], config: Config, find
 
     def named(name: str, reached: list[Entry], place: Place) -> list[Entry]:
         if not (found := [entry for entry in reached if name in (entry.id, f"{entry.id}@{entry.area}@")]):
-            findings.fault(place, f"there is no {technology.entry} {name!r}", nearest(name, (e.id for e in reached)))
+            findings.fault(
+                place, f"there is no {technology.entry} {name!r}", nearest(name, (e.id for e in reached))
+            )
         return found
 
     def field_of(label: str, edits: TableConfig, place: Place) -> str | None:

@@ -7,7 +7,7 @@ from difflib import SequenceMatcher
 from pathlib import Path
 
 from sdom_run.errors import InputError, nearest, some
-from sdom_run.inputs.fields import FILES
+from sdom_run.inputs import catalog
 from sdom_run.tables.findings import Findings, Place, UnreadableError
 from sdom_run.tables.labels import squash
 from sdom_run.tables.spec import FileSpec
@@ -21,7 +21,7 @@ def _spec_of(path: Path) -> FileSpec | None:
     """The input whose root the name starts with; of several, the longest."""
     found = {
         len(match[0]): spec
-        for spec in FILES.values()
+        for spec in catalog.files().values()
         for root in (spec.root, *spec.other_roots)
         if (match := re.match(".*".join(map(squash, root.split("*"))), squash(path.stem)))
     }
@@ -51,7 +51,7 @@ class Folder:
                 if specs[file] is spec
                 and file.suffix.lower() in _TABLE_SUFFIXES + ((".txt",) if spec.layout == "names" else ())
             ]
-            for key, spec in FILES.items()
+            for key, spec in catalog.files().items()
         }
         known = {file for group in self._candidates.values() for file in group}
         self.files = sorted(known)
@@ -72,25 +72,26 @@ class Folder:
 
     def weather_years(self) -> list[int]:
         """Those in the names of hourly files; where an input has several files, in those alone."""
-        groups = [
-            files for key, files in self._candidates.items() if FILES[key].by_hour
-        ]
+        groups = [files for key, files in self._candidates.items() if catalog.files()[key].by_hour]
         groups = [files for files in groups if len(files) > 1] or groups
         return sorted({year for files in groups for file in files for year in _years(file)})
 
     def candidates(self, key: str) -> list[Path]:
+        """The files that could be this input."""
         return self._candidates[key]
 
     def has_rivals(self, key: str) -> bool:
+        """Whether several files could be this input."""
         return len(self._candidates[key]) > 1
 
     def has(self, key: str) -> bool:
         return bool(self._candidates[key])
 
     def choose(self, key: str) -> Path | None:
+        """The file of this input. Of several, the year decides."""
         candidates = self._candidates[key]
         if not candidates:
-            self._refuse_lookalike(FILES[key])
+            self._refuse_lookalike(catalog.files()[key])
             return None
         self.chosen[key] = candidates[0] if len(candidates) == 1 else self._choose_by_year(key, candidates)
         return self.chosen[key]
@@ -102,17 +103,19 @@ class Folder:
         telling = sorted(year for year, files in carried.items() if files == 1)
         if self.asked_year and not dated and telling:
             message = f"it has files for several years, but none for {self.asked_year}"
-            raise UnreadableError(Place(FILES[key].root), message, f"Add one, or pick from: {some(telling)}.")
+            raise UnreadableError(
+                Place(catalog.files()[key].root), message, f"Add one, or pick from: {some(telling)}."
+            )
         if len(dated) != 1:
             rivals, remedy = candidates, "Keep one in the folder."
             if self.asked_year and dated:
                 rivals = dated
             elif telling:
                 remedy = f"Keep one in the folder, or pick with data.year=YEAR, from: {some(telling)}."
-                joinable = FILES[key].by_hour and len(telling) == len(candidates)
+                joinable = catalog.files()[key].by_hour and len(telling) == len(candidates)
                 remedy += " data.years=all joins them." if joinable else ""
             message = f"several files could be this input: {some((file.name for file in rivals), 4)}"
-            raise UnreadableError(Place(FILES[key].root), message, remedy)
+            raise UnreadableError(Place(catalog.files()[key].root), message, remedy)
         self.year = min(_years(dated[0]) & years)
         if not self.asked_year:
             self._rivals[dated[0].name] = [file.name for file in candidates if file != dated[0]]
@@ -148,7 +151,7 @@ def _most_like(file: Path) -> FileSpec | None:
             return 1.0
         return max(SequenceMatcher(None, root, name).ratio() for name in (stem, stem[: len(root) + 1]))
 
-    best = max((spec for spec in FILES.values() if spec.layout != "names"), key=likeness)
+    best = max((spec for spec in catalog.files().values() if spec.layout != "names"), key=likeness)
     return best if likeness(best) >= _CLOSE_NAME else None
 
 

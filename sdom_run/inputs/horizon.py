@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sdom_run.config.schema import Config
+from sdom_run.config.sections import Config
 from sdom_run.errors import some
 from sdom_run.inputs.case import HOURS_IN_YEAR
 from sdom_run.inputs.source import Source
@@ -19,7 +19,9 @@ _ROWS_AN_HOUR = (2, 4, 6, 12)
 _HOURS_A_ROW = (2, 3, 4, 6, 8, 12, 24)
 
 
-def find_horizon(source: Source, keys: list[str], config: Config, periods: dict[str, int], is_open: bool) -> int:
+def find_horizon(
+    source: Source, keys: list[str], config: Config, periods: dict[str, int], is_open: bool
+) -> int:
     """The hours to model; the first key is the load. Faults name every table that does not cover them."""
     findings, asked = source.findings, config.n_hours
     if not source.years:  # or each year has been judged
@@ -48,9 +50,7 @@ def find_horizon(source: Source, keys: list[str], config: Config, periods: dict[
     for name, block in periods.items():
         rounded = min(math.ceil(hours / block) * block, *(len(table.values) for table in tables))
         if rounded > hours:
-            findings.warn(
-                f"n_hours is rounded up from {hours:,} to {rounded:,} to fill {name}."
-            )
+            findings.warn(f"n_hours is rounded up from {hours:,} to {rounded:,} to fill {name}.")
             hours = rounded
     if hours not in _YEARS and not (config.annualize or source.years):
         findings.warn(

@@ -41,7 +41,9 @@ def warn_idle_overrides(source: Source, config: Config, case: Case) -> None:
 
     unused = [*_of_whole_case(config, case), *(pair for each in declared for pair in each.idle(case, source))]
     idle = [(key, why) for key, why in unused if is_changed(key)]
-    idle += [pair for spec in files().values() if spec.scaled_by for pair in _of_series(spec, source, config, case)]
+    idle += [
+        pair for spec in files().values() if spec.scaled_by for pair in _of_series(spec, source, config, case)
+    ]
     for technology in parts.tables().values():
         for prefix, edits, area in scopes_of(technology, config):
             idle += [(f"{prefix}.{key}", why) for key, why in _of_table(technology, edits, case, area)]
@@ -76,7 +78,9 @@ def _of_series(spec: FileSpec, source: Source, config: Config, case: Case) -> "I
             yield prefix + spec.scaled_by, why
 
 
-def no_series(source: Source, key: str, scale: float, areas: list[Area], owner: str = "the case") -> str | None:
+def no_series(
+    source: Source, key: str, scale: float, areas: list[Area], owner: str = "the case"
+) -> str | None:
     """Why a multiplier of this series can have no effect in these areas, if so."""
     table = source.hourly(key)
     columns = Zones(source).columns(table) if table else {}
@@ -89,7 +93,9 @@ def no_series(source: Source, key: str, scale: float, areas: list[Area], owner: 
     return None if any(each.any() for each in series) else f"what it multiplies in {table.file} comes to 0"
 
 
-def _of_table(technology: "Assets", edits: TableConfig, case: Case, area: str | None) -> Iterator[tuple[str, str]]:
+def _of_table(
+    technology: "Assets", edits: TableConfig, case: Case, area: str | None
+) -> Iterator[tuple[str, str]]:
     assets = [each for each in technology.every(case) if area in (None, each.area)]
     none = f"{'the area' if area else 'the case'} has no {technology.holds}"
 
@@ -99,7 +105,10 @@ def _of_table(technology: "Assets", edits: TableConfig, case: Case, area: str | 
             return None
         values = [getattr(each, field.attribute) for each in reached]
         if factor is not None and all(each is None or (factor and not np.any(each)) for each in values):
-            return technology.unused(field.attribute, reached) or f"{field.name} is 0 or not given wherever it applies"
+            return (
+                technology.unused(field.attribute, reached)
+                or f"{field.name} is 0 or not given wherever it applies"
+            )
         return technology.unused(field.attribute, reached)
 
     for name, default in vars(type(edits)()).items():

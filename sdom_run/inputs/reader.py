@@ -67,7 +67,9 @@ class Reader:
                     self.areas[area].series[has] = factor * values
                 elif table := self.source.hourly(lacks):
                     message = f"the area {area} has no column here, but has one in {files()[has].root}"
-                    self.findings.fault(table.header(), message, f"Add {files()[lacks].fields[0].name}@{area}@.")
+                    self.findings.fault(
+                        table.header(), message, f"Add {files()[lacks].fields[0].name}@{area}@."
+                    )
 
     def entries(self, technology: "Assets") -> list[Entry]:
         """The entries of its table, each with its area and its hourly fields, before overrides."""
@@ -101,14 +103,14 @@ class Reader:
             return []
         return apply_edits(technology, entries, self.config, self.findings)
 
-    def checked(
-        self, technology: "Assets", entries: list[Entry]
-    ) -> Iterator[tuple[Entry, Record]]:
+    def checked(self, technology: "Assets", entries: list[Entry]) -> Iterator[tuple[Entry, Record]]:
         """Each sound entry, with the attributes of its record."""
         spec, table = technology.spec, self.source.entries(technology.spec.key)
         for entry in entries:
             hourly = {name: cell for name, cell in entry.cells.items() if isinstance(cell, HourlyCell)}
-            entry.cells |= {each.name: hourly[each.name].worst(each) for each in spec.fields if each.name in hourly}
+            entry.cells |= {
+                each.name: hourly[each.name].worst(each) for each in spec.fields if each.name in hourly
+            }
             values = checked_values(entry, spec, table.header if table else Place(), self.findings)
             if values is not None:
                 given: dict[str, object] = {**values, **{name: cell.hours for name, cell in hourly.items()}}

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sdom_run.inputs.fields import FILES
+from sdom_run.inputs.catalog import files
 from sdom_run.inputs.file_names import Folder
 from sdom_run.paths import sha256
 from sdom_run.tables.align import line_up, to_hours
@@ -22,6 +22,8 @@ ProfileCache = dict[str, tuple[str, Hourly]]  # input -> what it was read from, 
 
 
 class Source(ABC):
+    """Where the tables of a case come from: a folder, or memory."""
+
     def __init__(self) -> None:
         self.findings = Findings()
         self.broken: set[str] = set()  # inputs that exist but could not be read
@@ -35,7 +37,8 @@ class Source(ABC):
         self._absent: dict[str, str] = {}  # input -> what the case lacks for it
 
     @abstractmethod
-    def has(self, key: str) -> bool: ...
+    def has(self, key: str) -> bool:
+        """Whether there is a file or a frame for this input."""
 
     @abstractmethod
     def _sheet(self, key: str, fit: Callable[[Sheet], float]) -> Sheet | None: ...
@@ -49,18 +52,21 @@ class Source(ABC):
         return False
 
     def hourly(self, key: str) -> Hourly | None:
+        """An hourly table, lined up with the load; None if it is absent, empty or unreadable."""
         table = self._table(key)
         return table if isinstance(table, Hourly) else None
 
     def entries(self, key: str) -> Entries | None:
+        """A table of named entries; None if it is absent, empty or unreadable."""
         table = self._table(key)
         return table if isinstance(table, Entries) and table.entries else None
 
     def file_name(self, key: str) -> str:
         """The name of the input's file, or the usual one."""
-        return f"{FILES[key].root}.csv"
+        return f"{files()[key].root}.csv"
 
     def require(self, key: str, remedy: str) -> None:
+        """Reports an input that is absent or empty."""
         if not (self.hourly(key) or self.entries(key) or key in self.broken):
             problem = "the file has no rows" if self.has(key) else "the file is missing"
             self.findings.fault(Place(self.file_name(key)), problem, remedy)
@@ -72,7 +78,7 @@ class Source(ABC):
         self._absent[key] = what
         *first, last = self._absent.values()
         empty = [f"{self.file_name(each)} has no rows" for each in self._absent if self.has(each)]
-        if absent := [FILES[each].root for each in self._absent if not self.has(each)]:
+        if absent := [files()[each].root for each in self._absent if not self.has(each)]:
             empty.append(f"there is no file {', '.join(absent)}")
         lacks = f"{', no '.join(first)} and no {last}" if first else last
         self.findings.restate("absent", f"The case has no {lacks}: {'; '.join(empty)}.")
@@ -112,16 +118,16 @@ class Source(ABC):
         if key == "areas":
             load = self.hourly("load")
             return [split_tag(label)[1] or "" for label in load.labels] if load else []
-        table = self.entries(FILES[key].ids_of) if FILES[key].ids_of else None
+        table = self.entries(files()[key].ids_of) if files()[key].ids_of else None
         return [entry.id for entry in table.entries] if table else []
 
     def _read(self, key: str) -> Hourly | Entries | None:
-        spec = FILES[key]
+        spec = files()[key]
         sheet = self._sheet(key, partial(fit_hourly if spec.by_hour else fit_entries, spec=spec))
         if sheet is None:
             return None
         if not spec.by_hour:
-            return read_entries(sheet, spec, self.findings, self._ids(key), FILES.values())
+            return read_entries(sheet, spec, self.findings, self._ids(key), files().values())
         ids = self._areas if spec.layout == "series" else self._ids
         if sheet.separator is None and len(unsaved := np.argwhere(sheet.cells == UNSAVED)):
             # Such a formula may stand only where nothing is read, as in a row of totals.
@@ -145,7 +151,7 @@ class FolderSource(Source):
         self._cache = cache
 
     def _read(self, key: str) -> Hourly | Entries | None:
-        if self._cache is None or FILES[key].layout != "profiles" or not (path := self.folder.choose(key)):
+        if self._cache is None or files()[key].layout != "profiles" or not (path := self.folder.choose(key)):
             return super()._read(key)
         try:
             identity = repr((path.name, sha256(path), self._ids(key)))
@@ -165,18 +171,20 @@ class FolderSource(Source):
         return self.folder.has_rivals(key)
 
     def files_of(self, key: str) -> list[Path]:
+        """The files that were read for this input."""
         return [self.folder.chosen[key]] if key in self.folder.chosen else []
 
     def file_name(self, key: str) -> str:
         return next((path.name for path in self.files_of(key)), super().file_name(key))
 
     def used_files(self) -> list[Path]:
+        """Every file that was read."""
         return sorted(self.folder.chosen.values())
 
     def _sheet(self, key: str, fit: Callable[[Sheet], float]) -> Sheet | None:
         if not (path := self.folder.choose(key)):
             return None
-        spec = FILES[key]
+        spec = files()[key]
         has_unit = spec.by_hour and spec.fields[0].kind != "share"
         unit = partial(conversion, wanted=spec.fields[0].unit) if has_unit else None
         sheet = read_sheet(path, fit, spec.layout == "profiles", unit)

@@ -1,7 +1,7 @@
 """Checks the settings of a study against the case, before anything is solved."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, fields
+from dataclasses import asdict
 
 from sdom_run import parts
 from sdom_run.config.sections import Config
@@ -13,7 +13,7 @@ from sdom_run.tables.findings import Findings, Place
 def check_study(case: Case, config: Config, findings: Findings) -> None:
     """Refuses an unknown study and the keys of another, and lets the study check its own."""
     chosen, given = config.study.name, asdict(config.study)
-    keys = {"plan": []} | {name: [f.name for f in fields(each.settings)] for name, each in parts.studies().items()}
+    keys = {"plan": {}, **{name: vars(each.settings()) for name, each in parts.studies().items()}}
     if chosen not in keys:
         return findings.fault(Place("study.name"), f"there is no study {chosen!r}", nearest(chosen, keys))
     for key, default in asdict(type(config.study)(chosen)).items():
@@ -33,7 +33,10 @@ def can_be_built(case: Case) -> list[AssetKey]:
 def studied(case: Case, names: list[str]) -> list[str]:
     """These names; by default, each group that can be built, or each of its entries if it asks for that."""
     tables = parts.tables()
-    usual = (f"{key.group}.{key.id}" if tables[key.group].studied_apart else key.group for key in can_be_built(case))
+    usual = (
+        f"{key.group}.{key.id}" if tables[key.group].studied_apart else key.group
+        for key in can_be_built(case)
+    )
     return list(dict.fromkeys(names or usual))
 
 

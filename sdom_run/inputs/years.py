@@ -4,14 +4,13 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from sdom_run.config.schema import Config, DataConfig
+from sdom_run.config.sections import Config, DataConfig
 from sdom_run.errors import some
+from sdom_run.inputs import catalog
 from sdom_run.inputs.case import HOURS_IN_YEAR
-from sdom_run.inputs.fields import FILES
 from sdom_run.inputs.horizon import find_horizon
 from sdom_run.inputs.source import FolderSource, ProfileCache
 from sdom_run.tables.by_hour import Hourly
@@ -23,6 +22,7 @@ _PLACE = Place("data.years")
 
 
 def open_source(path: Path, data: DataConfig, cache: ProfileCache | None = None) -> FolderSource:
+    """The source of a case folder, with its years joined if data.years asks for that."""
     if data.years in (None, []):
         return FolderSource(path, data.year, cache)
     return YearsSource(path, data)
@@ -31,12 +31,12 @@ def open_source(path: Path, data: DataConfig, cache: ProfileCache | None = None)
 class _OneYear(FolderSource):
     """A file that serves every year is parsed once."""
 
-    def __init__(self, whole: "YearsSource", year: int, parsed: dict[Path, Any]) -> None:
+    def __init__(self, whole: "YearsSource", year: int, parsed: dict[Path, Hourly | Entries | None]) -> None:
         super().__init__(whole.folder.of_year(year))
         self.findings, self._whole, self._parsed = whole.findings, whole, parsed
 
     def _read(self, key: str) -> Hourly | Entries | None:
-        if not FILES[key].by_hour:
+        if not catalog.files()[key].by_hour:
             return self._whole.entries(key)
         if (path := self.folder.choose(key)) and path not in self._parsed:
             self._parsed[path] = super()._read(key)
@@ -49,12 +49,12 @@ class YearsSource(FolderSource):
     def __init__(self, path: Path, data: DataConfig) -> None:
         super().__init__(path, data.year)
         self.years = self._listed(data.years)
-        parsed: dict[Path, Any] = {}
+        parsed: dict[Path, Hourly | Entries | None] = {}
         self.by_year = self._each = [_OneYear(self, year, parsed) for year in self.years]
         if not self._each:
             self.findings.raise_faults()
 
-    def _listed(self, given: Any) -> tuple[int, ...]:
+    def _listed(self, given: object) -> tuple[int, ...]:
         present = self.folder.weather_years()
         years: list[int] = []
         for item in given if isinstance(given, list) else [given]:
@@ -85,7 +85,7 @@ class YearsSource(FolderSource):
         return list(dict.fromkeys([*super().files_of(key), *found]))
 
     def _table(self, key: str) -> Hourly | Entries | None:
-        if not FILES[key].by_hour:
+        if not catalog.files()[key].by_hour:
             return super()._table(key)
         if key not in self.tables:
             self._join(key, lambda source, table: table)
@@ -103,7 +103,7 @@ class YearsSource(FolderSource):
                 self.broken.add(key)
                 if not any(key in each.broken for each in self._each):
                     raise UnreadableError(
-                        Place(FILES[key].root), "the file of one year has no rows", "Fill it in."
+                        Place(catalog.files()[key].root), "the file of one year has no rows", "Fill it in."
                     )
         except UnreadableError as error:
             self.broken.add(key)

@@ -7,7 +7,7 @@ import numpy as np
 
 from sdom_run.arrays import Array
 from sdom_run.errors import nearest, some
-from sdom_run.inputs.fields import FILES
+from sdom_run.inputs.catalog import files
 from sdom_run.inputs.source import Source
 from sdom_run.tables.by_hour import Hourly, split_tag
 from sdom_run.tables.by_name import Entries, Entry
@@ -51,6 +51,7 @@ class Zones:
         self._trusted = "areas" not in source.broken and (load is not None or listed is not None)
 
     def resolve(self, name: str, place: Place) -> str | None:
+        """The area that a name means; None, with an error, if there is none."""
         if area := match_ids([name], self.ids).get(name):
             return area
         if self._trusted:
@@ -81,8 +82,12 @@ class Zones:
 
     def entries(self, table: Entries, key: str) -> list[Entry]:
         """Copies of the entries, each with its area."""
-        by_row = FILES[key].layout == "rows"
-        how = "Add an area_id column." if by_row else f"Tag every column, as in {table.entries[0].id}@{self.ids[0]}@."
+        by_row = files()[key].layout == "rows"
+        how = (
+            "Add an area_id column."
+            if by_row
+            else f"Tag every column, as in {table.entries[0].id}@{self.ids[0]}@."
+        )
         places = [
             entry.cells["area_id"].place if "area_id" in entry.cells else entry.place
             for entry in table.entries
@@ -97,14 +102,16 @@ class Zones:
 
 def refuse_outside(table: Hourly, spec: Field, what: str, findings: Findings) -> None:
     """Reports the values of an hourly table that are out of the field's range."""
-    for hour, column in np.argwhere((table.values < spec.low) | (table.values > spec.high))[: MOST_FAULTS_A_FILE + 1]:
+    for hour, column in np.argwhere((table.values < spec.low) | (table.values > spec.high))[
+        : MOST_FAULTS_A_FILE + 1
+    ]:
         value = table.values[hour, column]
         message = f"{what} is {value:g}, which is {'negative' if value < 0 else 'out of range'}"
         findings.fault(table.cell(hour, column), message, f"Enter {spec.allowed}.")
 
 
 def fit_horizon(values: Array, hours: int) -> Array:
-    """A table that is too short is already a fault; padding lets the other checks go on."""
+    """The first hours. A table that is too short is already an error; padding lets the other checks go on."""
     if len(values) >= hours:
         return values[:hours]
     return np.broadcast_to(np.nan, (hours, *values.shape[1:]))

@@ -91,7 +91,7 @@ def hourly_param(block: Block, values: Array) -> Component:
 
 
 def hourly_var(block: Block, *sets: Component, lower: Bound = 0.0, upper: Bound = np.inf) -> Var:
-    """A variable for each hour. A bound is a number, or an array with a row an hour and a column an index of the sets."""
+    """A variable for each hour. A bound is a number, or has a row an hour and a column an index."""
     hours = block.model().h
     if generic := generic_of(block):
         variable = pyo.Var(hours, *sets)

@@ -76,7 +76,7 @@ class Technology:
         return []
 
     def add(self, parent: Block, area: Area, case: Case, earlier: Terms) -> Terms:
-        """Writes one area's variables and constraints. ``earlier`` is what the technologies before it wrote."""
+        """Writes one area's variables and constraints. ``earlier`` is what those before it wrote."""
         return Terms()
 
     def join(self, model: Block, case: Case) -> dict[str, Terms]:
@@ -128,7 +128,9 @@ class Assets(Technology, Generic[A]):
     def spec(self) -> FileSpec:
         """Its table."""
         own = [replace(f.metadata["field"], attribute=f.name) for f in fields(self.record) if f.metadata]
-        named = [Field(self.id_field, "", f"{self.entry.capitalize()} id", kind="text")] if self.id_field else []
+        named = (
+            [Field(self.id_field, "", f"{self.entry.capitalize()} id", kind="text")] if self.id_field else []
+        )
         layout: Literal["rows", "columns"] = "rows" if named else "columns"
         every = (*named, *own, *self.other_fields, *([AREA] if named else []))
         return FileSpec(self.key, self.root, layout, "optional", every)
@@ -175,7 +177,9 @@ class Assets(Technology, Generic[A]):
         """The record of an entry whose cells are sound. Checks across its fields go here."""
         return self.record(**values)
 
-    def edited_field(self, field: Field, scopes: list[TableConfig], place: Place, findings: Findings) -> str | None:
+    def edited_field(
+        self, field: Field, scopes: list[TableConfig], place: Place, findings: Findings
+    ) -> str | None:
         """The cell that an override of this field changes. The narrowest of ``scopes`` is first."""
         return field.name
 
@@ -204,6 +208,8 @@ class Assets(Technology, Generic[A]):
         """The field for want of which these capacities would be free, if any."""
         return None
 
-    def broken_rules(self, asset: A, sizes: dict[str, float], above: Callable[[float, float], bool]) -> list[str]:
+    def broken_rules(
+        self, asset: A, sizes: dict[str, float], above: Callable[[float, float], bool]
+    ) -> list[str]:
         """How the capacities of a fixed design break its rules, other than their own bounds."""
         return []

@@ -3,8 +3,8 @@
 from calendar import isleap
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import Any
 
+from sdom_run.records import Record
 from sdom_run.report.charts import Trace, axis
 
 _HOUR_MS = 3_600_000
@@ -13,6 +13,8 @@ _LEAP_HOURS = 8784
 
 @dataclass(frozen=True)
 class Year:
+    """One year of the horizon, with its dates."""
+
     name: str
     span: slice
     start: datetime
@@ -20,7 +22,7 @@ class Year:
     number: int  # its place on an axis of several years
 
     def date(self, hour: float) -> str:
-        """Of the horizon's hour, from 0."""
+        """The date and time of an hour of the horizon, from 0."""
         return f"{self.start + timedelta(hours=hour - self.span.start):%Y-%m-%d %H:%M}"
 
     def day(self, hour: int) -> str:
@@ -28,9 +30,11 @@ class Year:
         return f"{moment.day} {moment:%B}"
 
     def steps(self, hours: int = 1) -> Trace:
+        """Places the points of a trace so many hours apart, from the start of the year."""
         return {"x0": self.date(self.span.start), "dx": hours * _HOUR_MS}
 
-    def axis(self, **more: Any) -> dict[str, Any]:
+    def axis(self, **more: object) -> Trace:
+        """An axis of dates that does not show the year."""
         formats = ((0, 23, "%H:%M<br>%-d %b"), (23, 24 * 27, "%-d %b"), (24 * 27, 1e5, "%b"))
         stops = [
             {"dtickrange": [low * _HOUR_MS, high * _HOUR_MS], "value": text} for low, high, text in formats
@@ -40,7 +44,8 @@ class Year:
         )
 
 
-def years_of(record: dict[str, Any]) -> list[Year]:
+def years_of(record: Record) -> list[Year]:
+    """The years of a saved run."""
     hours, labels = record["hours"], record.get("years")
     lengths = record.get("year_hours") or ([hours] if hours <= _LEAP_HOURS else [8760] * -(-hours // 8760))
     first = datetime.fromisoformat(record["first_hour"]) if "first_hour" in record else None
@@ -50,7 +55,7 @@ def years_of(record: dict[str, Any]) -> list[Year]:
         number = labels[index] if labels else start.year if first else index + 1
         if labels and isleap(number) == (length == _LEAP_HOURS):
             start = datetime(number, 1, 1)
-        name = str(number) if labels or first else f"Year {number}" * (len(lengths) > 1)
+        name = str(number) if labels or first else f"Year {number}" if len(lengths) > 1 else ""
         years.append(Year(name, slice(at, min(at + length, hours)), start, start.year == number, number))
         at += length
     return years

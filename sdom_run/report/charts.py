@@ -2,11 +2,12 @@
 
 import html
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from sdom_run.sdom.layout import COLOURS, STORE_COLOURS
 from sdom_run.wording import quantity, three_digits
@@ -26,10 +27,12 @@ _STEPS = {
 
 @dataclass
 class Chart:
+    """One Plotly figure, and its place on the page."""
+
     key: str
     title: str
     data: list[Trace]
-    layout: dict[str, Any]
+    layout: Trace
     note: str = ""
     size: str = "half"  # or full, third or small
     height: int = 320
@@ -37,9 +40,9 @@ class Chart:
     subtitle: str = ""
 
     @property
-    def figure(self) -> dict[str, Any]:
+    def figure(self) -> Trace:
         lines = text(self.subtitle).split(", ")
-        title: dict[str, Any] = {"text": text(self.title)}
+        title: Trace = {"text": text(self.title)}
         layout = self.layout | {"title": title}
         if self.subtitle:
             title |= {"subtitle": {"text": "<br>".join(lines)}, "y": 1, "yanchor": "top", "pad": {"t": 16}}
@@ -49,12 +52,16 @@ class Chart:
 
 @dataclass
 class Table:
+    """A table of text."""
+
     header: list[str]
     rows: list[list[str]]
 
 
 @dataclass
 class Section:
+    """A heading of the report, and what stands under it."""
+
     title: str
     charts: list[Chart]
     note: str = ""
@@ -78,6 +85,7 @@ def text(name: object) -> str:
 
 
 def store_label(name: str) -> str:
+    """The name of a storage technology, told apart from a source of that name."""
     return f"{name} storage" if name in COLOURS else name
 
 
@@ -91,21 +99,22 @@ def colours(stores: Iterable[str], others: Iterable[str] = ()) -> dict[str, str]
     return chosen
 
 
-def series_style(number: int) -> dict[str, Any]:
+def series_style(number: int) -> Trace:
+    """The line of the nth area or case."""
     return {"color": _SERIES[number % len(_SERIES)], "dash": _DASHES[number % len(_DASHES)], "width": 2}
 
 
 class Scale:
     """The unit in which some values read best."""
 
-    def __init__(self, values: Any, unit: str) -> None:
+    def __init__(self, values: ArrayLike, unit: str) -> None:
         largest = float(np.nan_to_num(np.abs(np.asarray(values, dtype=float))).max(initial=0))
         names = _STEPS.get(unit, (unit,))
         step = min(int(np.log10(max(largest, 1)) // 3), len(names) - 1)
         self.unit, self.size = names[step], 1000.0**step
         self._decimals = max(5 - int(np.log10(max(largest / self.size, 1e-3))), 3)
 
-    def __call__(self, values: Any) -> list[Any]:
+    def __call__(self, values: ArrayLike) -> list[float | None]:
         """Rounded to keep the page small; None where a value is missing."""
         scaled = np.round(np.asarray(values, dtype=float) / self.size, self._decimals) + 0.0
         cells = scaled.astype(object)
@@ -116,7 +125,8 @@ class Scale:
         return f"%{{{letter}:,.4~r}} {self.unit}"
 
 
-def axis(title: str, **more: Any) -> dict[str, Any]:
+def axis(title: str, **more: object) -> Trace:
+    """An axis with this title."""
     return {"title": {"text": text(title)}, **more}
 
 
@@ -157,7 +167,7 @@ def rows_chart(key: str, title: str, traces: list[Trace], x: Trace, note: str) -
 
 
 def stacked(
-    labels: list[str], parts: dict[str, Any], scale: Scale, palette: dict[str, str], across: bool
+    labels: list[str], parts: Mapping[str, ArrayLike], scale: Scale, palette: dict[str, str], across: bool
 ) -> list[Trace]:
     """A bar for each label, made of a part for each technology that is in any of them."""
     along, size = ("y", "x") if across else ("x", "y")
@@ -177,8 +187,14 @@ def stacked(
 
 
 def stacked_across(
-    key: str, title: str, labels: list[str], parts: dict[str, Any], unit: str, palette: dict[str, str]
+    key: str,
+    title: str,
+    labels: list[str],
+    parts: Mapping[str, ArrayLike],
+    unit: str,
+    palette: dict[str, str],
 ) -> list[Chart]:
+    """A chart of horizontal stacked bars, or none if all are 0."""
     scale = Scale(np.abs(np.array(list(parts.values()), dtype=float)).sum(axis=0), unit)
     layout = {
         "barmode": "relative",

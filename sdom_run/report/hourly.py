@@ -1,7 +1,5 @@
 """A run, hour by hour."""
 
-from typing import Any
-
 import numpy as np
 
 from sdom_run.arrays import Array
@@ -36,12 +34,14 @@ def prices_by_area(run: Result) -> dict[str, Array]:
     return {area: rows[PRICE].to_numpy(float) for area, rows in known.groupby("area_id", sort=False)}
 
 
-def hour_line(name: str, values: Any, scale: Scale, **more: Any) -> Trace:
+def hour_line(name: str, values: Array, scale: Scale, **more: object) -> Trace:
+    """A line with a point an hour."""
     mode = "lines" if len(values) > 1 else "markers"
     return {"name": text(name), "mode": mode, "y": scale(values), "hovertemplate": scale.hover(), **more}
 
 
-def duration_line(name: str, values: Array, scale: Scale, **more: Any) -> Trace:
+def duration_line(name: str, values: Array, scale: Scale, **more: object) -> Trace:
+    """A duration curve."""
     step = -(-len(values) // _MOST_POINTS)
     return hour_line(name, np.sort(values)[::-step], scale, x0=1, dx=step, **more)
 
@@ -63,10 +63,11 @@ def shown_year(run: Result) -> Year:
 
 
 def _which(run: Result, year: Year) -> str:
-    return f"{year.name} is the hardest of the years. " * (year.span != slice(0, run.record["hours"]))
+    return f"{year.name} is the hardest of the years. " if year.span != slice(0, run.record["hours"]) else ""
 
 
 def dispatch(run: Result, palette: dict[str, str]) -> Section:
+    """Supply stacked against the load."""
     year = shown_year(run)
     span, load = year.span, run.generation_df["Load (MW)"].to_numpy(float)[year.span]
     above = flows(run, "generation", "imports") | _by_store(run, "Discharging power (MW)")
@@ -107,11 +108,12 @@ def dispatch(run: Result, palette: dict[str, str]) -> Section:
 
 
 def state_of_charge(run: Result, palette: dict[str, str]) -> Section:
+    """What each storage technology holds over time."""
     charts, years = [], years_of(run.record)
     note = "Daily storage looks like a comb, and seasonal storage like a hill."
     for number, (name, stored) in enumerate(_by_store(run, "State of charge (MWh)").items()):
         scale, line = Scale(stored, "MWh"), {"color": palette[name], "width": 1}
-        layout: dict[str, Any] = {"yaxis": axis(scale.unit, fixedrange=True, rangemode="tozero")}
+        layout: Trace = {"yaxis": axis(scale.unit, fixedrange=True, rangemode="tozero")}
         if len(years) == 1:
             traces = [hour_line(name, stored, scale, fill="tozeroy", line=line) | years[0].steps()]
             layout |= {"xaxis": years[0].axis(), "hovermode": "x"}
@@ -128,6 +130,7 @@ def state_of_charge(run: Result, palette: dict[str, str]) -> Section:
 
 
 def heat_maps(run: Result) -> Section:
+    """Net load, storage, curtailment and price, by day and hour."""
     table, prices = run.generation_df, prices_by_area(run)
     charging = table["Storage Charge/Discharge (MW)"].to_numpy(float)
     series = [
@@ -148,9 +151,10 @@ def heat_maps(run: Result) -> Section:
 
 
 def heat_map(key: str, title: str, values: Array, unit: str, year: Year) -> Chart:
+    """One series by day and hour of the day."""
     scale, note, early = Scale(values, unit), "", year.start.hour
     days = np.pad(values, (early, -(early + len(values)) % 24), constant_values=np.nan).reshape(-1, 24)
-    shades: dict[str, Any] = {"colorscale": "Cividis"}
+    shades: Trace = {"colorscale": "Cividis"}
     if key in ("net-load", "storage"):
         shades = {"colorscale": _DIVERGING, "zmid": 0}
     elif key == "price" and (top := _price_ceiling(values)):
@@ -174,6 +178,7 @@ def _price_ceiling(prices: Array) -> float | None:
 
 
 def durations(run: Result) -> Section:
+    """The duration curves of net load and price."""
     net_load, prices = run.generation_df["Net Load (MW)"].to_numpy(float), prices_by_area(run)
     charts = [_duration("duration-net-load", "Net load", {"Net load": net_load}, "MW")]
     if not prices:

@@ -4,7 +4,6 @@ import os
 from functools import cache
 from importlib import resources
 from pathlib import Path
-from typing import Any
 from urllib.parse import quote
 
 import pandas as pd
@@ -12,6 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from sdom_run import parts, wording
 from sdom_run.errors import OutputError
+from sdom_run.records import Record
 from sdom_run.report import hourly, portfolio, years, zones
 from sdom_run.report.charts import Section, colours, store_label
 from sdom_run.report.sweeps import label, sweep_sections, swept_figures
@@ -22,6 +22,7 @@ from sdom_run.results.saved import read_record, read_run, read_sweep, reasons
 
 
 def write_report(folder: Path) -> Path:
+    """Makes report.html from the saved files of a run or a sweep."""
     with files.reading(folder, "a file of this folder is damaged ({error!r:.200})"):
         if os.path.lexists(folder / files.SWEEP_RECORD):
             _write_sweep_report(folder)
@@ -30,7 +31,7 @@ def write_report(folder: Path) -> Path:
     return folder / files.REPORT
 
 
-def write_run_report(folder: Path, record: dict[str, Any], sweep: Path | None = None) -> None:
+def write_run_report(folder: Path, record: Record, sweep: Path | None = None) -> None:
     """Takes the record, because a run writes its report before run.json."""
     run, sections = read_run(folder, record), []
     stores = [*record.get("storage_power_mw", ()), *run.storage_df.get("Technology", pd.Series()).unique()]
@@ -71,7 +72,7 @@ def _study_section(run: Result) -> Section:
     return Section(study.title, study.charts(run), sentences=run.record["study"]["sentences"])
 
 
-def _built(record: dict[str, Any], palette: dict[str, str]) -> list[tuple[str, str, str]]:
+def _built(record: Record, palette: dict[str, str]) -> list[tuple[str, str, str]]:
     """The name, size and colour of each technology that is built."""
     sizes = {
         name: wording.quantity(size, "W") for name, size in record.get("capacity_mw", {}).items() if size
@@ -134,7 +135,9 @@ def _templates() -> Environment:
     return environment
 
 
-def _write(folder: Path, template: str, sections: list[Section], script: str | None, **values: Any) -> None:
+def _write(
+    folder: Path, template: str, sections: list[Section], script: str | None, **values: object
+) -> None:
     sections = [section for section in sections if section.charts or section.sentences]
     figures = {chart.key: chart.figure for section in sections for chart in section.charts}
     plotly = _plotly() if figures and not script else None

@@ -18,7 +18,7 @@ from sdom_run.report.charts import (
     text,
 )
 from sdom_run.results.result import Result
-from sdom_run.results.sdom_layout import COLOURS, flow_of
+from sdom_run.sdom.layout import COLOURS, flow_of
 from sdom_run.wording import figure, money
 
 # The kinds of cost in run.json -> their headings.
@@ -60,6 +60,7 @@ def _in_horizon(run: Result) -> str:
 
 
 def mix(run: Result, palette: dict[str, str]) -> Section:
+    """Capacity and energy by technology."""
     stores = {store_label(name): power for name, power in run.record["storage_power_mw"].items()}
     energy = {name: float(hourly.sum()) for name, hourly in flows(run, "generation", "imports").items()}
     charts = bars("capacity", "Capacity built", run.capacity | stores, "MW", palette)
@@ -71,6 +72,7 @@ def mix(run: Result, palette: dict[str, str]) -> Section:
 
 
 def costs(run: Result, palette: dict[str, str]) -> Section:
+    """Cost by kind and technology."""
     amounts: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for key, cost in run.costs.items():
         name, _, kind = key.rpartition("/")
@@ -92,6 +94,7 @@ def costs(run: Result, palette: dict[str, str]) -> Section:
 
 
 def storage(run: Result, palette: dict[str, str]) -> Section:
+    """The power, energy, duration and cycles of storage."""
     charts: list[Chart] = []
     for key, title, name, unit in (
         ("power", "Discharge power", "Discharge power capacity", "MW"),

@@ -1,9 +1,8 @@
 """A sweep's figures against each swept value."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -39,13 +38,15 @@ _FURTHER = {
 Panels = dict[str, pd.DataFrame]  # the jobs that share the other swept values, by those values
 
 
-def label(value: Any) -> str:
+def label(value: object) -> str:
+    """A swept value as text."""
     if pd.isna(value):
         return "not set"
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def sweep_sections(table: pd.DataFrame, swept: list[str], of_design: bool) -> list[Section]:
+    """The charts against each swept key."""
     if table["total_cost"].isna().all():
         return []
     stores = [name.partition(".")[2] for name in table if name.startswith("storage_power_mw.")]
@@ -64,7 +65,7 @@ def sweep_sections(table: pd.DataFrame, swept: list[str], of_design: bool) -> li
         note = f"The first {len(panels)} of {len(groups)} combinations of the other values."
         numeric = numeric and key != "data.year"  # nothing lies between two years
         trend = partial(_trend, key, panels, numeric)
-        note *= len(groups) > len(panels)
+        note = note if len(groups) > len(panels) else ""
         if found := _study_charts(table, trend, number):
             sections.append(Section(f"The study against {key}", found, note))
         if key.startswith("study."):
@@ -99,18 +100,28 @@ def sweep_sections(table: pd.DataFrame, swept: list[str], of_design: bool) -> li
 def swept_figures(table: pd.DataFrame) -> dict[str, SweptFigure]:
     """The columns that hold figures of a study, and how each is shown."""
     columns = (name for name in table if name.startswith("study.") and table[name].dtype.kind == "f")
-    shown = ((name, study.swept(name.removeprefix("study."))) for name in columns for study in parts.studies().values())
+    shown = (
+        (name, study.swept(name.removeprefix("study.")))
+        for name in columns
+        for study in parts.studies().values()
+    )
     return {name: each for name, each in shown if each and table[name].notna().any()}
 
 
 def _study_charts(table: pd.DataFrame, trend: Callable[..., Chart], number: int) -> list[Chart]:
     return [
-        trend(f"study-{number}-{n}", each.title, column, each.factor, Scale(each.factor * table[column], each.unit))
+        trend(
+            f"study-{number}-{n}",
+            each.title,
+            column,
+            each.factor,
+            Scale(each.factor * table[column], each.unit),
+        )
         for n, (column, each) in enumerate(swept_figures(table).items())
     ]
 
 
-def _failures(rows: pd.DataFrame, positions: list[Any]) -> list[dict[str, Any]]:
+def _failures(rows: pd.DataFrame, positions: Sequence[float | str]) -> list[Trace]:
     """A job without a plan is named where its figure would stand."""
     statuses = [status.replace("_", " ") for status in rows["status"]]
     style = {"textangle": -90, "showarrow": False, "font": {"color": _FAILED}}
@@ -125,7 +136,7 @@ def _trend(
     key: str, panels: Panels, numeric: bool, chart: str, title: str, column: str, factor: float, scale: Scale
 ) -> Chart:
     traces = []
-    failures: dict[Any, list[dict[str, Any]]] = {}
+    failures: dict[float | str, list[Trace]] = {}
     labels = list(dict.fromkeys(label(value) for rows in panels.values() for value in rows[key]))
     for number, (name, rows) in enumerate(panels.items()):
         style = series_style(number)
@@ -151,7 +162,7 @@ def _trend(
     return Chart(chart, title, traces, layout, height=340 + 20 * len(traces) * (len(traces) > 1))
 
 
-def _categories(key: str, labels: list[str]) -> dict[str, Any]:
+def _categories(key: str, labels: list[str]) -> Trace:
     order = {"categoryorder": "array", "categoryarray": [text(each) for each in labels]}
     return axis(key, type="category", range=[-0.5, len(labels) - 0.5], **order)
 

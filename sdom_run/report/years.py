@@ -17,6 +17,7 @@ _CHARTS = {
 
 
 def by_year(run: Result) -> Section:
+    """Charts and a table with a row a year."""
     if (table := run.tables.get("years")) is None or len(table) < 2:
         return Section("Years", [])
     charts = []

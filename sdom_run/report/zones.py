@@ -13,6 +13,7 @@ _FULL = 1 - 1e-6  # of a line's limit
 
 
 def areas(run: Result, palette: dict[str, str]) -> Section:
+    """Capacity and mean price by area."""
     if run.generation_per_area_df.empty:
         return Section("Areas", [])
     names = list(run.generation_per_area_df["Area"].unique())
@@ -30,6 +31,7 @@ def areas(run: Result, palette: dict[str, str]) -> Section:
 
 
 def lines(run: Result) -> Section:
+    """Congestion, and the duration curve of each line."""
     table, charts, congested, idle = run.interregional_exchanges_df, [], {}, []
     for number, (line, rows) in enumerate(table.groupby("line_id", sort=False) if len(table) else ()):
         flow, forward, backward = (

@@ -1,17 +1,16 @@
 """The figures of run.json that only some cases have."""
 
-from typing import Any
-
 import numpy as np
 
 from sdom_run.inputs.case import Case
 from sdom_run.model.terms import STORE_ROLES
+from sdom_run.records import Record
 from sdom_run.results.outcome import Outcome, ratio
 
 
-def additions(outcome: Outcome, case: Case) -> dict[str, Any]:
-    """Energies and tonnes are over the horizon."""
-    figures: dict[str, Any] = {}
+def additions(outcome: Outcome, case: Case) -> Record:
+    """Unserved energy, emissions, spill and losses over the horizon, where the case can have them."""
+    figures: Record = {}
     if outcome.energy("unserved"):
         unserved = outcome.total("unserved")
         figures |= {"unserved_mwh": unserved, "unserved_share": float(ratio(unserved, outcome.total("load")))}

@@ -1,27 +1,26 @@
 """Gathers the figures and tables of a solved model into a Result."""
 
-from typing import Any
-
 import pandas as pd
 import pyomo.core as pyo
 
 from sdom_run.model.system import System
 from sdom_run.model.terms import Build
+from sdom_run.records import Record
 from sdom_run.results.additions import additions
 from sdom_run.results.outcome import read_outcome
 from sdom_run.results.prices import cap_price, hourly_prices, price_table, target_price
 from sdom_run.results.result import Result
-from sdom_run.results.sdom_summary import capacities, summary
-from sdom_run.results.sdom_tables import sdom_tables, zonal_tables
 from sdom_run.results.years import by_year
+from sdom_run.sdom.summary import capacities, summary
+from sdom_run.sdom.tables import sdom_tables, zonal_tables
 from sdom_run.solve.solve import Solution
 from sdom_run.wording import figure
 
 
 def collect(system: System, solution: Solution | None, case_name: str) -> Result:
-    """Without a solution, the values are taken from the model as the user's own solver left them."""
+    """The result of a solve. Without a solution, the values are those that the user's own solver left."""
     case = system.case
-    record: dict[str, Any] = {
+    record: Record = {
         "status": solution.status if solution else "unchecked",
         "total_cost": None,
         "bound": solution and solution.bound,
@@ -100,6 +99,7 @@ def collect(system: System, solution: Solution | None, case_name: str) -> Result
 
 
 def design_table(sizes: list[tuple[str, Build, float]], zonal: bool) -> pd.DataFrame:
+    """The table of design.csv."""
     rows = [
         (build.group, build.id, build.measure, size + 0.0, None if build.group == "network" else area)
         for area, build, size in sizes

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from sdom_run.results.formulas import guard, unguard
+from sdom_run.formulas import guard, unguard
 
 _TEXT_COLUMNS = (
     *("Scenario", "Area", "Technology", "Plant ID", "Id", "Metric", "Unit"),

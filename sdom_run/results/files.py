@@ -8,12 +8,12 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path, PureWindowsPath
-from typing import Any
 
-from sdom_run.parts import STUDIES
 from sdom_run.errors import Fault, InputError, SdomRunError
-from sdom_run.results.sdom_layout import FILES
+from sdom_run.parts import STUDIES
+from sdom_run.records import Record
 from sdom_run.results.shapes import RUN_SHAPE, SWEEP_SHAPE, fits
+from sdom_run.sdom.layout import FILES
 
 FORMAT_VERSION = 1
 _ATTEMPTS = 5
@@ -35,6 +35,7 @@ def safe_name(text: str, longest: int = 60) -> str:
 
 
 def table_file(table: str, case_name: str) -> str:
+    """The name of a table's file."""
     return f"{FILES[table]}_{safe_name(case_name)}.csv" if table in FILES else f"{table}.csv"
 
 
@@ -48,7 +49,9 @@ def run_files(case_name: str, tables: Iterable[str] | None = None) -> list[str]:
 
     A snapshot takes whichever name is free.
     """
-    own = (*OWN_TABLES, *STUDIES) if tables is None else [name for name in tables if re.fullmatch(r"\w+", name)]
+    own = (
+        (*OWN_TABLES, *STUDIES) if tables is None else [name for name in tables if re.fullmatch(r"\w+", name)]
+    )
     names = [table_file(table, case_name) for table in dict.fromkeys((*FILES, *own))]
     return [RECORD, REPORT, *names, SOLVER_LOG, CONFIG, RUN_LOG]
 
@@ -75,17 +78,20 @@ def write_atomically(path: Path, text: str) -> None:
             stream.flush()
             os.fsync(stream.fileno())
         for attempt in range(_ATTEMPTS, 0, -1):
-            with suppress(*[PermissionError] * (attempt > 1)):  # on Windows, while a sweep is reading it
+            try:
                 draft.replace(path)
                 break
-            time.sleep(0.05)
+            except PermissionError:  # on Windows, while a sweep is reading it
+                if attempt == 1:
+                    raise
+                time.sleep(0.05)
     except OSError as error:
         raise OSError(error.errno, error.strerror or str(error), str(path)) from None  # not the draft's name
     finally:
         draft.unlink(missing_ok=True)
 
 
-def write_json(path: Path, content: dict[str, Any]) -> None:
+def write_json(path: Path, content: Record) -> None:
     write_atomically(path, json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
 
 
@@ -100,6 +106,7 @@ def inside(folder: Path, name: str) -> Path:
 
 
 def saved_file(folder: Path, name: str) -> Path:
+    """The path of a file that a saved folder must hold."""
     path = inside(folder, name)
     if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
         raise InputError.of("the file is missing", "Restore it, or run the case again.", path)
@@ -118,7 +125,7 @@ def reading(path: Path, message: str = "the file is damaged") -> Iterator[None]:
         raise InputError([fault]) from error
 
 
-def read_json(path: Path) -> dict[str, Any]:
+def read_json(path: Path) -> Record:
     """run.json or sweep.json."""
     if not os.path.lexists(path):
         remedy = "Give the folder of a finished run or of a sweep."

@@ -1,7 +1,6 @@
 """The figures that only some runs have, in words, for the terminal and the report."""
 
-from typing import Any
-
+from sdom_run.records import Record
 from sdom_run.wording import figure, percent, quantity
 
 # In run.json, where a case has them.
@@ -20,27 +19,29 @@ _ENERGIES = {
 }
 
 
-def has(record: dict[str, Any], key: str) -> bool:
-    """Every plan records its unserved energy, though most can have none."""
+def has(record: Record, key: str) -> bool:
+    """Whether the figure is worth showing: every plan records its unserved energy, though few can have any."""
     return key in record and bool(
         not key.startswith("unserved") or record[key] or "Unserved/lost_load" in record["costs"]
     )
 
 
-def tests_design(record: dict[str, Any]) -> bool:
+def tests_design(record: Record) -> bool:
+    """Whether the run dispatched a fixed design."""
     return record.get("design", {}).get("mode") == "fixed"
 
 
-def study_figures(record: dict[str, Any]) -> dict[str, float | None]:
+def study_figures(record: Record) -> dict[str, float | None]:
     return record.get("study", {}).get("figures", {})
 
 
-def design_name(record: dict[str, Any]) -> str | None:
+def design_name(record: Record) -> str | None:
     design = record.get("design")
     return design and f"{design.get('dir')} ({design.get('mode')})"
 
 
-def target_remark(record: dict[str, Any]) -> str:
+def target_remark(record: Record) -> str:
+    """The words beside the clean share."""
     if record["clean_target"] is None:
         remark = "no target"
     else:
@@ -51,7 +52,7 @@ def target_remark(record: dict[str, Any]) -> str:
     return remark
 
 
-def status_line(record: dict[str, Any]) -> str:
+def status_line(record: Record) -> str:
     """The status in words, which says so if load goes unserved."""
     status = str(record["status"]).replace("_", " ")
     if record.get("unserved_mwh"):
@@ -59,7 +60,7 @@ def status_line(record: dict[str, Any]) -> str:
     return status
 
 
-def headlines(record: dict[str, Any]) -> list[tuple[str, str, str]]:
+def headlines(record: Record) -> list[tuple[str, str, str]]:
     """A label, a figure and a remark for each."""
     found = []
     horizon = f"in the {record['hours']:,} hours" if record.get("annualized") else ""

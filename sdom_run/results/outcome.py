@@ -1,8 +1,9 @@
 """What the blocks handed over, with the values of a plan."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 import pyomo.core as pyo
@@ -13,14 +14,18 @@ from sdom_run.model.hours import solved
 from sdom_run.model.system import System
 from sdom_run.model.terms import SERVED, STORE_ROLES, Build, Flow, Measure, Role
 
+K = TypeVar("K")
+
 
 def ratio(part: Array | float, whole: Array | float) -> Array:
-    """0 where the whole is 0."""
+    """The part over the whole; 0 where the whole is 0."""
     return np.divide(part, whole, out=np.zeros(np.shape(whole)), where=np.not_equal(whole, 0))
 
 
 @dataclass
 class AreaOutcome:
+    """One area's capacities, hourly flows and costs."""
+
     id: str
     hours: int
     builds: list[tuple[Build, float]]
@@ -37,9 +42,11 @@ class AreaOutcome:
         return np.column_stack(found) if found else np.zeros((self.hours, 0))
 
     def hourly(self, role: Role, technology: str | None = None) -> Array:
+        """The sum of the flows with this role, by the hour."""
         return self.table(role, technology).sum(axis=1)
 
     def emissions(self) -> Array:
+        """Tonnes of CO2 by the hour."""
         return sum((flow.co2 * hourly for flow, hourly in self.flows if flow.co2), np.zeros(self.hours))
 
     def technologies(self, *roles: Role) -> list[str]:
@@ -48,7 +55,7 @@ class AreaOutcome:
 
 @dataclass
 class Outcome:
-    """Sums over some areas."""
+    """The values of a plan, summed over some areas."""
 
     areas: list[AreaOutcome]
     target: str  # its formulation
@@ -62,7 +69,7 @@ class Outcome:
         return float(sum(cost for area in self.areas for cost in area.costs.values()))
 
     def sizes(self, measure: Measure) -> dict[str, float]:
-        """By technology."""
+        """The capacities of this measure, by technology."""
         own: dict[tuple[str, str], list[float]] = defaultdict(list)
         for area in self.areas:
             for build, size in area.builds:
@@ -71,10 +78,8 @@ class Outcome:
         return summed((technology, float(np.sum(sizes))) for (_, technology), sizes in own.items())
 
     def energy(self, role: Role) -> dict[str, float]:
-        """Over the horizon, by technology."""
-        add: Any = (
-            np.add.accumulate if role in STORE_ROLES else np.add.reduce
-        )  # keeps the released last digits
+        """MWh with this role over the horizon, by technology."""
+        add = np.cumsum if role in STORE_ROLES else np.sum  # keeps the released last digits
         return summed(
             (name, float(np.ravel(add(area.table(role, name).ravel()))[-1]))
             for area in self.areas
@@ -87,7 +92,7 @@ class Outcome:
         }
 
     def sent(self, line: Line) -> Array:
-        """Positive from its first area."""
+        """The flow on a line, positive from its first area."""
         ends = [
             (area.id, flow, hourly)
             for area in self.areas
@@ -95,15 +100,12 @@ class Outcome:
             if flow.role == "outflow"
         ]
         return np.sum(
-            [
-                hourly if area == line.area else -hourly
-                for area, flow, hourly in ends
-                if flow.id == line.id
-            ],
+            [hourly if area == line.area else -hourly for area, flow, hourly in ends if flow.id == line.id],
             axis=0,
         )
 
     def total(self, role: Role) -> float:
+        """MWh with this role, over the horizon."""
         return float(sum(self.energy(role).values()))
 
     @property
@@ -129,18 +131,21 @@ class Outcome:
 
     @property
     def curtailed_share(self) -> float:
+        """Of all that solar and wind offer, the share that is curtailed."""
         curtailed, used = self.total("curtailment"), self.energy("generation")
         return float(ratio(curtailed, sum((used[name] for name in self.energy("curtailment")), curtailed)))
 
 
-def summed(pairs: Any) -> dict[Any, float]:
-    sums: dict[Any, float] = {}
+def summed(pairs: Iterable[tuple[K, float]]) -> dict[K, float]:
+    """Adds up the values of equal keys, in their order."""
+    sums: dict[K, float] = {}
     for key, value in pairs:
         sums[key] = sums.get(key, 0.0) + value
     return sums
 
 
 def read_outcome(system: System) -> Outcome:
+    """Reads the values out of a solved model."""
     return Outcome(
         [
             AreaOutcome(

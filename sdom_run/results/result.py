@@ -6,9 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from sdom_run.records import Record
 from sdom_run.results.csv_text import to_csv
 from sdom_run.results.files import table_file, write_atomically
-from sdom_run.results.sdom_result import Capacity, SdomView
+from sdom_run.sdom.result import Capacity, SdomView
 
 
 def _recorded(key: str) -> Any:
@@ -19,10 +20,10 @@ def _recorded(key: str) -> Any:
 class Result(SdomView):
     """False if there is no plan. ``record`` is the content of run.json, and ``tables`` the CSV files."""
 
-    record: dict[str, Any]
+    record: Record
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     folder: Path | None = None
-    config: dict[str, Any] | None = None
+    config: Record | None = None
 
     status = _recorded("status")
     total_cost = _recorded("total_cost")

@@ -12,6 +12,7 @@ from omegaconf import OmegaConf
 from sdom_run.config.yaml_text import as_typed
 from sdom_run.errors import Fault, InputError
 from sdom_run.paths import local_path
+from sdom_run.records import Record
 from sdom_run.results.csv_text import read_csv
 from sdom_run.results.files import (
     CONFIG,
@@ -32,7 +33,7 @@ _OF_EVERY_RUN = {"case_name", "started", "total_cost", "gap", "warnings", "overr
 _OF_A_PLAN = {*_FIGURES, *_BY_TECHNOLOGY}
 
 
-def read_config(folder: Path) -> dict[str, Any]:
+def read_config(folder: Path) -> Record:
     """As plain data: an interpolation stays text, so nothing is called and no variable is read."""
     with reading(folder / CONFIG):
         config = OmegaConf.to_container(OmegaConf.create(as_typed(saved_file(folder, CONFIG))), resolve=False)
@@ -49,7 +50,7 @@ def _unescaped(value: Any) -> Any:
     return re.sub(r"(?<!\\)(\\*)\1\\\$\{", r"\1${", value) if isinstance(value, str) else value
 
 
-def read_record(folder: Path) -> dict[str, Any]:
+def read_record(folder: Path) -> Record:
     """A run.json that lacks nothing."""
     record = read_json(folder / RECORD)
     with reading(folder / RECORD):
@@ -59,7 +60,8 @@ def read_record(folder: Path) -> dict[str, Any]:
     return record
 
 
-def read_run(folder: Path, record: dict[str, Any]) -> Result:
+def read_run(folder: Path, record: Record) -> Result:
+    """A run with this record, and its saved tables."""
     tables = {}
     for name, file in record["files"].items():
         # People edit a design, and save it as they like.
@@ -75,7 +77,7 @@ def load_run(folder: str | os.PathLike[str]) -> Result:
     return read_run(path, read_record(path))
 
 
-def job_record(folder: Path) -> dict[str, Any]:
+def job_record(folder: Path) -> Record:
     """run.json, or only a status for a job that has none."""
     try:
         return read_record(folder)
@@ -85,18 +87,18 @@ def job_record(folder: Path) -> dict[str, Any]:
         return {"status": "unfinished" if os.path.lexists(folder) else "pending"}
 
 
-def reasons(record: dict[str, Any]) -> list[str]:
+def reasons(record: Record) -> list[str]:
     """Why a run has no plan: its explanation, its faults or its error."""
     found = [each["message"] for each in record.get("explanation", [])]
     found += [str(Fault(**fault)) for fault in record.get("faults", [])]
     return [*found, record["error"]] if record.get("error") else found
 
 
-def reason(record: dict[str, Any]) -> str | None:
+def reason(record: Record) -> str | None:
     return next(iter(reasons(record)), None)
 
 
-def sweep_table(swept: list[str], jobs: list[dict[str, Any]], records: list[dict[str, Any]]) -> pd.DataFrame:
+def sweep_table(swept: list[str], jobs: list[Record], records: list[Record]) -> pd.DataFrame:
     """A job without a plan has blank figures. A technology that a solved job left out counts as 0."""
     names = {
         key: dict.fromkeys(name for each in records for name in each.get(key, ())) for key in _BY_TECHNOLOGY
@@ -122,7 +124,7 @@ def sweep_table(swept: list[str], jobs: list[dict[str, Any]], records: list[dict
     return table.astype({column: float for column in table if column not in others})
 
 
-def read_sweep(folder: Path) -> tuple[dict[str, Any], list[dict[str, Any]], pd.DataFrame]:
+def read_sweep(folder: Path) -> tuple[Record, list[Record], pd.DataFrame]:
     """sweep.json, the record of each job, and their table."""
     saved = read_json(folder / SWEEP_RECORD)
     with reading(folder / SWEEP_RECORD):

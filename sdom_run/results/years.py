@@ -1,12 +1,11 @@
 """A run of several years, year by year."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sdom_run.arrays import Array
+from sdom_run.arrays import Array, Indices
 from sdom_run.model.system import System
 from sdom_run.results.outcome import Outcome
 from sdom_run.solve.solve import Solution
@@ -19,10 +18,10 @@ def by_year(system: System, outcome: Outcome, solution: Solution) -> pd.DataFram
     spans, rows = case.year_spans(), []
     starts = [span.start for span in spans]
 
-    def yearly(hours: Any, amounts: Array) -> Any:
+    def yearly(hours: Indices, amounts: Array) -> Array:
         return np.bincount(
             np.searchsorted(starts, hours[hours >= 0], "right") - 1, amounts[hours >= 0], len(spans)
-        )
+        ).astype(float)
 
     sizes = np.array(
         [solution.compiled.reader.columns(build.variable) for _, build in system.builds], dtype=int

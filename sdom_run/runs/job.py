@@ -10,11 +10,12 @@ from pathlib import Path
 import pandas as pd
 
 from sdom_run import parts
+from sdom_run.analysis.plan import plan
 from sdom_run.analysis.study import StudyResult, run_study
 from sdom_run.config.compose import to_yaml
 from sdom_run.config.schema import Config
 from sdom_run.errors import InfeasibleError, InputError, SdomRunError
-from sdom_run.inputs.assemble import check_hydro_budgets
+from sdom_run.inputs.assemble import check_feasible
 from sdom_run.inputs.case import Case
 from sdom_run.inputs.source import ProfileCache
 from sdom_run.model.system import System, build_system
@@ -26,7 +27,6 @@ from sdom_run.runs.logs import log_to, logged, unwritable
 from sdom_run.runs.reading import case_name, folders_of, moved, read_inputs
 from sdom_run.solve.control import Progress, no_progress, transcript
 from sdom_run.solve.solve import OWN_ROUTES, Solution, check_solver, usable_cores
-from sdom_run.studies.plan import plan
 
 log = logging.getLogger("sdom_run")
 
@@ -59,8 +59,17 @@ def run_job(job: Job, progress: Progress = no_progress) -> tuple[Result, BaseExc
 def names_in_the_way(folder: Path, config: Config) -> list[str]:
     """What the folder already has of the names that a run of this config needs."""
     study = parts.studies().get(config.study.name)
-    tables = ["marginal_prices", "design", *(["years"] if config.data.years else []), *(study.tables if study else ())]
-    names = [name for name in files.run_files(case_name(config), tables) if name != files.REPORT or config.report.enabled]
+    tables = [
+        "marginal_prices",
+        "design",
+        *(["years"] if config.data.years else []),
+        *(study.tables if study else ()),
+    ]
+    names = [
+        name
+        for name in files.run_files(case_name(config), tables)
+        if name != files.REPORT or config.report.enabled
+    ]
     for designs in (folder / table for table in tables if table.endswith("/")):
         for place in (designs, *designs.glob("*")):
             name = place.relative_to(folder).as_posix()
@@ -115,7 +124,7 @@ class _Run:
         with self._stage("read", "reading the case"):
             case = self._read()
         files.write_atomically(job.folder / files.CONFIG, to_yaml(self.config))
-        check_hydro_budgets(case)
+        check_feasible(case)
         with self._stage("build", "building the model"):
             system = build_system(case, generic=settings.name in OWN_ROUTES)
         result, solution = plan(system, settings, self.name, self.progress, self._warn)

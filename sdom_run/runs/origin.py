@@ -7,7 +7,8 @@ from pathlib import Path, PureWindowsPath
 
 from sdom_run import bundled
 from sdom_run.config.overrides import Override
-from sdom_run.config.schema import Config, DesignConfig
+from sdom_run.config.schema import Config
+from sdom_run.config.sections import DesignConfig
 from sdom_run.errors import Fault, InputError, some
 from sdom_run.inputs.source import ProfileCache
 from sdom_run.paths import local_path, sha256

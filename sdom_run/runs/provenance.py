@@ -13,11 +13,11 @@ from pathlib import Path
 
 from sdom_run import __version__, bundled
 from sdom_run.errors import InputError
-from sdom_run.inputs.design_files import design_files
 from sdom_run.inputs.file_names import Folder
 from sdom_run.records import Record
 from sdom_run.results.files import FORMAT_VERSION
 from sdom_run.runs.reading import DESIGN
+from sdom_run.sdom.designs import design_files
 from sdom_run.tables.findings import Findings, UnreadableError
 
 _PACKAGES = ("pyomo", "highspy", "numpy", "scipy", "numba", "pandas", "hydra-core")

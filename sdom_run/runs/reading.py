@@ -21,6 +21,8 @@ DESIGN = "design/"  # before the names of a design's files, among the hashes
 
 @dataclass
 class Reading:
+    """The case or the error that reading gave, and what was read."""
+
     config: Config  # resolved, if there is a case
     outcome: Case | InputError
     hashes: dict[str, str]  # of the files that were read
@@ -38,6 +40,7 @@ def folders_of(config: Config) -> dict[str, str]:
 
 
 def moved(config: Config, folders: dict[str, Any]) -> Config:
+    """The config with its input folders at these places."""
     changes: dict[str, Any] = {
         kind: replace(getattr(config, kind), dir=str(place)) for kind, place in folders.items()
     }
@@ -45,10 +48,12 @@ def moved(config: Config, folders: dict[str, Any]) -> Config:
 
 
 def case_name(config: Config) -> str:
+    """The name in the output files; by default, the folder's."""
     return config.case_name or Path(config.data.dir).name or "case"
 
 
 def read_inputs(config: Config, cache: ProfileCache | None = None) -> Reading:
+    """Reads the case, and fills in what the config left to the files."""
     try:
         source = open_source(Path(config.data.dir), config.data, cache)
     except InputError as error:
@@ -59,7 +64,7 @@ def read_inputs(config: Config, cache: ProfileCache | None = None) -> Reading:
     except InputError as error:
         return Reading(config, error, _hashes(source), source.findings.warnings)
     warn_idle_overrides(source, config, case)
-    scalars: dict[str, Any] = {"GenMix_Target": "none", **case.scalars}
+    scalars: dict[str, object] = {"GenMix_Target": "none", **case.scalars}
     resolved = replace(
         config,
         case_name=case_name(config),

@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from sdom_run.errors import some
+from sdom_run.formulas import unguard
 from sdom_run.inputs.catalog import AREA, texts
 from sdom_run.inputs.design_files import DESIGN, UNIT, DesignTable, Size
-from sdom_run.results.formulas import unguard
 from sdom_run.tables.by_hour import split_tag
 from sdom_run.tables.findings import Place, UnreadableError
 from sdom_run.tables.labels import squash
@@ -24,16 +24,31 @@ _SIZE = Field("Capacity", "MW", "Size", low=-1e-3)
 
 
 def _output(key: str, root: str, names: dict[str, str], *more: Field) -> FileSpec:
-    return FileSpec(key, root, "rows", "", (*texts(**names), *texts(Technology=""), *more, AREA), unique=False, written=True)
+    return FileSpec(
+        key,
+        root,
+        "rows",
+        "",
+        (*texts(**names), *texts(Technology=""), *more, AREA),
+        unique=False,
+        written=True,
+    )
 
 
 SPECS = {
     "design": DESIGN,
-    "summary": _output("summary", "OutputSummary", {"Metric": ""}, replace(_SIZE, name="Optimal Value"), UNIT),
-    "plants": _output(
-        "plants", "OutputInstalledPowerPlants", {"Plant_ID": ""}, replace(_SIZE, aliases=("Installed Capacity",))
+    "summary": _output(
+        "summary", "OutputSummary", {"Metric": ""}, replace(_SIZE, name="Optimal Value"), UNIT
     ),
-    "selected": _output("selected", "OutputSelectedVRE", {"VRE_unit_ID": ""}, Field("Selection", "", "Share built"), _SIZE),
+    "plants": _output(
+        "plants",
+        "OutputInstalledPowerPlants",
+        {"Plant_ID": ""},
+        replace(_SIZE, aliases=("Installed Capacity",)),
+    ),
+    "selected": _output(
+        "selected", "OutputSelectedVRE", {"VRE_unit_ID": ""}, Field("Selection", "", "Share built"), _SIZE
+    ),
 }
 
 
@@ -82,7 +97,9 @@ def read_outputs(tables: dict[str, DesignTable]) -> Iterator[Size]:
 def _of_plants(table: DesignTable) -> Iterator[Size]:
     for row in table.rows:
         known = ("Solar PV", "Solar", "Wind", "Thermal")
-        if (label := table.choice(row.cells["Technology"], "a technology", known)) and (numbers := table.numbers(row)):
+        if (label := table.choice(row.cells["Technology"], "a technology", known)) and (
+            numbers := table.numbers(row)
+        ):
             value = max(numbers.get("Selection", 1) * numbers["Capacity"], 0)
             name, area = row.cells[table.spec.fields[0].name], unguard(row.area or "") or None
             yield Size(_GROUP_OF[squash(label)], unguard(name.text), "power", value, area, name.place)

@@ -8,10 +8,11 @@ import pandas as pd
 from sdom_run.errors import OutputError
 from sdom_run.results.files import is_design, table_file
 from sdom_run.results.result import write_tables
-from sdom_run.results.sdom_layout import FILES
+from sdom_run.sdom.layout import FILES
 
 
 def export_tables(tables: dict[str, pd.DataFrame], case_name: str, folder: Path) -> None:
+    """Writes the tables, but for designs. Refuses to replace a file that we did not write."""
     tables = {name: table for name, table in tables.items() if not is_design(name)}  # people edit those
     for name, table in tables.items():
         path = folder / table_file(name, case_name)

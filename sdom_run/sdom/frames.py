@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sdom_run.errors import InputError
-from sdom_run.inputs.fields import FILES
+from sdom_run.inputs.catalog import files
 from sdom_run.tables.by_hour import Hourly, split_tag
 from sdom_run.tables.by_name import Cell, Entries
 from sdom_run.tables.sheet import Sheet, make_sheet
@@ -27,7 +27,7 @@ FRAMES = {_NAMES.get(key, key): key for key, spec in files().items() if spec.lay
 
 def to_frame(key: str, table: Hourly | Entries) -> pd.DataFrame:
     """A table as a script gets it, in the units of its fields."""
-    spec = FILES[key]
+    spec = files()[key]
     if isinstance(table, Hourly):
         labels = table.labels
         if spec.layout == "series":
@@ -58,7 +58,7 @@ def _value(spec: FileSpec, name: str, cell: Cell) -> str | float:
 
 def with_index(key: str, given: object, name: str) -> pd.DataFrame:
     """A frame or a Series as a frame, with an index of times or of ids among its columns."""
-    spec = FILES[key]
+    spec = files()[key]
     if isinstance(given, pd.Series):
         usual = {"series": spec.fields[0].name, "scalars": "Value"}.get(spec.layout)
         given = given.to_frame(usual if given.name is None else given.name)
@@ -85,7 +85,7 @@ def with_index(key: str, given: object, name: str) -> pd.DataFrame:
 
 def to_sheet(key: str, frame: pd.DataFrame, name: str) -> Sheet:
     """The frame as it would stand in a file, so that it meets the same checks. Line 1 is the header."""
-    if FILES[key].layout in ("columns", "scalars"):
+    if files()[key].layout in ("columns", "scalars"):
         frame = frame.rename_axis("Parameter").reset_index()
     rows = [list(map(as_text, row)) for row in frame.to_numpy(dtype=object).tolist()]
     return make_sheet(name, enumerate([list(map(as_text, frame.columns)), *rows], 1), None)

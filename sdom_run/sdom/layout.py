@@ -59,9 +59,11 @@ _FLOW_OF = {column: flow for flow, column in _COLUMN_OF.items()} | COLUMNS
 
 
 def column_of(technology: str, role: str) -> str:
+    """The header of a flow in the generation tables."""
     return _COLUMN_OF.get((technology, role), f"{technology} {role.capitalize()} (MW)")
 
 
 def flow_of(column: str) -> tuple[str, str]:
+    """The technology and role of a column of the generation tables."""
     technology, _, role = column.removesuffix(" (MW)").rpartition(" ")
     return _FLOW_OF.get(column, (technology, role.lower()))

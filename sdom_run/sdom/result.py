@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 import yaml
 
+from sdom_run.records import Record
+
 _SOLVER_STATUS = {
     **{"optimal": "ok", "time_limit": "aborted", "solver_limit": "aborted", "interrupted": "aborted"},
     **{"infeasible": "warning", "unchecked": "unknown"},
@@ -61,7 +63,7 @@ def _metric(summary: pd.DataFrame, metric: str) -> dict[str, float]:
     return figures
 
 
-def _storage(summary: pd.DataFrame) -> dict[str, Any]:
+def _storage(summary: pd.DataFrame) -> Record:
     return {key: _metric(summary, metric) for key, metric in _STORAGE_METRICS.items()}
 
 
@@ -69,7 +71,7 @@ def _generation(summary: pd.DataFrame) -> dict[str, float]:
     return _metric(summary, "Total generation")
 
 
-def _costs(summary: pd.DataFrame) -> dict[str, Any]:
+def _costs(summary: pd.DataFrame) -> Record:
     return {key: _metric(summary, metric) for key, metric in _COST_METRICS.items()} | {
         "imports_cost": _metric(summary, "Cost")["Imports Cost"],
         "exports_revenue": _metric(summary, "Revenue")["Exports Revenue"],
@@ -82,36 +84,36 @@ def _rows_of(area: str, table: pd.DataFrame) -> pd.DataFrame:
     return table.iloc[rows, others].reset_index(drop=True)
 
 
-def _of_system(read: Callable[[pd.DataFrame], dict[str, Any]]) -> Any:
+def _of_system(read: Callable[[pd.DataFrame], Record]) -> property:
     return property(lambda view: read(view.tables["summary"]) if "summary" in view.tables else {})
 
 
-def _of_areas(read: Callable[[pd.DataFrame], dict[str, Any]]) -> Any:
+def _of_areas(read: Callable[[pd.DataFrame], Record]) -> property:
     return property(lambda view: {area: read(rows) for area, rows in view.area_summary_df.items()})
 
 
-def _split(name: str, tidy: Callable[[pd.DataFrame], pd.DataFrame] = lambda rows: rows) -> Any:
+def _split(name: str, tidy: Callable[[pd.DataFrame], pd.DataFrame] = lambda rows: rows) -> property:
     return property(lambda view: {area: tidy(_rows_of(area, view.tables[name])) for area in view.areas})
 
 
-def _part(attribute: str, key: str) -> Any:
+def _part(attribute: str, key: str) -> property:
     return property(lambda view: (getattr(view, attribute) or {}).get(key))
 
 
-def _table(name: str) -> Any:
+def _table(name: str) -> property:
     return property(
         lambda result: result.tables.get(name, pd.DataFrame()), doc=f"The {name} table, or an empty one."
     )
 
 
-def _getter(attribute: str) -> Any:
+def _getter(attribute: str) -> Callable[[object], object]:
     return lambda view: getattr(view, attribute).copy()
 
 
 class SdomView:
     """Without a plan, the dictionaries and tables are empty and the single figures are None."""
 
-    record: dict[str, Any]
+    record: Record
     tables: dict[str, pd.DataFrame]
 
     summary_df = _table("summary")

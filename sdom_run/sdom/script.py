@@ -3,39 +3,31 @@
 import logging
 import os
 import sys
-from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 import pyomo.environ as pyo
 
-from sdom_run.config.compose import Composer
-from sdom_run.config.convert import to_config
-from sdom_run.config.overrides import Override, overruled
-from sdom_run.config.schema import Config
+from sdom_run.analysis.plan import plan
+from sdom_run.config.schema import Config, to_config
 from sdom_run.config.sections import SolverConfig
-from sdom_run.model.pyomo_types import Model
-from sdom_run.records import Record
 from sdom_run.errors import ConfigError, Fault, InputError, SdomRunError, nearest
 from sdom_run.inputs.assemble import read_case
 from sdom_run.inputs.case import Case
-from sdom_run.inputs.frames import FRAMES, to_frame, to_sheet, with_index
 from sdom_run.inputs.source import FolderSource, SheetSource
 from sdom_run.model.either_or import write_binaries
+from sdom_run.model.pyomo_types import Model
 from sdom_run.model.system import System, build_system
 from sdom_run.paths import local_path
+from sdom_run.records import Record
 from sdom_run.results.collect import collect
-from sdom_run.results.export import export_tables
 from sdom_run.results.result import Result
-from sdom_run.runs.callbacks import around_run
-from sdom_run.runs.folders import claim_folder
-from sdom_run.runs.job import Job, run_job
+from sdom_run.sdom.export import export_tables
+from sdom_run.sdom.frames import FRAMES, to_frame, to_sheet, with_index
 from sdom_run.solve.control import transcript
 from sdom_run.solve.external import option_names, with_limits_of_options
 from sdom_run.solve.solve import Solution
-from sdom_run.studies.plan import plan
 from sdom_run.tables.by_hour import split_tag
 
 log = logging.getLogger("sdom_run")
@@ -95,7 +87,13 @@ def initialize_model(
     annualize: bool = False,
 ) -> Model:
     """The Pyomo model, as a full MIP. ``n_hours`` defaults to every hour of the load."""
-    config = to_config({"n_hours": n_hours, "annualize": annualize, "resilience": {"enabled": bool(with_resilience_constraints)}})
+    config = to_config(
+        {
+            "n_hours": n_hours,
+            "annualize": annualize,
+            "resilience": {"enabled": bool(with_resilience_constraints)},
+        }
+    )
     frames = {
         name: with_index(key, data[name], f"data[{name!r}]")
         for name, key in FRAMES.items()
@@ -180,9 +178,7 @@ def _state(model: Model) -> Record:
     return model._sdom_run
 
 
-def run_solver(
-    model: Model, solver_config_dict: Record | None = None, case_name: str = "run"
-) -> Result:
+def run_solver(model: Model, solver_config_dict: Record | None = None, case_name: str = "run") -> Result:
     """Solves the model as it stands, and loads the values into it. False if there is no plan."""
     given, state = solver_config_dict or {}, _state(model)
     system: System = state["system"]

@@ -1,16 +1,15 @@
 """The summary table. Its first rows and their labels are those of `sdom`, overlaps included."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 
 from sdom_run.inputs.case import Case
 from sdom_run.results.additions import additions
 from sdom_run.results.outcome import Outcome, ratio, summed
-from sdom_run.results.sdom_layout import PLANTS, SOURCES
+from sdom_run.sdom.layout import PLANTS, SOURCES
 
 Row = tuple[str, str | None, float, str]  # metric, technology, value, unit
 _FIGURES = {
@@ -39,7 +38,7 @@ def _rows(outcome: Outcome, total_cost: float) -> Iterator[Row]:
     power_in, power_out = outcome.sizes("charge_power"), outcome.sizes("discharge_power")
     charged, discharged = outcome.energy("charge"), outcome.energy("discharge")
 
-    def cost(technologies: Any, *kinds: str) -> dict[str, float]:
+    def cost(technologies: Iterable[str], *kinds: str) -> dict[str, float]:
         return {name: sum(costs.get((name, kind), 0.0) for kind in kinds) for name in technologies}
 
     def paying(kind: str) -> dict[str, float]:
@@ -107,7 +106,7 @@ def summary(outcome: Outcome, case: Case, total_cost: float, objective: float) -
         rows.append(("Objective", None, objective, "-"))
     if case.annualize:
         rows.append(("Annualized: $US are for a year, and MWh for these hours", None, case.hours, "h"))
-    tagged: list[tuple[Any, ...]] = [(*row, None) for row in rows]
+    tagged: list[tuple[object, ...]] = [(*row, None) for row in rows]
     for area in outcome.areas if case.zonal else []:
         own = replace(outcome, areas=[area])
         tagged += [(f"{metric}@{area.id}@", *rest, area.id) for metric, *rest in _rows(own, own.cost)]

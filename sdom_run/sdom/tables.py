@@ -7,7 +7,7 @@ from sdom_run.arrays import Array
 from sdom_run.inputs.case import Case
 from sdom_run.model.terms import STORE_ROLES, SUPPLY, Role
 from sdom_run.results.outcome import AreaOutcome, Outcome, ratio
-from sdom_run.results.sdom_layout import BY_PLANT, COLUMNS, NET_LOAD_COLUMN, STORAGE_COLUMN, column_of
+from sdom_run.sdom.layout import BY_PLANT, COLUMNS, NET_LOAD_COLUMN, STORAGE_COLUMN, column_of
 
 _HOURLY_DECIMALS = 8
 _STORAGE_COLUMNS = ("Charging power (MW)", "Discharging power (MW)", "State of charge (MWh)")
@@ -19,6 +19,7 @@ _EXCHANGE_COLUMNS = [
 
 
 def sdom_tables(outcome: Outcome, case: Case, name: str) -> dict[str, pd.DataFrame]:
+    """The tables that every run has."""
     areas = _columns_of_areas(outcome)
     totals = {column: _tidy(np.sum([area[column] for area in areas], axis=0)) for column in areas[0]}
     return {
@@ -30,6 +31,7 @@ def sdom_tables(outcome: Outcome, case: Case, name: str) -> dict[str, pd.DataFra
 
 
 def zonal_tables(outcome: Outcome, case: Case, name: str) -> dict[str, pd.DataFrame]:
+    """The tables of areas and of lines."""
     if not case.zonal:
         return {}
     frames = []
@@ -70,10 +72,8 @@ def _generation_columns(area: AreaOutcome) -> dict[str, Array]:
     columns[STORAGE_COLUMN] = (_by_store(area, "charge") - _by_store(area, "discharge")).sum(axis=1)
     weather = area.technologies("curtailment")
     offered = [(flow.technology in weather, hourly) for flow, hourly in area.flows if flow.offered]
-    parts: list[Array | int] = [
-        sum(hourly for varies, hourly in offered if varies),
-        *(hourly for varies, hourly in offered if not varies),
-    ]
+    varying = sum((hourly for varies, hourly in offered if varies), np.zeros(area.hours))
+    parts = [varying, *(hourly for varies, hourly in offered if not varies)]
     if any(flow.co2 for flow, _ in area.flows):
         columns["Emissions (t)"] = area.emissions()
     return columns | {NET_LOAD_COLUMN: np.subtract.reduce([area.hourly("load"), *parts])}

@@ -1,7 +1,5 @@
 """Folders made for the GAMS model, which gave as scalars and as a list what the tables now give."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from sdom_run.errors import some
@@ -31,7 +29,14 @@ class Version1(Technology):
     key, clean = "version_1", True
     scalars = (
         *(
-            Field(_GAS[f.name], f.unit, f"Version 1: `{f.name}` of the plant `GasCC`", f.low, above_low=f.above_low, required=False)
+            Field(
+                _GAS[f.name],
+                f.unit,
+                f"Version 1: `{f.name}` of the plant `GasCC`",
+                f.low,
+                above_low=f.above_low,
+                required=False,
+            )
             for f in Thermal().spec.fields
             if f.name in _GAS
         ),
@@ -50,7 +55,7 @@ class Version1(Technology):
     )
 
     def read_series(self, reader: Reader) -> None:
-        """Names what a table overrules. Files of version 2 keep a few of the old scalars, which is harmless."""
+        """Names what a table overrules. Files of version 2 keep a few old scalars, to no harm."""
         source, storage = reader.source, reader.source.entries("storage")
         if (scalars := source.entries("scalars")) is None:
             return
@@ -61,7 +66,11 @@ class Version1(Technology):
         for unused, place, key in (
             ([name for name in gas if name not in leftovers], scalars.file, "thermal"),
             ({"MaxCycles"} & rows.keys() & stored.keys(), scalars.file, "storage"),
-            (["the list"] if source.has("coupled") and "Coupled" in stored else [], "Set_coupl_st", "storage"),
+            (
+                ["the list"] if source.has("coupled") and "Coupled" in stored else [],
+                "Set_coupl_st",
+                "storage",
+            ),
         ):
             if unused and source.entries(key):
                 source.findings.warn(f"{source.file_name(key)} overrules {', '.join(unused)} in {place}.")
@@ -97,7 +106,9 @@ def _gas_plant(reader: Reader) -> list[Entry]:
         for name in absent:
             reader.findings.fault(scalars.header, f"the scalar {name} of the plant GasCC is missing", remedy)
         return []
-    net_load = np.subtract.reduce([area.load, *(area.series[key] for key in ("nuclear", "other_renewables", "hydro"))])
+    net_load = np.subtract.reduce(
+        [area.load, *(area.series[key] for key in ("nuclear", "other_renewables", "hydro"))]
+    )
     values = {field: reader.scalars[name] for field, name in _GAS.items()}
     values |= {"MinCapacity": 0.0, "MaxCapacity": float(np.nan_to_num(net_load).max(initial=0))}
     cells = {field: Cell(repr(value), scalars.header, value) for field, value in values.items()}
@@ -117,9 +128,7 @@ def _add_storage_rows(reader: Reader, table: Entries, entries: list[Entry]) -> N
         names = [entry.id for entry in listed.entries] if listed else []
         coupled = match_ids((entry.id for entry in entries), names)
         if listed and (unknown := [name for name in names if name not in coupled.values()]):
-            findings.warn(
-                f"{listed.file}: ignored, because {table.file} lacks them: {some(unknown)}."
-            )
+            findings.warn(f"{listed.file}: ignored, because {table.file} lacks them: {some(unknown)}.")
         for entry in entries:
             entry.cells["Coupled"] = Cell("listed", table.header, float(entry.id in coupled))
 

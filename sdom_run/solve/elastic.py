@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from sdom_run.arrays import Array, Indices, Mask
-from sdom_run.config.schema import SolverConfig
+from sdom_run.config.sections import SolverConfig
 from sdom_run.errors import SolverError
 from sdom_run.solve.check import TOLERANCE, smallest_scale
 from sdom_run.solve.compile import Compiled

@@ -15,8 +15,8 @@ import psutil
 import pyomo.opt as pyo
 from pyomo.common.log import LoggingIntercept
 
-from sdom_run.config.convert import to_config
-from sdom_run.config.schema import SolverConfig
+from sdom_run.config.convert import convert
+from sdom_run.config.sections import SolverConfig
 from sdom_run.errors import ConfigError, nearest
 from sdom_run.model.either_or import EitherOr, write_binaries
 from sdom_run.model.pyomo_types import Model
@@ -61,7 +61,7 @@ def with_limits_of_options(settings: SolverConfig) -> SolverConfig:
             limits[key] = None if value == math.inf or (key == "threads" and value == 0) else value
         else:
             options[name] = value
-    checked = to_config({"solver": limits}).solver
+    checked = convert(limits, SolverConfig, "solver")
     return replace(settings, options=options, **{key: getattr(checked, key) for key in limits})
 
 

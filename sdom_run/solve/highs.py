@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 
 from sdom_run.arrays import Array
-from sdom_run.config.schema import SolverConfig
+from sdom_run.config.sections import SolverConfig
 from sdom_run.errors import ConfigError, Fault, SolverError, nearest
 from sdom_run.solve.control import Control, log, transcript
 from sdom_run.solve.program import Answer, Program

@@ -10,7 +10,7 @@ import numpy as np
 import psutil
 
 from sdom_run.arrays import Array, Mask
-from sdom_run.config.schema import SolverConfig
+from sdom_run.config.sections import SolverConfig
 from sdom_run.errors import SolverError
 from sdom_run.model.pyomo_types import Constraint
 from sdom_run.model.system import System

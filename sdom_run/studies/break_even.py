@@ -7,6 +7,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from sdom_run.analysis.resolver import Resolver
+from sdom_run.analysis.study import Study, StudyResult
 from sdom_run.arrays import Array, Indices
 from sdom_run.errors import SolverError
 from sdom_run.inputs.study import check_resizing, studied
@@ -15,8 +17,6 @@ from sdom_run.report.charts import BAR, INK, MARK, Chart, SweptFigure, Trace, ax
 from sdom_run.results.result import Result
 from sdom_run.solve import highs
 from sdom_run.solve.program import SPANNING, Answer, Program
-from sdom_run.analysis.resolver import Resolver
-from sdom_run.analysis.study import Study, StudyResult
 from sdom_run.wording import figure, money, percent, quantity, size_name
 
 _OUTLAY = 2e-6  # of the total cost: small, yet well above the precision of a solve
@@ -50,7 +50,9 @@ def run(resolver: Resolver, study: Settings) -> Iterator[StudyResult]:
     capital = resolver.compiled.linear(sum(costs))[0]
     yield StudyResult(done=f"0 of {len(names)} names")
     for number, name in enumerate(names, 1):
-        rows.append(_Question(resolver, name, capital, f"break-even {number} of {len(names)}: {name}").answer())
+        rows.append(
+            _Question(resolver, name, capital, f"break-even {number} of {len(names)}: {name}").answer()
+        )
         table = pd.DataFrame(rows)
         first = ["name", "built", "cost_without", "capex_factor", *_UNITS]
         yield StudyResult(
@@ -93,7 +95,9 @@ class _Question:
                 f"No plan without {self._name} passed the check. Try formulations.storage=relaxed."
             )
         if search.best and not search.proven:
-            self._resolver.warn(f"The cost without {self._name} is proven only to {percent(search.gap or 1)}.")
+            self._resolver.warn(
+                f"The cost without {self._name} is proven only to {percent(search.gap or 1)}."
+            )
         return search.best.cost if search.best else math.nan
 
     def _first_outlay(self) -> dict[str, float]:
@@ -102,14 +106,20 @@ class _Question:
         least, most = (self._outlay(sign) for sign in (1, -1))
         if most - least <= 1e-9 * most:  # nothing can be spent, so no multiple changes anything
             return {"capex_factor": math.inf if (x > program.lower)[self._columns].any() else 0.0}
-        outlay = np.array([least + min(_OUTLAY * max(abs(self._resolver.plan.cost), 1), 1e-3 * (most - least))])
+        outlay = np.array(
+            [least + min(_OUTLAY * max(abs(self._resolver.plan.cost), 1), 1e-3 * (most - least))]
+        )
         answer = self._priced(program.with_rows([capital], outlay, outlay), outlay.item() - least)
         if answer.x is None or answer.y is None:
             return {"capex_factor": math.inf}
         factor = 1 - float(answer.y[-1])
         columns, own = self._resolver.compiled.reader.columns, set(self._columns.tolist())
         builds = [build for _, build in self._resolver.system.builds if columns(build.variable) in own]
-        bought = [(build, (answer.x[at] - program.lower[at])) for build in builds for at in [columns(build.variable)]]
+        bought = [
+            (build, (answer.x[at] - program.lower[at]))
+            for build in builds
+            for at in [columns(build.variable)]
+        ]
         priced = {id(build.asset) for build in builds if capital[columns(build.variable)]}
         if any(size > 0 and id(build.asset) not in priced for build, size in bought):
             return {"capex_factor": math.inf}  # some of it has no capital cost

@@ -6,21 +6,23 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from sdom_run.arrays import Array, Indices
-from sdom_run.inputs.study import check_resizing, studied
-from sdom_run.config.sections import within
-from sdom_run.records import Record
-from sdom_run.report.charts import BAR, INK, Chart, SweptFigure, axis, rows_chart, text
-from sdom_run.results.result import Result
-from sdom_run.results.collect import design_table
-from sdom_run.results.files import safe_name
-from sdom_run.solve.program import SPANNING
 from sdom_run.analysis.resolver import Resolver
 from sdom_run.analysis.study import Study, StudyResult
+from sdom_run.arrays import Array, Indices
+from sdom_run.config.sections import within
+from sdom_run.inputs.study import check_resizing, studied
+from sdom_run.records import Record
+from sdom_run.report.charts import BAR, INK, Chart, SweptFigure, axis, rows_chart, text
+from sdom_run.results.collect import design_table
+from sdom_run.results.files import safe_name
+from sdom_run.results.result import Result
+from sdom_run.solve.program import SPANNING
 from sdom_run.wording import percent, quantity, size_name, size_unit
 
 _ENDS = {"least": 1, "most": -1}
-_SIZE_WEIGHT = 3  # what a size is worth in the objective, beside the slack; prices then keep about their usual scale
+_SIZE_WEIGHT = (
+    3  # what a size is worth in the objective, beside the slack; prices then keep about their usual scale
+)
 # What unspent slack is worth, so that none is wasted. The second is for where the first outweighed the size.
 _SPARE_WEIGHTS = 0.1, 3e-4
 _GAP = 2e-4

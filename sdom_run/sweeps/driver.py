@@ -14,8 +14,7 @@ from pathlib import Path
 
 import psutil
 
-from sdom_run.config.convert import to_config
-from sdom_run.config.schema import Config
+from sdom_run.config.schema import Config, to_config
 from sdom_run.errors import ConfigError, InputError, OutputError, SdomRunError
 from sdom_run.records import Record
 from sdom_run.results.csv_text import to_csv

@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING
 from omegaconf import DictConfig, OmegaConf
 
 from sdom_run.config.compose import Composed, Composer, describe_job, escaped
-from sdom_run.config.convert import to_config
 from sdom_run.config.overrides import Override, expand
-from sdom_run.config.schema import Config
+from sdom_run.config.schema import Config, to_config
 from sdom_run.errors import ConfigError, Fault, InputError
 from sdom_run.inputs.source import ProfileCache
 from sdom_run.records import Record

@@ -15,7 +15,9 @@ from sdom_run.model.terms import Terms, new_block
 from sdom_run.tables.findings import Findings
 from sdom_run.tables.spec import Field
 
-_TARIFF = Field("FixedDemCharge", "USD/MW", "Tariff on the month's highest imports", other_unit="USD/MW/month")
+_TARIFF = Field(
+    "FixedDemCharge", "USD/MW", "Tariff on the month's highest imports", other_unit="USD/MW/month"
+)
 
 
 class DemandCharges(Technology):
@@ -26,24 +28,40 @@ class DemandCharges(Technology):
     outage_formulations = {key: "none"}
     files = (
         series("fixed_tariff", "fixed_dem_charges", "for demand charges", _TARIFF, key),
-        series("variable_tariff", "var_dem_charges", "for demand charges", replace(_TARIFF, name="VarDemCharge"), key),
+        series(
+            "variable_tariff",
+            "var_dem_charges",
+            "for demand charges",
+            replace(_TARIFF, name="VarDemCharge"),
+            key,
+        ),
     )
 
     def read_series(self, reader: Reader) -> None:
         super().read_series(reader)
-        if reader.formulations[self.key] != "none" and not any(reader.source.has(each.key) for each in self.files):
+        if reader.formulations[self.key] != "none" and not any(
+            reader.source.has(each.key) for each in self.files
+        ):
             remedy = "Add it or var_dem_charges.csv, or set formulations.demand_charges=none."
             reader.source.require(self.files[0].key, remedy)
 
     def check(self, case: Case, findings: Findings) -> None:
-        if self.present(case) and not case.annualize and (parts := sum(share < 1 for _, share in case.months)):
+        if (
+            self.present(case)
+            and not case.annualize
+            and (parts := sum(share < 1 for _, share in case.months))
+        ):
             findings.warn(
                 f"Demand charges are billed in full for each calendar month, though the run covers {parts} "
                 f"of its {len(case.months)} only in part. annualize=true bills twelve a year."
             )
 
     def add(self, parent: Block, area: Area, case: Case, earlier: Terms) -> Terms:
-        tariffs = {each.key.partition("_")[0]: area.series[each.key] for each in self.files if each.key in area.series}
+        tariffs = {
+            each.key.partition("_")[0]: area.series[each.key]
+            for each in self.files
+            if each.key in area.series
+        }
         if not (tariffs and "imports_capacity" in area.series) or case.formulations[self.key] == "none":
             return Terms()
         block, bills = new_block(parent, "demand_charges"), {}

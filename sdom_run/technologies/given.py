@@ -26,7 +26,9 @@ class Given(Technology):
         self.key, self.alpha, self.words = key, alpha, key.replace("_", " ")
         self.files = (series(key, root, "optional", field, scaled_by=f"{key}.scale"),)
         meaning = f"Multiplies {self.words}"
-        self.scalars = (Field(alpha, "", meaning, ANY, required=False, default=1, kind="share", aliases=(alias,)),)
+        self.scalars = (
+            Field(alpha, "", meaning, ANY, required=False, default=1, kind="share", aliases=(alias,)),
+        )
 
     def needs_scalars(self, source: Source) -> bool:
         table = source.hourly(self.key)
@@ -37,14 +39,18 @@ class Given(Technology):
         if reader.source.hourly(self.key) is None:
             reader.source.note_absent(self.key, self.words)
         if not 0 <= alpha <= 1 and self.needs_scalars(reader.source):
-            reader.findings.warn(f"{self.alpha} is {alpha:g}, outside 0 to 1; its series is multiplied by it all the same.")
+            reader.findings.warn(
+                f"{self.alpha} is {alpha:g}, outside 0 to 1; its series is multiplied by it all the same."
+            )
         for area in reader.areas.values():
             area.series[self.key] = alpha * outputs.get(area.id, np.zeros(reader.hours))
 
     def add(self, parent: Block, area: Area, case: Case, earlier: Terms) -> Terms:
         output = area.series[self.key]
         new_block(parent, self.key).ts_parameter = hourly_param(parent, output)
-        return Terms(flows=[Flow(self.words.capitalize(), "generation", output, offered=True, spillable=True)])
+        return Terms(
+            flows=[Flow(self.words.capitalize(), "generation", output, offered=True, spillable=True)]
+        )
 
     def idle(self, case: Case, source: Source) -> Idle:
         if why := no_series(source, self.key, case.scalars[self.alpha], list(case.areas)):

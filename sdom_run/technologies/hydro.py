@@ -36,7 +36,9 @@ def _budget_periods(area: Area, case: Case) -> list[slice]:
     if not (step := _BUDGET_HOURS.get(case.formulations["hydro"])) or "hydro_min" not in area.series:
         return []
     years = spans(case.year_hours if case.years else [case.hours], case.hours)
-    return [slice(at, min(at + step, year.stop)) for year in years for at in range(year.start, year.stop, step)]
+    return [
+        slice(at, min(at + step, year.stop)) for year in years for at in range(year.start, year.stop, step)
+    ]
 
 
 class Hydro(Given):
@@ -72,7 +74,9 @@ class Hydro(Given):
             return reader.findings.fault(Place(self.alpha), "hydro cannot be negative", "Enter 0 or more.")
         if chosen not in _BUDGET_HOURS or source.hourly("hydro") is None:
             return
-        reader.read_pair(_BOUNDS, f"Add it for {chosen} budgets, or set formulations.hydro=run_of_river.", alpha)
+        reader.read_pair(
+            _BOUNDS, f"Add it for {chosen} budgets, or set formulations.hydro=run_of_river.", alpha
+        )
         least, most = map(source.hourly, _BOUNDS)
         for area in reader.areas.values() if least and most else ():
             assert least and most
@@ -81,7 +85,8 @@ class Hydro(Given):
                 for hour in np.flatnonzero(lower > upper)[: MOST_FAULTS_A_FILE + 1]:
                     reader.findings.fault(
                         least.cell(hour, reader.zones.columns(least)[area.id]),
-                        f"the minimum ({lower[hour]:g}) is above the maximum in {most.file} ({upper[hour]:g})",
+                        f"the minimum ({lower[hour]:g}) is above the maximum in {most.file} "
+                        f"({upper[hour]:g})",
                         "Lower the minimum or raise the maximum.",
                     )
             elif area.series["hydro"].any():
@@ -97,8 +102,8 @@ class Hydro(Given):
                     continue
                 message = (
                     f"The hydro budget of {noun} {number}{f' in {area.id}' if case.zonal else ''} "
-                    f"(hours {period.start + 1} to {period.stop}) is {budget:,.10g} MWh, but its hourly minimums "
-                    f"sum to {least:,.10g} MWh and its maximums to {most:,.10g} MWh. "
+                    f"(hours {period.start + 1} to {period.stop}) is {budget:,.10g} MWh, but its hourly "
+                    f"minimums sum to {least:,.10g} MWh and its maximums to {most:,.10g} MWh. "
                     "Widen the bounds or change the budget."
                 )
                 figures = {"period": number, "budget_mwh": budget, "minimum_mwh": least, "maximum_mwh": most}
@@ -106,7 +111,11 @@ class Hydro(Given):
         return reasons
 
     def add(self, parent: Block, area: Area, case: Case, earlier: Terms) -> Terms:
-        block, profile, periods = new_block(parent, "hydro"), area.series["hydro"], _budget_periods(area, case)
+        block, profile, periods = (
+            new_block(parent, "hydro"),
+            area.series["hydro"],
+            _budget_periods(area, case),
+        )
         lower, upper = bounds = _bounds(area, case)
         block.ts_parameter = hourly_param(block, profile)
         block.generation = hourly_var(block, lower=lower, upper=upper)
@@ -120,7 +129,9 @@ class Hydro(Given):
             return total(block, [(1, output)], period) == float(profile[period].sum())
 
         schedule = "hydro" if periods else None
-        flow = Flow("Hydro", "generation", output, offered=True, spillable=True, bounds=bounds, schedule=schedule)
+        flow = Flow(
+            "Hydro", "generation", output, offered=True, spillable=True, bounds=bounds, schedule=schedule
+        )
         return Terms(flows=[flow], long_run=[block.budget_constraint])
 
     def idle(self, case: Case, source: Source) -> Idle:

@@ -38,9 +38,19 @@ class Network(Assets[Line]):
     key, record, root, id_field, holds, entry = NETWORK, Line, "interconnections", "line_id", "lines", "line"
     settings, by_area, clean, hourly_variables, formulated_file = NetworkConfig, False, True, 2, "lines"
     sizes = {"power": ("", "max_expansion")}
-    formulations = {NETWORK: {"copper_plate": "CopperPlateNetwork", "transport": "AreaTransportationModelNetwork"}}
+    formulations = {
+        NETWORK: {"copper_plate": "CopperPlateNetwork", "transport": "AreaTransportationModelNetwork"}
+    }
     files = tuple(
-        FileSpec(key, root, "profiles", _NEEDED, (Field("one a line", "MW", meaning),), ids_of="lines", under=NETWORK)
+        FileSpec(
+            key,
+            root,
+            "profiles",
+            _NEEDED,
+            (Field("one a line", "MW", meaning),),
+            ids_of="lines",
+            under=NETWORK,
+        )
         for key, root, meaning in (
             ("line_forward", "LineCap_FT", "Limit from `from_area` to `to_area`"),
             ("line_backward", "LineCap_TF", "Limit from `to_area` to `from_area`"),
@@ -60,6 +70,7 @@ class Network(Assets[Line]):
         return super().hourly_inputs(source, formulations) if len(Zones(source).ids) > 1 else []
 
     def read_assets(self, reader: Reader) -> None:
+        """Reads the lines and their hourly limits, under the transport formulation."""
         source, findings = reader.source, reader.findings
         if reader.formulations[NETWORK] != "transport" or len(reader.areas) == 1:
             return
@@ -74,9 +85,15 @@ class Network(Assets[Line]):
         ends = {}
         for entry in entries:
             cells = entry.cells["from_area"], entry.cells["to_area"]
-            start, end = ends[entry.id] = [reader.zones.resolve(cell.text, cell.place) or "" for cell in cells]
+            start, end = ends[entry.id] = [
+                reader.zones.resolve(cell.text, cell.place) or "" for cell in cells
+            ]
             if start and start == end:
-                findings.fault(cells[1].place, f"the line {entry.id} runs from {start} to itself", "Join two different areas.")
+                findings.fault(
+                    cells[1].place,
+                    f"the line {entry.id} runs from {start} to itself",
+                    "Join two different areas.",
+                )
         for entry, values in reader.checked(self, entries):
             values["area"], end = ends[entry.id]
             line = Line(**values, to_area=end, forward=forward[entry.id], backward=backward[entry.id])
@@ -85,7 +102,9 @@ class Network(Assets[Line]):
                 findings.fault(entry.place, f"the line {line.id} can be expanded, but has no {name}", remedy)
             reader.lines.append(line)
 
-    def _limits(self, reader: Reader, spec: FileSpec, table: Entries, entries: list[Entry]) -> dict[str, Array]:
+    def _limits(
+        self, reader: Reader, spec: FileSpec, table: Entries, entries: list[Entry]
+    ) -> dict[str, Array]:
         findings, limits = reader.findings, {entry.id: np.zeros(reader.hours) for entry in entries}
         reader.source.require(spec.key, "Add it, with an hour column and a column a line.")
         if (hourly := reader.source.hourly(spec.key)) is None:
@@ -104,6 +123,7 @@ class Network(Assets[Line]):
         return limits
 
     def join(self, model: Block, case: Case) -> dict[str, Terms]:
+        """Writes the flow on each line, as an outflow of one area and an inflow of the other."""
         terms = {area.id: Terms() for area in case.areas}
         if case.copper_plate:
             return terms
@@ -122,7 +142,9 @@ class Network(Assets[Line]):
             self._add_directed(block, others, terms, case)
         return terms
 
-    def _add_directed(self, block: Block, lines: dict[str, Line], terms: dict[str, Terms], case: Case) -> None:
+    def _add_directed(
+        self, block: Block, lines: dict[str, Line], terms: dict[str, Terms], case: Case
+    ) -> None:
         """These lines have a variable for what is sent each way."""
         block.directed = pyo.Set(initialize=list(lines), dimen=1)
         block.ways = pyo.Set(initialize=["forward", "backward"])
@@ -176,7 +198,9 @@ class Network(Assets[Line]):
         return replace(asset, max_expansion=max(asset.max_expansion, sizes["power"]))
 
     def lacking_cost(self, asset: Line, sizes: dict[str, float]) -> str | None:
-        absent = "Capex" if asset.capex is None else "Lifetime" if asset.capex and not asset.lifetime else None
+        absent = (
+            "Capex" if asset.capex is None else "Lifetime" if asset.capex and not asset.lifetime else None
+        )
         return absent if sizes["power"] else None
 
     def unused(self, attribute: str, assets: list[Line]) -> str | None:
@@ -191,7 +215,9 @@ class Network(Assets[Line]):
 
     def in_outage(self, case: Case, left: Left) -> Case:
         shares = ((line, left(line.area, line.id)) for line in case.lines)
-        return replace(case, lines=tuple(replace(x, forward=s * x.forward, backward=s * x.backward) for x, s in shares))
+        return replace(
+            case, lines=tuple(replace(x, forward=s * x.forward, backward=s * x.backward) for x, s in shares)
+        )
 
 
 PARTS = [Network()]

@@ -41,7 +41,9 @@ class Site(Asset):
     fom: float = column(Field("FOM_M", "USD/kW-year", "Fixed operating cost"))
     connection_cost: float = column(Field("trans_cap_cost", "USD/MW", "Capital cost of the grid connection"))
     latitude: float | None = column(Field("latitude", "degrees", "For the report's map", ANY, required=False))
-    longitude: float | None = column(Field("longitude", "degrees", "For the report's map", ANY, required=False))
+    longitude: float | None = column(
+        Field("longitude", "degrees", "For the report's map", ANY, required=False)
+    )
 
 
 @dataclass
@@ -61,18 +63,27 @@ class Sites(Assets[Site]):
         for case in ("advanced", "conservative")
         for name, unit in (("CAPEX", "USD/kW"), ("FOM", "USD/kW-year"))
     )
-    scalars = (Field("LifeTimeVRE", "years", "Lifetime of solar and wind", above_low=True, required=False, default=30),)
+    scalars = (
+        Field(
+            "LifeTimeVRE", "years", "Lifetime of solar and wind", above_low=True, required=False, default=30
+        ),
+    )
 
     def __init__(self, key: str, label: str, block: str, hourly_variables: float) -> None:
         self.key, self.label, self.block, self.hourly_variables = key, label, block, hourly_variables
         self.root, self.holds, self.absent = f"Cap{key.title()}", f"{key} sites", key
         factor = Field("one a site", "MW per MW", "Capacity factor", low=ANY, kind="share")
-        self.files = (FileSpec(f"{key}_profiles", f"CF{key.title()}", "profiles", f"for {key} sites", (factor,), ids_of=key),)
+        self.files = (
+            FileSpec(
+                f"{key}_profiles", f"CF{key.title()}", "profiles", f"for {key} sites", (factor,), ids_of=key
+            ),
+        )
 
     def needs_scalars(self, source: Source) -> bool:
         return source.has(self.key)
 
     def read_assets(self, reader: Reader) -> None:
+        """Pairs each site with its profile. One that lacks a profile or a cost is left out."""
         table, entries = reader.source.entries(self.key), reader.entries(self)
         profiles = reader.source.hourly(self.files[0].key)
         labels = profiles.labels if profiles else []
@@ -88,7 +99,9 @@ class Sites(Assets[Site]):
         # A site of capacity 1 is a whole plant, and its profile is that plant's MW.
         whole = {e.id for e in entries if "capacity" in e.cells and e.cells["capacity"].value == 1}
         entries = [entry for entry in reader.edited(self, entries) if entry.id in matched]
-        checked = [values for _, values in reader.checked(self, self._without_blanks(entries, reader.findings))]
+        checked = [
+            values for _, values in reader.checked(self, self._without_blanks(entries, reader.findings))
+        ]
         factors = np.zeros((0, reader.hours))
         if profiles and checked:
             position = {label: at for at, label in enumerate(labels)}
@@ -98,13 +111,19 @@ class Sites(Assets[Site]):
             factors = np.ascontiguousarray(fit_horizon(factors, reader.hours).T)
         reader.add(self, [Site(**values, profile=own) for values, own in zip(checked, factors, strict=True)])
 
-    def _report_unmatched(self, source: Source, table: Entries, entries: list[Entry], matched: dict[str, str]) -> None:
+    def _report_unmatched(
+        self, source: Source, table: Entries, entries: list[Entry], matched: dict[str, str]
+    ) -> None:
         findings, ids = source.findings, some(entry.id for entry in entries)
         if (profiles := source.hourly(self.files[0].key)) is None:
             return source.note_absent(self.files[0].key, f"{self.key} (left out: {ids})")
         if entries and not matched:
             message = f"no column names a site of {table.file}; there are: {some(profiles.labels) or 'none'}"
-            return findings.fault(profiles.header(), message, f"Give each site a column of capacity factors under its id: {ids}.")
+            return findings.fault(
+                profiles.header(),
+                message,
+                f"Give each site a column of capacity factors under its id: {ids}.",
+            )
         if unmatched := [entry.id for entry in entries if entry.id not in matched]:
             findings.warn(f"{table.file}: left out, with no profile in {profiles.file}: {some(unmatched)}.")
         used = set(matched.values())
@@ -118,11 +137,15 @@ class Sites(Assets[Site]):
         key, config = self.key, reader.config
         chosen = _cost_case([getattr(config.areas.get(area), key, None), getattr(config, key)])
         if chosen not in _COST_CASES:
-            return reader.findings.fault(Place(f"{key}.cost_case"), f"{chosen!r} is unknown", nearest(chosen, _COST_CASES))
+            return reader.findings.fault(
+                Place(f"{key}.cost_case"), f"{chosen!r} is unknown", nearest(chosen, _COST_CASES)
+            )
         capex, fom = (f"{name}_{_COST_CASES[chosen]}" for name in ("CAPEX", "FOM"))
         if chosen != "moderate" and entries:
             absent = capex not in entries[0].cells or fom not in entries[0].cells
-            if absent or all(entry.cells[capex].missing or entry.cells[capex].value == 0 for entry in entries):
+            if absent or all(
+                entry.cells[capex].missing or entry.cells[capex].value == 0 for entry in entries
+            ):
                 return reader.findings.fault(
                     replace(table.header, column=capex),
                     f"{key}.cost_case={chosen} needs the columns {capex} and {fom}, "
@@ -134,7 +157,9 @@ class Sites(Assets[Site]):
             entry.cells = {name: cell for name, cell in entry.cells.items() if name[-2:] not in ("_A", "_C")}
             entry.cells |= {name: cell for name, cell in costs.items() if cell}
 
-    def edited_field(self, field: Field, scopes: list[TableConfig], place: Place, findings: Findings) -> str | None:
+    def edited_field(
+        self, field: Field, scopes: list[TableConfig], place: Place, findings: Findings
+    ) -> str | None:
         if field not in self.other_fields:
             return field.name
         if field.name[-1] == _COST_CASES.get(chosen := _cost_case(list(scopes))):
@@ -172,14 +197,15 @@ class Sites(Assets[Site]):
         block.generation, block.curtailment = hourly_var(block), hourly_var(block)
         built = list(block.plant_installed_capacity.values())
         sized, taken = list(zip(sites, built, strict=True)), -factors
-    
+
         @constraint(block, block.model().h)
         def balance(h: Hour) -> Expression:
             """Each hour: what the built sites offer is generated or curtailed."""
             return (
-                weighted_sum([(1, block.generation[h]), (1, block.curtailment[h]), *dot(taken, built, h)]) == 0
+                weighted_sum([(1, block.generation[h]), (1, block.curtailment[h]), *dot(taken, built, h)])
+                == 0
             )
-    
+
         recovery = capital_recovery(case.scalars["r"], case.scalars["LifeTimeVRE"])
         capital = ((recovery * (KW_PER_MW * site.capex + site.connection_cost), size) for site, size in sized)
         block.total_installed_capacity = pyo.Expression(expr=weighted_sum((1, size) for size in built))
@@ -188,7 +214,10 @@ class Sites(Assets[Site]):
             expr=weighted_sum((KW_PER_MW * site.fom, size) for site, size in sized)
         )
         return Terms(
-            [self.build(s, "power", label, size, per_kw=s.capex, per_mw=s.connection_cost) for s, size in sized],
+            [
+                self.build(s, "power", label, size, per_kw=s.capex, per_mw=s.connection_cost)
+                for s, size in sized
+            ],
             [
                 Flow(label, "generation", by_hour(block.generation), offered=True),
                 Flow(label, "curtailment", by_hour(block.curtailment), offered=True),

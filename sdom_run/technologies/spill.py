@@ -21,8 +21,10 @@ class Spill(Technology):
         if case.formulations["spill"] == "none":
             return Terms()
         block, flows = new_block(parent, "spill"), [flow for flow in earlier.flows if flow.spillable]
-        given = sum(np.maximum(flow.hourly, 0) for flow in flows if not isinstance(flow.hourly, dict))
-        given += np.maximum(-area.load, 0) if case.formulations["spill"] == "in_outage" else 0
+        outputs = [flow.hourly for flow in flows if isinstance(flow.hourly, np.ndarray)]
+        given = np.maximum(
+            [*outputs, *([-area.load] if case.formulations["spill"] == "in_outage" else [])], 0
+        ).sum(axis=0)
         chosen = [(flow.hourly, flow.bounds[1]) for flow in flows if flow.bounds]
         block.variable = hourly_var(block, upper=given + sum(upper for _, upper in chosen))
         if any(flow.schedule for flow in flows):
@@ -35,7 +37,9 @@ class Spill(Technology):
         return Terms(flows=[Flow("Spilled", "spill", by_hour(block.variable))])
 
     def remedies(self, kind: str, case: Case, unserved: dict[str, float]) -> list[str]:
-        return ["formulations.spill=free"] if kind == "surplus" and case.formulations["spill"] == "none" else []
+        return (
+            ["formulations.spill=free"] if kind == "surplus" and case.formulations["spill"] == "none" else []
+        )
 
     def idle(self, case: Case, source: Source) -> Idle:
         keys = ("nuclear", "other_renewables", "hydro", "hydro_max")

@@ -27,7 +27,9 @@ class Store(Asset):
 
     power_capex: float = column(Field("P_Capex", "USD/kW", "Capital cost of power"))
     energy_capex: float = column(Field("E_Capex", "USD/kWh", "Capital cost of energy"))
-    efficiency: float = column(Field("Eff", "share", "Round-trip efficiency", high=1, above_low=True, kind="share"))
+    efficiency: float = column(
+        Field("Eff", "share", "Round-trip efficiency", high=1, above_low=True, kind="share")
+    )
     min_duration: float = column(Field("Min_Duration", "hours", "Shortest duration", at_most="Max_Duration"))
     max_duration: float = column(Field("Max_Duration", "hours", "Longest duration"))
     max_power: float = column(Field("Max_P", "MW", "Most charge or discharge power that can be built"))
@@ -38,12 +40,26 @@ class Store(Asset):
     fom: float = column(Field("FOM", "USD/kW-year", "Fixed operating cost"))
     vom: float = column(Field("VOM", "USD/MWh", "Cost of a MWh discharged", low=ANY))
     lifetime: float = column(Field("Lifetime", "years", "Years over which capital is repaid", above_low=True))
-    cost_ratio: float = column(Field("CostRatio", "share", "Share of power costs borne by charging", high=1, kind="share"))
-    min_power: float = column(optional("Min_P", "MW", "Power already built, each way", default=0, at_most="Max_P"))
-    min_energy: float = column(optional("Min_E", "MWh", "Energy capacity already built", default=0, at_most="Max_E"))
+    cost_ratio: float = column(
+        Field("CostRatio", "share", "Share of power costs borne by charging", high=1, kind="share")
+    )
+    min_power: float = column(
+        optional("Min_P", "MW", "Power already built, each way", default=0, at_most="Max_P")
+    )
+    min_energy: float = column(
+        optional("Min_E", "MWh", "Energy capacity already built", default=0, at_most="Max_E")
+    )
     max_energy: float | None = column(optional("Max_E", "MWh", "Most energy capacity, such as a cavern's"))
     self_discharge: float = column(
-        optional("Self_Discharge", "share", "Share lost each hour", high=1, default=0, kind="share", other_unit="1/h")
+        optional(
+            "Self_Discharge",
+            "share",
+            "Share lost each hour",
+            high=1,
+            default=0,
+            kind="share",
+            other_unit="1/h",
+        )
     )
 
 
@@ -56,7 +72,9 @@ class Storage(Assets[Store]):
         "discharge_power": ("min_power", "max_power"),
         "energy": ("min_energy", "max_energy"),
     }
-    formulations = {"storage": {"exclusive": "ExclusiveStorageFormulation", "relaxed": "RelaxedStorageFormulation"}}
+    formulations = {
+        "storage": {"exclusive": "ExclusiveStorageFormulation", "relaxed": "RelaxedStorageFormulation"}
+    }
     outage_formulations = {"storage": "relaxed"}
     clean, studied_apart, hourly_variables = True, True, 3
 
@@ -68,7 +86,9 @@ class Storage(Assets[Store]):
 
         def refuse(name: str, limit: str, other: str) -> None:
             remedy = f"Change one of them, or +storage.set.{store.id}.{other}. A duration is sqrt(Eff) E / P."
-            reader.findings.fault(entry.cells[name].place, f"{name} of {store.id} is {limit} at its {other}", remedy)
+            reader.findings.fault(
+                entry.cells[name].place, f"{name} of {store.id} is {limit} at its {other}", remedy
+            )
 
         if store.max_energy is not None and store.max_energy < least:
             refuse("Max_E", f"below the {least:,.10g} MWh that its Min_P needs", "Min_Duration")
@@ -97,7 +117,7 @@ class Storage(Assets[Store]):
 
         @constraint(block, hours, block.j)
         def SOCBalance(h: Hour, j: str) -> Expression:
-            """Each hour and technology: the store leaks, and gains what is charged. Hour 1 follows the last."""
+            """Each hour and technology: the cyclic state of charge leaks, and gains what is charged."""
             e, change = (
                 one_way[j],
                 ((1, stored[j][h]), (stores[j].self_discharge - 1, stored[j][before(block, h)])),
@@ -128,7 +148,7 @@ class Storage(Assets[Store]):
 
         @constraint(block, block.j)
         def MinEcap(j: str) -> Expression:
-            """Each technology: the shortest duration. Equal durations make one equation, which solves better."""
+            """Each technology: the shortest duration. Equal ones make an equation, which solves better."""
             if not sized:
                 return pyo.Constraint.Skip
             spare = block.Ecap[j] - stores[j].min_duration / one_way[j] * block.Pdis[j]
@@ -164,7 +184,10 @@ class Storage(Assets[Store]):
             terms.costs |= _costs(block, store, case, discharge[j])
             # Weighted by their effect on the store, so that rounding keeps the direction in which it moves.
             reach = np.full(case.hours, store.max_power)
-            sides = [Condition(1 / one_way[j], discharge[j], reach)], [Condition(one_way[j], charge[j], reach)]
+            sides = (
+                [Condition(1 / one_way[j], discharge[j], reach)],
+                [Condition(one_way[j], charge[j], reach)],
+            )
             terms.rules.append(EitherOr(sides, case.formulations["storage"] == "exclusive"))
         return terms
 
@@ -181,13 +204,19 @@ class Storage(Assets[Store]):
         """The big-Ms of the either/or rules come from its limit."""
         return replace(asset, max_power=max(asset.max_power, sizes["charge_power"], sizes["discharge_power"]))
 
-    def broken_rules(self, asset: Store, sizes: dict[str, float], above: Callable[[float, float], bool]) -> list[str]:
+    def broken_rules(
+        self, asset: Store, sizes: dict[str, float], above: Callable[[float, float], bool]
+    ) -> list[str]:
         found, powers = [], (sizes["charge_power"], sizes["discharge_power"])
         delivered = sizes["energy"] * asset.efficiency**0.5
         if asset.coupled and above(max(powers), min(powers)):
             found.append(f"{asset.id} is coupled, but has two powers")
-        if above(asset.min_duration * powers[1], delivered) or above(delivered, asset.max_duration * powers[1]):
-            found.append(f"{asset.id} has a duration outside {asset.min_duration:g} to {asset.max_duration:g} hours")
+        if above(asset.min_duration * powers[1], delivered) or above(
+            delivered, asset.max_duration * powers[1]
+        ):
+            found.append(
+                f"{asset.id} has a duration outside {asset.min_duration:g} to {asset.max_duration:g} hours"
+            )
         return found
 
 

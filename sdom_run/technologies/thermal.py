@@ -15,7 +15,16 @@ from sdom_run.model.terms import KW_PER_MW, Flow, Terms, add_plants, capital_rec
 from sdom_run.tables.findings import Findings
 from sdom_run.tables.spec import Field
 
-_COLUMNS = ("MinCapacity", "MaxCapacity", "Lifetime", "Capex", "HeatRate", "FuelCost", "VOM", "FOM")  # for scripts
+_COLUMNS = (
+    "MinCapacity",
+    "MaxCapacity",
+    "Lifetime",
+    "Capex",
+    "HeatRate",
+    "FuelCost",
+    "VOM",
+    "FOM",
+)  # for scripts
 _NO_RAMPS = "formulations.thermal=no_ramps"
 
 
@@ -23,7 +32,9 @@ _NO_RAMPS = "formulations.thermal=no_ramps"
 class Plant(Asset):
     """A dispatchable plant that burns fuel."""
 
-    min_capacity: float = column(Field("MinCapacity", "MW", "Least that must be built", at_most="MaxCapacity"))
+    min_capacity: float = column(
+        Field("MinCapacity", "MW", "Least that must be built", at_most="MaxCapacity")
+    )
     max_capacity: float = column(Field("MaxCapacity", "MW", "Most that can be built"))
     lifetime: float = column(Field("Lifetime", "years", "Years over which capital is repaid", above_low=True))
     capex: float = column(Field("Capex", "USD/kW", "Capital cost"))
@@ -32,11 +43,15 @@ class Plant(Asset):
     vom: float = column(Field("VOM", "USD/MWh", "Variable operating cost", low=ANY))
     fom: float = column(Field("FOM", "USD/kW-year", "Fixed operating cost"))
     clean: float = column(
-        optional("Clean", "share", "Share of its output that counts as clean", high=1, default=0, kind="share")
+        optional(
+            "Clean", "share", "Share of its output that counts as clean", high=1, default=0, kind="share"
+        )
     )
     co2_rate: float = column(optional("CO2_Rate", "t/MWh", "Emissions", low=ANY, default=0))
     ramp: float | None = column(
-        optional("Ramp", "share", "Most hourly change over its size, under `ramps`", kind="share", other_unit="1/h")
+        optional(
+            "Ramp", "share", "Most hourly change over its size, under `ramps`", kind="share", other_unit="1/h"
+        )
     )
 
     @property
@@ -50,7 +65,9 @@ class Thermal(Assets[Plant]):
 
     key, record, root, id_field = "thermal", Plant, "Data_BalancingUnits", "Plant_id"
     holds, entry = "thermal plants", "plant"
-    formulations = {"thermal": {"no_ramps": "NoRampsDispatchFormulation", "ramps": "RampsDispatchFormulation"}}
+    formulations = {
+        "thermal": {"no_ramps": "NoRampsDispatchFormulation", "ramps": "RampsDispatchFormulation"}
+    }
     outage_formulations = {"thermal": "no_ramps"}
 
     def add(self, parent: Block, area: Area, case: Case, earlier: Terms) -> Terms:
@@ -66,9 +83,7 @@ class Thermal(Assets[Plant]):
         )
         block.properties_set = pyo.Set(initialize=list(_COLUMNS))
         fields = [each for each in self.spec.fields if each.name in _COLUMNS]
-        cells = {
-            (f.name, plant.id): getattr(plant, f.attribute) for f in fields for plant in plants
-        }
+        cells = {(f.name, plant.id): getattr(plant, f.attribute) for f in fields for plant in plants}
         block.data = pyo.Param(block.properties_set, block.plants_set, initialize=cells)
         recovery = {plant.id: capital_recovery(case.scalars["r"], plant.lifetime) for plant in plants}
         block.FCR = pyo.Param(block.plants_set, initialize=recovery)
@@ -95,10 +110,7 @@ class Thermal(Assets[Plant]):
         block.total_fuel_cost_expr = per_mwh(lambda plant: plant.heat_rate * plant.fuel_cost)
         block.total_vom_cost_expr = per_mwh(lambda plant: plant.vom)
         return Terms(
-            [
-                self.build(plant, "power", "Thermal", built[plant.id], per_kw=plant.capex)
-                for plant in plants
-            ],
+            [self.build(plant, "power", "Thermal", built[plant.id], per_kw=plant.capex) for plant in plants],
             [
                 Flow("Thermal", "generation", output[p.id], p.id, unclean=1 - p.clean, co2=p.co2_rate)
                 for p in plants
@@ -124,7 +136,9 @@ class Thermal(Assets[Plant]):
             yield "formulations.thermal", "no plant has a Ramp below 1"
 
 
-def _add_ramps(block: Block, plants: tuple[Plant, ...], output: dict[str, Hourly]) -> list[tuple[Constraint, str]]:
+def _add_ramps(
+    block: Block, plants: tuple[Plant, ...], output: dict[str, Hourly]
+) -> list[tuple[Constraint, str]]:
     ramps = {plant.id: plant.ramp for plant in plants if plant.ramps}
     block.ramping = pyo.Set(initialize=list(ramps), dimen=1)
     most = {plant: ramp * block.plant_installed_capacity[plant] for plant, ramp in ramps.items()}

@@ -12,14 +12,28 @@ from sdom_run.inputs.catalog import ANY, optional, series
 from sdom_run.inputs.reader import Reader
 from sdom_run.inputs.source import Source
 from sdom_run.model.either_or import Condition, EitherOr
-from sdom_run.model.hours import Hour, Hourly, at, by_hour, constraint, dot, hourly_param, hourly_var
-from sdom_run.model.hours import total, weighted_sum
+from sdom_run.model.hours import (
+    Hour,
+    Hourly,
+    at,
+    by_hour,
+    constraint,
+    dot,
+    hourly_param,
+    hourly_var,
+    total,
+    weighted_sum,
+)
 from sdom_run.model.pyomo_types import Block, Expression
 from sdom_run.model.technology import Idle, Left, Technology
 from sdom_run.model.terms import Flow, Terms, new_block
 from sdom_run.tables.spec import Field
 
-_OPTIONS = {"none": "NotModel", "net_load": "CapacityPriceNetLoadFormulation", "linear": "WithoutNetLoadConstraints"}
+_OPTIONS = {
+    "none": "NotModel",
+    "net_load": "CapacityPriceNetLoadFormulation",
+    "linear": "WithoutNetLoadConstraints",
+}
 # Rounding follows the sign of the net load: dropping a trade is nearly always possible, and moving
 # the net load is not.
 _NET_LOAD_WEIGHT = 1000.0
@@ -42,9 +56,19 @@ class Trade(Technology):
         self.key, self.label, self.formulations = key, key.title(), {key: _OPTIONS}
         self.limit, self.price, one = f"{key}_capacity", f"{key}_price", self.label[:-1]
         price = Field(f"{self.label}_price", "USD/MWh", "Price", low=ANY, aliases=(f"{one}_price",))
-        self.formulated_file, self.files = self.price, (
-            series(self.limit, f"{one}_Cap", f"for {key}", Field(self.label, "MW", "Limit"), key, f"{key}.capacity_scale"),
-            series(self.price, f"{one}_Prices", f"for {key}", price, key, f"{key}.price_scale"),
+        self.formulated_file, self.files = (
+            self.price,
+            (
+                series(
+                    self.limit,
+                    f"{one}_Cap",
+                    f"for {key}",
+                    Field(self.label, "MW", "Limit"),
+                    key,
+                    f"{key}.capacity_scale",
+                ),
+                series(self.price, f"{one}_Prices", f"for {key}", price, key, f"{key}.price_scale"),
+            ),
         )
 
     def read_series(self, reader: Reader) -> None:
@@ -143,11 +167,14 @@ class TradeRule(Technology):
 
 def _add_net_load(parent: Block, area: Area, terms: Terms) -> tuple[Hourly, Array, Array]:
     """The net load of each hour, and the lowest and highest that the data allow."""
-    profiles, built = ([each for own in terms.offers.values() for each in own[n]] for n in (0, 1))
+    profiles = [profile for own, _ in terms.offers.values() for profile in own]
+    built = [size for _, own in terms.offers.values() for size in own]
     factors = np.array(profiles).reshape(-1, len(area.load)).T
     offered = [flow for flow in terms.flows if flow.offered and flow.technology not in terms.offers]
     chosen = [(flow.hourly, flow.bounds) for flow in offered if flow.bounds]
-    residual = np.subtract.reduce([area.load, *(flow.hourly for flow in offered if not flow.bounds)])
+    residual = np.subtract.reduce(
+        [area.load, *(f.hourly for f in offered if isinstance(f.hourly, np.ndarray))]
+    )
     parent.net_load = hourly_var(parent, lower=-np.inf)
 
     @constraint(parent, parent.model().h)

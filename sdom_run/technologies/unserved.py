@@ -75,7 +75,9 @@ class Unserved(Technology):
         served = 1 - max(unserved[area.id] / max(float(area.load.sum()), 1e-12) for area in case.areas)
         overrides = [f"scalars.EUE_max={rounded(most, up=True)}"] if most > case.scalars["EUE_max"] else []
         if max(served, 0) < limits.served_share * limits.critical_share:
-            overrides.append(f"resilience.served_share={rounded(max(served, 0) / limits.critical_share, up=False)}")
+            overrides.append(
+                f"resilience.served_share={rounded(max(served, 0) / limits.critical_share, up=False)}"
+            )
         return overrides
 
     def idle(self, case: Case, source: Source) -> Idle:
@@ -83,7 +85,11 @@ class Unserved(Technology):
         if not limits.enabled:
             yield "scalars.EUE_max", "resilience.enabled is false"
         if not limits.enabled or case.scalars["EUE_max"] == 0:
-            why = "EUE_max is 0, so no load may go unserved" if limits.enabled else "resilience.enabled is false"
+            why = (
+                "EUE_max is 0, so no load may go unserved"
+                if limits.enabled
+                else "resilience.enabled is false"
+            )
             yield from ((f"resilience.{name}", why) for name in vars(limits))
         elif limits.served_share * limits.critical_share == 1:
             yield "resilience.enabled", "with a served_share of 1, no load may go unserved"

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from sdom_run.inputs.fields import FILES
+from sdom_run.inputs import catalog
 from sdom_run.runs.reading import read_inputs
 from tests.helpers import PLANT_HEADER, ROOT, SMALL, bare_case, configure, hourly, run, table, write_files
 
@@ -75,12 +75,16 @@ def test_an_override_with_a_subject_is_quiet(override, small):
 
 @pytest.mark.parametrize("key", ["solar", "thermal", "storage"])
 def test_every_field_is_looked_up(key, small):
-    names = [f.name for f in FILES[key].fields if f.kind in ("number", "share") and f.name[-2:] not in "_A_C"]
+    names = [
+        f.name
+        for f in catalog.files()[key].fields
+        if f.kind in ("number", "share") and f.name[-2:] not in "_A_C"
+    ]
     idle = idle_keys(configure(small, *(f"{key}.scale.{name}=0.99" for name in names)))
     assert idle == [
         f"{key}.scale.{n}"
         for n in names
-        if n in ("MinCapacity", "latitude", "longitude") or FILES[key].field(n).newer
+        if n in ("MinCapacity", "latitude", "longitude") or catalog.files()[key].field(n).newer
     ]
 
 

@@ -11,7 +11,7 @@ import pytest
 
 from inputs.make_sample import write_case
 from sdom_run import bundled, initialize_model, load_data, run_solver
-from sdom_run.config.schema import SolverConfig
+from sdom_run.config.sections import SolverConfig
 from sdom_run.model.system import build_system
 from sdom_run.solve.banded import kernels, newton, sifting, solver
 from sdom_run.solve.banded.newton import Newton

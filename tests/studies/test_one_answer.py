@@ -120,15 +120,15 @@ def test_a_plan_that_lost_its_multipliers_is_priced(small, monkeypatch):
 
 @pytest.mark.parametrize("study", ["ranges", "break_even"])
 def test_a_solvers_limit_in_a_study_has_its_own_status(small, monkeypatch, study):
-    from sdom_run.studies.again import Again
+    from sdom_run.analysis.resolver import Resolver
 
-    begin = Again.__init__
+    begin = Resolver.__init__
 
     def limited(self, *arguments):
         begin(self, *arguments)
         self.control.settings.options.update(simplex_iteration_limit=3, presolve="off")
 
-    monkeypatch.setattr(Again, "__init__", limited)
+    monkeypatch.setattr(Resolver, "__init__", limited)
     result = run(small, f"study={study}")
     assert result.status == "solver_limit" and "stopped after 0 of" in result.warnings[-1]
 

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from sdom_run.studies.window import Window
 
 from sdom_run import InputError, SdomRunError, load_run, load_sweep
 from sdom_run.cli.main import run_arguments
 from sdom_run.config.schema import StudyConfig
 from sdom_run.solve.highs import WarmLp
 from sdom_run.studies import outages
-from sdom_run.studies.window import Window
 from tests.helpers import (
     CASES,
     ROOT,

@@ -5,8 +5,8 @@ import math
 import pytest
 
 from sdom_run import InputError, SdomRunError, load_run, load_sweep
+from sdom_run.analysis.resolver import Resolver
 from sdom_run.cli.main import run_arguments
-from sdom_run.studies.again import Again
 from tests.helpers import (
     CASES,
     ROOT,
@@ -64,13 +64,13 @@ def test_a_floor_holds_in_every_extreme_and_a_fixed_design_is_refused(tmp_path):
 
 
 def test_ctrl_c_keeps_the_ranges_that_are_done(tmp_path, monkeypatch):
-    search = Again.search
+    search = Resolver.search
 
     def interrupted(self, program, stage, *others):
         self.control.interrupted = "thermal" in stage
         return search(self, program, stage, *others)
 
-    monkeypatch.setattr(Again, "search", interrupted)
+    monkeypatch.setattr(Resolver, "search", interrupted)
     result = solve(tmp_path, SUNNY, "study=ranges", "report.enabled=true")
     assert result.status == "interrupted"
     assert extremes(result)["solar", "power"] == pytest.approx((99.6, 101))

@@ -7,7 +7,7 @@ import pytest
 from sdom_run import InputError
 from sdom_run.config.schema import Config, FormulationsConfig
 from sdom_run.inputs.assemble import read_case
-from sdom_run.inputs.fields import FILES
+from sdom_run.inputs.catalog import files
 from sdom_run.inputs.source import FolderSource
 from tests.helpers import SMALL, table, write_files
 from tests.tables.forms import edited, rows_of
@@ -31,7 +31,7 @@ def unit_row(name, units):
 
 
 def own_units(key):
-    return {field.name: field.unit for field in FILES[key].fields}
+    return {field.name: field.unit for field in files()[key].fields}
 
 
 @pytest.mark.parametrize(

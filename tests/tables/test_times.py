@@ -6,10 +6,11 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from sdom_run import InputError
-from sdom_run.config.schema import Config, DataConfig
+from sdom_run.config.schema import Config
+from sdom_run.config.sections import DataConfig
 from sdom_run.inputs.assemble import read_case
-from sdom_run.inputs.frames import to_frame, to_sheet
 from sdom_run.inputs.source import FolderSource, SheetSource
+from sdom_run.sdom.frames import to_frame, to_sheet
 from tests.helpers import SITE_HEADER, bare_case, hourly, table, write_files
 
 START, HOUR = datetime(2019, 1, 31), timedelta(hours=1)

@@ -27,7 +27,10 @@ class Settings:
 def can_fail(case: Case) -> list[AssetKey]:
     """The assets, and whatever else an area can lose."""
     declared = parts.technologies().values()
-    return [*case.assets(), *(AssetKey(t.key, a.id, "") for a in case.areas for t in declared if t.fails_whole(a))]
+    return [
+        *case.assets(),
+        *(AssetKey(t.key, a.id, "") for a in case.areas for t in declared if t.fails_whole(a)),
+    ]
 
 
 def check(case: Case, study: Settings, findings: Findings) -> None:
@@ -52,7 +55,9 @@ def check(case: Case, study: Settings, findings: Findings) -> None:
             f"{study.lasts[name]} is outside the window",
             f"Give from 1 to {window:,}, or raise study.recovery_hours.",
         )
-    if charge != "dispatch" and not (isinstance(charge, int | float) and not isinstance(charge, bool) and 0 <= charge <= 1):
+    if charge != "dispatch" and not (
+        isinstance(charge, int | float) and not isinstance(charge, bool) and 0 <= charge <= 1
+    ):
         fault("initial_charge", f"{charge!r} is not a share", "Give from 0 to 1, or dispatch.")
     if max(window, 2) > case.hours:
         message = f"a window of {window:,} hours needs a longer horizon than {case.hours:,}"

@@ -11,14 +11,14 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
+from sdom_run.analysis.resolver import Resolver
+from sdom_run.analysis.study import StudyResult
+from sdom_run.analysis.tie_break import tie_broken
+from sdom_run.analysis.window import cannot_handle
 from sdom_run.arrays import Array
 from sdom_run.errors import SolverError, some
 from sdom_run.solve.control import Control
 from sdom_run.solve.highs import WarmLp
-from sdom_run.analysis.resolver import Resolver
-from sdom_run.analysis.study import Study, StudyResult
-from sdom_run.analysis.tie_break import tie_broken
-from sdom_run.analysis.window import cannot_handle
 from sdom_run.studies.outages.settings import Settings
 from sdom_run.studies.outages.window import Window
 from sdom_run.wording import percent, quantity
@@ -42,7 +42,11 @@ def run(resolver: Resolver, study: Settings) -> Iterator[StudyResult]:
     for number, key in enumerate(window.stores):
         if not dispatched and key not in energy:
             raise cannot_handle(key[1], "it has no energy capacity for study.initial_charge to be a share of")
-        stored[:, number] = np.roll(x[columns(levels[key])], 1) if dispatched else cast(float, study.initial_charge) * energy[key]
+        stored[:, number] = (
+            np.roll(x[columns(levels[key])], 1)
+            if dispatched
+            else cast(float, study.initial_charge) * energy[key]
+        )
 
     def found() -> StudyResult:
         table = pd.DataFrame(rows, columns=["start_hour", "unserved_mwh", "hours_survived"])

@@ -21,7 +21,9 @@ def _case_at(hour: int, case: Case, study: Settings) -> Case:
 
     def most_specific(given: dict[str, T], key: AssetKey, default: T) -> T:
         names = [name for name in given if case.names(name, key)]
-        return given[max(names, key=lambda name: (name.endswith(f".{key.id}"), len(name)))] if names else default
+        return (
+            given[max(names, key=lambda name: (name.endswith(f".{key.id}"), len(name)))] if names else default
+        )
 
     def critical(area: Area) -> Area:
         if study.critical_load is not None:
@@ -30,7 +32,11 @@ def _case_at(hour: int, case: Case, study: Settings) -> Case:
 
     assert case.design
     lost = (key for key in can_fail(case) if any(case.names(name, key) for name in study.lose))
-    left = {k: most_specific(study.left, k, 0.0) for k in lost if hour < most_specific(study.lasts, k, study.hours)}
+    left = {
+        k: most_specific(study.left, k, 0.0)
+        for k in lost
+        if hour < most_specific(study.lasts, k, study.hours)
+    }
     sizes = {
         key: size * (1 if key[3] == "energy" else left.get(AssetKey(*key[:3]), 1.0))
         for key, size in case.design.sizes.items()

@@ -1,2 +1,0 @@
-price_scale: 1.0     # multiplies Import_Prices
-capacity_scale: 1.0  # multiplies Import_Cap

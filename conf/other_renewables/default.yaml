@@ -1,1 +1,0 @@
-scale: 1.0  # multiplies otre_hourly

@@ -1,2 +1,0 @@
-# The least-cost plan alone.
-name: plan

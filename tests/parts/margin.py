@@ -1,0 +1,36 @@
+"""How much capacity is spare at the peak? Tests add this file to a copy of the package."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from sdom_run.analysis.study import Study, StudyResult
+from sdom_run.config.sections import within
+from sdom_run.report.charts import SweptFigure, bars
+
+
+@dataclass
+class Settings:
+    derate: float = within(1.0, 0, 1)
+
+
+def run(resolver, study):
+    built = sum(size for _, build, size in resolver.sizes(resolver.plan.x) if build.measure == "power")
+    spare = study.derate * built - float(sum(area.load for area in resolver.system.case.areas).max())
+    yield StudyResult(
+        {"margin": pd.DataFrame({"spare_mw": [spare]})}, {"spare_mw": spare}, [f"{spare:g} MW are spare."]
+    )
+
+
+def charts(run):
+    return bars("margin", "Spare capacity", {"Spare": run.tables["margin"]["spare_mw"][0]}, "MW", {})
+
+
+STUDY = Study(
+    "The margin",
+    Settings,
+    run,
+    ("margin",),
+    charts=charts,
+    swept={"spare_mw": SweptFigure("Spare", "MW")}.get,
+)

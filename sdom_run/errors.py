@@ -38,7 +38,7 @@ class InputError(SdomRunError, ValueError):
 
     @classmethod
     def of(cls, message: str, remedy: str, place: object = None) -> Self:
-        """With one fault."""
+        """The error of one thing that is wrong."""
         return cls([Fault(message, remedy, None if place is None else str(place))])
 
     def __str__(self) -> str:

@@ -20,11 +20,10 @@ from omegaconf import MISSING, DictConfig, OmegaConf
 from omegaconf.errors import InterpolationResolutionError, OmegaConfBaseException
 
 from sdom_run import bundled
-from sdom_run.config.schema import to_config
 from sdom_run.config.hydra_internals import Callbacks, SearchPath, new_callbacks, register_resolver
 from sdom_run.config.overrides import PATH_KEYS, Override, escape, is_under, leaves
+from sdom_run.config.schema import NEWER_KEYS, STUDY_KEYS, Config, StudyConfig, to_config
 from sdom_run.config.sections import SolverConfig
-from sdom_run.config.schema import NEWER_KEYS, STUDY_KEYS, Config, StudyConfig
 from sdom_run.config.unsupported import check_kind, check_settings
 from sdom_run.errors import ConfigError, nearest
 from sdom_run.paths import local_path
@@ -44,8 +43,8 @@ def config_errors() -> Iterator[None]:
     """Turns what Hydra, OmegaConf and YAML raise into a ConfigError."""
     try:
         with warnings.catch_warnings():
-            # The presets have the names that users know, which are also those of the plugins' schemas.
-            warnings.filterwarnings("ignore", r"\s*'hydra/launcher/\w+' is validated against")
+            # A file may have the name of a stored config: a launcher's preset, or a copy of a declared group.
+            warnings.filterwarnings("ignore", r"\s*'[\w/]+' is validated against")
             warnings.filterwarnings("error", "provider=hydra.searchpath")
             yield
     except (HydraException, UserWarning, OmegaConfBaseException, yaml.YAMLError, UnicodeDecodeError) as error:

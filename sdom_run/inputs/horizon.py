@@ -22,7 +22,7 @@ _HOURS_A_ROW = (2, 3, 4, 6, 8, 12, 24)
 def find_horizon(
     source: Source, keys: list[str], config: Config, periods: dict[str, int], is_open: bool
 ) -> int:
-    """The hours to model; the first key is the load. Faults name every table that does not cover them."""
+    """The hours to model; the first key is the load. Errors name every table that does not cover them."""
     findings, asked = source.findings, config.n_hours
     if not source.years:  # or each year has been judged
         _judge_undated(source, keys, asked, is_open)

@@ -63,7 +63,7 @@ class Zones:
         return None
 
     def _locate(self, tags: list[str | None], places: list[Place], how: str) -> list[str | None]:
-        """The area of each column or entry; None where that is at fault."""
+        """The area of each column or entry; None where that is wrong."""
         untagged = [place for tag, place in zip(tags, places, strict=True) if tag is None]
         if untagged and len(untagged) < len(tags):
             self._findings.fault(untagged[0], "tagged and untagged columns are mixed", how)

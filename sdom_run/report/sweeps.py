@@ -13,6 +13,7 @@ from sdom_run.report.charts import (
     Scale,
     Section,
     SweptFigure,
+    Trace,
     axis,
     colours,
     series_style,

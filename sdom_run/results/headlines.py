@@ -20,7 +20,7 @@ _ENERGIES = {
 
 
 def has(record: Record, key: str) -> bool:
-    """Whether the figure is worth showing: every plan records its unserved energy, though few can have any."""
+    """Whether the figure is worth showing: every plan records its unserved energy, but few have any."""
     return key in record and bool(
         not key.startswith("unserved") or record[key] or "Unserved/lost_load" in record["costs"]
     )

@@ -88,7 +88,7 @@ def job_record(folder: Path) -> Record:
 
 
 def reasons(record: Record) -> list[str]:
-    """Why a run has no plan: its explanation, its faults or its error."""
+    """Why a run has no plan: its explanation, its bad input or its failure."""
     found = [each["message"] for each in record.get("explanation", [])]
     found += [str(Fault(**fault)) for fault in record.get("faults", [])]
     return [*found, record["error"]] if record.get("error") else found

@@ -82,6 +82,6 @@ def _hashes(source: FolderSource) -> dict[str, str]:
     for prefix, path in [("", each) for each in source.used_files()] + [
         (DESIGN, each) for each in source.design_files
     ]:
-        with suppress(OSError):  # already a fault of the case
+        with suppress(OSError):  # already an error of the case
             hashes[prefix + path.name] = sha256(path)
     return hashes

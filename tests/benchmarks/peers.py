@@ -25,7 +25,7 @@ def pypsa_arguments(folder, overrides, scratch):
     case = read(folder, *overrides)[0]
     area, rate = case.areas[0], case.scalars["r"]
     plain = all(each.startswith("data.year=") for each in overrides) and case.scalars["GenMix_Target"] == 1
-    if not plain or case.zonal or area.imports or area.exports or area.hydro.budget_hours:
+    if not plain or case.zonal or {"imports_price", "exports_price", "hydro_min"} & set(area.series):
         return None
     recovery = capital_recovery(rate, case.scalars["LifeTimeVRE"])
     sites = [
@@ -33,10 +33,10 @@ def pypsa_arguments(folder, overrides, scratch):
             "name": f"{kind} {site.id}",
             "most": site.max_capacity,
             "cost": recovery * (KW_PER_MW * site.capex + site.connection_cost) + KW_PER_MW * site.fom,
-            "factors": factors.tolist(),
+            "factors": site.profile.tolist(),
         }
-        for kind, resource in (("solar", area.solar), ("wind", area.wind))
-        for site, factors in zip(resource.sites, resource.capacity_factors.T, strict=True)
+        for kind in ("solar", "wind")
+        for site in area.assets[kind]
     ]
     stores = [
         asdict(store)
@@ -45,9 +45,9 @@ def pypsa_arguments(folder, overrides, scratch):
             * (capital_recovery(rate, store.lifetime) * store.power_capex + store.fom),
             "energy_cost": KW_PER_MW * capital_recovery(rate, store.lifetime) * store.energy_capex,
         }
-        for store in area.storage
+        for store in area.assets["storage"]
     ]
-    load = area.load - area.nuclear - area.other_renewables - area.hydro.profile
+    load = area.load - area.series["nuclear"] - area.series["other_renewables"] - area.series["hydro"]
     text = json.dumps({"load": load.tolist(), "sites": sites, "stores": stores})
     (scratch / "case.json").write_text(text, encoding="utf-8")
     return [Path(__file__).with_name("pypsa_model.py"), scratch / "case.json"]

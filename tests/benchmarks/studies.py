@@ -55,7 +55,7 @@ def check_factors(name, scratch, threads):
 
     def built(group, id, factor):
         changes = [f"{group}.scale.{field}={factor}" for field in CAPITAL.get(group, ())]
-        for store in (each for each in area.storage if each.id == id):
+        for store in (each for each in area.assets["storage"] if each.id == id):
             changes = [f"+storage.set.{id}.P_Capex={factor * store.power_capex}"]
             changes += [f"+storage.set.{id}.E_Capex={factor * store.energy_capex}"]
         design = run(*changes).tables["design"]

@@ -43,7 +43,7 @@ def test_check_describes_a_case_and_writes_nothing(tmp_path):
         "Peak load 1,310 MW, in hour 18",
         "Solar sites 2, up to 5,900 MW",
         "Storage Li-Ion, H2",
-        "No faults found.",
+        "No errors found.",
     ):
         assert expected in lines
     assert any(line.startswith("Warning: The run covers 24 hours") for line in lines)

@@ -1,16 +1,14 @@
 """An outage at every hour."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
-from sdom_run.studies.window import Window
 
 from sdom_run import InputError, SdomRunError, load_run, load_sweep
 from sdom_run.cli.main import run_arguments
-from sdom_run.config.schema import StudyConfig
 from sdom_run.solve.highs import WarmLp
-from sdom_run.studies import outages
+from sdom_run.studies.outages.settings import Settings
+from sdom_run.studies.outages.starts import Starts
+from sdom_run.studies.outages.window import Window
 from tests.helpers import (
     CASES,
     ROOT,
@@ -150,7 +148,7 @@ def test_a_start_without_a_solution_fails_the_run_and_keeps_the_plan(tmp_path, m
 
 
 def test_ctrl_c_keeps_the_starts_that_are_done(tmp_path, monkeypatch):
-    solve = outages.Starts.solve
+    solve = Starts.solve
 
     def interrupted(self, start, stored):
         if start == 4:
@@ -158,7 +156,7 @@ def test_ctrl_c_keeps_the_starts_that_are_done(tmp_path, monkeypatch):
         return solve(self, start, stored)
 
     monkeypatch.setattr(outages, "_BATCH", 2)
-    monkeypatch.setattr(outages.Starts, "solve", interrupted)
+    monkeypatch.setattr(Starts, "solve", interrupted)
     result = backed_up(tmp_path, [40] * 6)
     assert result.status == "interrupted"
     assert result.tables["outages"]["start_hour"].tolist() == [1, 2, 3, 4]
@@ -190,8 +188,8 @@ def test_whole_commands(entry):
 @pytest.mark.parametrize("entry", references("outages_sdom"), ids=lambda entry: entry["case"])
 def test_given_the_same_charge_sdom_loses_the_same(entry):
     case = read(CASES / entry["case"], f"design.dir={CASES / entry['case'] / 'design'}", *TRADE)[0]
-    window = Window(case, case.design.sizes, replace(StudyConfig("outages"), **entry["outage"]))
-    solver = outages.Starts(window)
+    window = Window(case, Settings(**entry["outage"]))
+    solver = Starts(window)
     for start in entry["starts"]:
         stored = np.array([start["initial_mwh"].get(name, 0.0) for _, name in window.stores])
         assert solver.solve(start["hour"] - 1, stored)[0] == pytest.approx(start["unserved_mwh"], abs=1e-4)

@@ -138,7 +138,7 @@ def test_plain_runs_build_it_just_below_its_factor_and_not_just_above():
     found = run(SAMPLE, *asked, "study=break_even", "study.of=[storage.Li-Ion,storage.CAES]").tables[
         "break_even"
     ]
-    stores = {f"storage.{each.id}": each for each in read(SAMPLE, *asked)[0].areas[0].storage}
+    stores = {f"storage.{each.id}": each for each in read(SAMPLE, *asked)[0].areas[0].assets["storage"]}
     for row in found.itertuples():
         store = stores[row.name]
         below, above = (

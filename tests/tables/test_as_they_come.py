@@ -37,7 +37,7 @@ def test_a_file_with_two_clocks_meets_a_file_with_one(opened, both, one, load_ha
     first, second = (both, one) if load_has_both else (one, both)
     load = clocked("Load", first, place, NEW_YEAR + midnight * HOUR, 48)
     area = opened(load, Nucl_hourly=clocked("Nuclear", second, place, NEW_YEAR - 24 * HOUR, 96)).area
-    assert list(area.nuclear) == list(area.load) == [*range(24)] * 2
+    assert list(area.series["nuclear"]) == list(area.load) == [*range(24)] * 2
 
 
 @pytest.mark.parametrize(
@@ -55,13 +55,13 @@ def test_a_file_with_two_clocks_meets_a_file_with_one(opened, both, one, load_ha
 def test_a_zone_in_a_header(opened, header, place, start):
     load = clocked("Load", {header: False}, place, start, 72)
     area = opened(load, Nucl_hourly=clocked("Nuclear", {"UTC": True}, place, start - 30 * HOUR, 120)).area
-    assert list(area.nuclear) == list(area.load)
+    assert list(area.series["nuclear"]) == list(area.load)
 
 
 def test_local_time_is_matched_in_the_season_of_the_load(opened):
     load = clocked("Load", {"time": False}, "Europe/Berlin", datetime(2030, 4, 1, 22), 24)
     nuclear = clocked("Nuclear", BOTH[0], "Europe/Berlin", datetime(2030, 3, 29), 144)
-    assert list(opened(load, Nucl_hourly=nuclear).area.nuclear) == [*range(24)]
+    assert list(opened(load, Nucl_hourly=nuclear).area.series["nuclear"]) == [*range(24)]
 
 
 @pytest.mark.parametrize("year", [2030, 2019])
@@ -69,7 +69,7 @@ def test_local_time_is_matched_in_the_season_of_the_load(opened):
 def test_the_same_days_in_utc_are_turned_round(opened, year, place, midnight):
     load = clocked("Load", {"time": False}, place, NEW_YEAR + midnight * HOUR, 48)
     source = opened(load, Nucl_hourly=clocked("Nuclear", BOTH[0], place, datetime(year, 1, 1), 48))
-    assert list(source.area.nuclear) == [*range(24)] * 2
+    assert list(source.area.series["nuclear"]) == [*range(24)] * 2
     assert f"clocks {abs(midnight)} h apart" in source.said
 
 
@@ -189,7 +189,7 @@ def test_profiles_far_above_1(opened, capacity, factors, refused):
         with pytest.raises(InputError, match=r"far above 1.*Divide"):
             opened(load, **files)
     else:
-        assert list(opened(load, **files).area.wind.capacity_factors[:, 0]) == factors
+        assert list(opened(load, **files).area.assets["wind"][0].profile) == factors
 
 
 @pytest.mark.parametrize(
@@ -211,5 +211,5 @@ def test_series_headed_by_their_areas(opened, listed):
     load = "Hour,1,MO,Total\n1,5,6,11\n" if listed else "Hour,Load@1@,Load@MO@\n1,5,6\n"
     areas = "area_id\n1\nMO\n" if listed else None
     source = opened(load, areas=areas, Nucl_hourly="Hour,mo,1 (kW)\n1,3,2000\n")
-    assert (source.area.id, list(source.area.load), list(source.area.nuclear)) == ("1", [5], [2])
+    assert (source.area.id, list(source.area.load), list(source.area.series["nuclear"])) == ("1", [5], [2])
     assert ("Total is unknown" in source.said) == listed

@@ -1,7 +1,5 @@
 """A stated unit is converted or refused, in every kind of table."""
 
-from operator import attrgetter
-
 import pytest
 
 from sdom_run import InputError
@@ -54,15 +52,15 @@ def own_units(key):
         (edited(LOAD, "Load", "Load (actual)"), "load", 982.96),
         (unit_row(LOAD, {"*Hour": "h", "Load": "kW"}), "load", 0.98296),
         (unit_column(LOAD, {"1": "kW", "2": "MW"}), "load", 0.98296),
-        (edited("Import_Prices.csv", "price", "price ($/kWh)"), "imports.price", 35500),
-        (edited(PLANTS, "Capex", "Capex [USD/MW]"), "plants.capex", 0.0025),
-        (edited(PLANTS, "FOM", "FOM (2022$/MW-yr)"), "plants.fom", 0.00003),
-        (edited(PLANTS, "Lifetime", "Lifetime (months)"), "plants.lifetime", 2.5),
-        (edited(PLANTS, "FuelCost", "FuelCost_USD_per_GJ"), "plants.fuel_cost", 4.25 * 1.055056),
-        (unit_row(PLANTS, {"HeatRate": "Btu/kWh"}), "plants.heat_rate", 0.0065),
-        (unit_row(PLANTS, own_units("thermal")), "plants.capex", 2.5),
-        (unit_column(PLANTS, {"gas": "M$/MW"}, "Capex unit"), "plants.capex", 2500),
-        (edited("CapWind.csv", "capacity", "capacity (GW)"), "wind.sites.max_capacity", 700_000),
+        (edited("Import_Prices.csv", "price", "price ($/kWh)"), "imports_price", 35500),
+        (edited(PLANTS, "Capex", "Capex [USD/MW]"), "thermal.capex", 0.0025),
+        (edited(PLANTS, "FOM", "FOM (2022$/MW-yr)"), "thermal.fom", 0.00003),
+        (edited(PLANTS, "Lifetime", "Lifetime (months)"), "thermal.lifetime", 2.5),
+        (edited(PLANTS, "FuelCost", "FuelCost_USD_per_GJ"), "thermal.fuel_cost", 4.25 * 1.055056),
+        (unit_row(PLANTS, {"HeatRate": "Btu/kWh"}), "thermal.heat_rate", 0.0065),
+        (unit_row(PLANTS, own_units("thermal")), "thermal.capex", 2.5),
+        (unit_column(PLANTS, {"gas": "M$/MW"}, "Capex unit"), "thermal.capex", 2500),
+        (edited("CapWind.csv", "capacity", "capacity (GW)"), "wind.max_capacity", 700_000),
         (unit_column(STORAGE, {"E_Capex": "USD/MWh"}), "storage.energy_capex", 0.0003),
         (unit_column(STORAGE, own_units("storage"), ""), "storage.efficiency", 0.81),
         (edited(STORAGE, "Eff,0.81,0.49", "Eff (%),81,49%"), "storage.efficiency", 0.81),
@@ -71,9 +69,10 @@ def own_units(key):
 )
 def test_converted(tmp_path, files, where, value):
     found = case_of(tmp_path, files).areas[0]
-    for name in where.split("."):
-        found = attrgetter(name)(found)
-        found = found[0] if hasattr(found, "__len__") else found
+    key, *attributes = where.split(".")
+    found = ({"load": found.load} | found.series | found.assets)[key][0]
+    found = getattr(found, attributes[0]) if attributes else found
+    found = found[0] if hasattr(found, "__len__") else found
     assert found == pytest.approx(value, rel=1e-6)
 
 
@@ -109,4 +108,4 @@ def test_refused(tmp_path, files, words):
 
 def test_an_id_may_end_like_a_unit(tmp_path):
     files = edited("CapWind.csv", "w1", "Ridge (W)") | edited("CFWind.csv", "w1", "Ridge (W)")
-    assert case_of(tmp_path, files).areas[0].wind.capacity_factors[0, 0] == 0.6
+    assert case_of(tmp_path, files).areas[0].assets["wind"][0].profile[0] == 0.6

@@ -198,10 +198,10 @@ def nuclear(start, rows=48, row="{t},{v}"):
 def test_files_are_lined_up_and_stay_so_as_frames(opened, text, first, words):
     load = series("time,Load", "{t}Z,{v}")
     source = opened(load, Nucl_hourly=text)
-    assert list(source.area.nuclear) == list(range(first, first + 48))
+    assert list(source.area.series["nuclear"]) == list(range(first, first + 48))
     assert words in source.said and bool(words) == bool(source.said)
     again = through_frames(opened(load, open_horizon=True, Nucl_hourly=text))
-    assert list(again.nuclear) == list(source.area.nuclear)
+    assert list(again.series["nuclear"]) == list(source.area.series["nuclear"])
 
 
 def through_frames(source, n_hours=None):
@@ -217,7 +217,7 @@ def test_a_file_that_starts_after_the_load_is_refused(opened):
 def test_29_february(opened):
     leap, plain = datetime(2020, 2, 28), datetime(2019, 2, 28)
     source = opened(series("time,Load", start=plain), Nucl_hourly=nuclear(leap, 72))
-    assert list(source.area.nuclear) == [*range(100, 124), *range(148, 172)]
+    assert list(source.area.series["nuclear"]) == [*range(100, 124), *range(148, 172)]
     source = opened(series("time,Load", start=leap), Nucl_hourly=nuclear(plain))
     assert "a day apart from hour 25" in source.said
     assert source.hourly("load").has_leap_day
@@ -243,7 +243,7 @@ def test_an_open_horizon_leaves_lengths_for_later(opened):
 )
 def test_profiles(opened, header, row):
     source = opened(hourly(Load=[1] * 48), CapSolar=SITE, CFSolar=series(header, row))
-    assert source.area.solar.capacity_factors[:, 0] == pytest.approx([v / 1000 for v in range(100, 148)])
+    assert source.area.assets["solar"][0].profile == pytest.approx([v / 1000 for v in range(100, 148)])
 
 
 def test_profiles_of_no_site_are_an_error(opened):

@@ -100,6 +100,6 @@ def test_the_index_of_a_frame_counts(small):
         data["load_data"] = given
         [area] = initialize_model(data)._sdom_run["system"].case.areas
         assert area.load.tolist() == LOAD
-        assert [each.id for each in (*area.solar.sites, *area.plants)] == ["101", "102", "gas"]
+        assert [each.id for each in (*area.assets["solar"], *area.assets["thermal"])] == ["101", "102", "gas"]
     with pytest.raises(InputError, match="Give a DataFrame"):
         initialize_model(data | {"load_data": LOAD})

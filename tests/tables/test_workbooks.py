@@ -86,7 +86,7 @@ def test_the_format_of_an_hourly_column_counts_once(tmp_path, root, header, numb
     for cell in book.active["B"]:
         cell.number_format = number_format
     area = read_with(tmp_path, root, book)[0]
-    assert (area.wind.capacity_factors if root == "CFWind" else area.load).max() == expected
+    assert (area.assets["wind"][0].profile if root == "CFWind" else area.load).max() == expected
 
 
 @pytest.mark.parametrize(
@@ -134,6 +134,6 @@ def test_merged_and_hidden_cells_and_other_sheets(tmp_path):
     book.active.row_dimensions[15].hidden = book.active.column_dimensions["C"].hidden = True
     book.copy_worksheet(book.active).sheet_state = "hidden"
     area, warnings = read_with(tmp_path, "StorageData", book)
-    assert [store.max_energy for store in area.storage] == [100, 100]
+    assert [store.max_energy for store in area.assets["storage"]] == [100, 100]
     for words in ("rows are read like the others: 15", "like the others: C", "the sheet Sheet Copy"):
         assert words in warnings

@@ -66,9 +66,17 @@ class Audit:
             - system.get("Unserved Load (MW)", 0)
             + system["Storage Charge/Discharge (MW)"] * (self.formulations.get("target") != "load")
         ).sum()
-        self.at_most(unclean, (1 - self.scalars["GenMix_Target"]) * served, self.hours)
+        target, lost = self.scalars["GenMix_Target"], np.sum(self.lost)
+        if target == 0:  # exports are within the clean output
+            made = system[[name for name in system if name.endswith("Generation (MW)")]].sum(axis=None)
+            clean = made - self.unclean - np.sum(system.get("Spilled Output (MW)", 0))
+            self.at_most(system["Exports (MW)"].sum(), clean, self.hours)
+        elif target != "none":
+            self.at_most(unclean, (1 - target) * served, self.hours)
         if served > self.slack * self.hours:
-            np.testing.assert_allclose(self.record["clean_share"], 1 - unclean / served, atol=1e-6)
+            np.testing.assert_allclose(
+                self.record["clean_share"], max(1 - unclean / (served + lost), 0), atol=1e-6
+            )
         self.equal(self.supply(system) - self.lost, system["Load (MW)"])
         self.at_most(
             self.weight * self.emitted, self.scalars.get("CO2_Cap", np.inf), self.weight * self.hours
@@ -234,10 +242,13 @@ class Audit:
         self.emitted += self.scalars.get("Imports_CO2_Rate", 0) * rows["Imports (MW)"].sum()
         if formulations.get("demand_charges") == "monthly":
             months = pd.date_range("2001-01-01", periods=self.hours, freq="h").month
+            days = pd.Series(months).value_counts().sort_index() / 24
+            covered = days / [pd.Period(f"2001-{month}").days_in_month for month in days.index]
+            weights = 12 * covered / covered.sum() if self.config["annualize"] else 1
             for root in ("fixed_dem_charges", "var_dem_charges"):
                 cost += (
-                    self.weight * (rows["Imports (MW)"] * self.series(root, area)).groupby(months).max().sum()
-                )
+                    weights * (rows["Imports (MW)"] * self.series(root, area)).groupby(months).max()
+                ).sum()
         if formulations["imports"] == "net_load":
             self.at_most(rows["Imports (MW)"], rows["Load (MW)"])
         if formulations["imports"] == formulations["exports"] == "net_load":

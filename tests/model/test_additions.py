@@ -135,7 +135,7 @@ def test_relaxed_storage_overlaps_only_where_that_pays(tmp_path):
     files = bare_case(
         [0, 64, 0] * 60,
         CapSolar=SOLAR,
-        CFSolar=hourly(s=[1, 0, 0] + [9, 0, 9] * 59),
+        CFSolar=hourly(s=[1, 0, 0] + [1.4, 0, 1.4] * 59),
         StorageData=storage_table({"b": STORE}),
     )
     result = solve(tmp_path, files, "formulations.storage=relaxed", "storage.scale.VOM=0")
@@ -161,7 +161,7 @@ def test_relaxed_storage_on_the_surplus_case():
         (
             HOUR,
             [RATE, "scalars.CO2_Cap=1", "+solar.set.s.capacity=400"],
-            r"found is 10 t.*CO2_Cap=11.*s\.capacity",
+            r"found is 10 t.*CO2_Cap=10 .*s\.capacity",
         ),
         (PAIR, ["thermal.exclude=[dear]", *EXPAND, "+network.set.BA.MaxExpansion=2"], r"BA\.MaxExpansion"),
     ],

@@ -95,6 +95,7 @@ def test_prices_with_the_binaries_fixed(tmp_path):
 def test_no_prices_are_blank_and_said_so(small, monkeypatch):
     offer = Search.offer
     monkeypatch.setattr(Search, "offer", lambda search, x, y=None: offer(search, x))
+    monkeypatch.setattr(Search, "price", lambda search: None)  # as when the time is up
     result = run(small, "report.enabled=true")
     assert np.isnan(prices(result)).all()
     assert result.record["clean_target_marginal_cost"] is None

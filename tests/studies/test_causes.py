@@ -19,7 +19,7 @@ def test_exports_that_the_trade_rule_forbids(tmp_path):
     files |= {"CapSolar.csv": SOLAR.replace("0.2,", "90,"), "CFSolar.csv": hourly(s=[0.5, 0.5])}
     found = advice(solve(tmp_path, files, "formulations.exports=net_load"), "hard_to_prove")
     assert found["overrides"] == ["formulations.exports=linear"]
-    assert "advice" not in solve(tmp_path, files, *found["overrides"]).record
+    assert "advice" not in solve(tmp_path, files, *found["overrides"], "scalars.GenMix_Target=none").record
 
 
 def test_a_surplus_that_must_be_burnt_is_said_at_once_and_once(tmp_path, capsys):

@@ -155,7 +155,7 @@ def test_ctrl_c_keeps_the_starts_that_are_done(tmp_path, monkeypatch):
             raise KeyboardInterrupt
         return solve(self, start, stored)
 
-    monkeypatch.setattr(outages, "_BATCH", 2)
+    monkeypatch.setattr("sdom_run.studies.outages.starts._BATCH", 2)
     monkeypatch.setattr(Starts, "solve", interrupted)
     result = backed_up(tmp_path, [40] * 6)
     assert result.status == "interrupted"

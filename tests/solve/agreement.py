@@ -13,11 +13,11 @@ from tests.random_cases import random_case
 SECONDS = 20  # some of these cases are hard MIPs; a stopped solve still has a plan and a bound to compare
 
 
-def compare(seed, folder):
+def compare(seed, folder, hours=None):
     """Raises AssertionError if the routes disagree. Returns the fast route's solution."""
     files, overrides = random_case(
         seed,
-        hours=192 + 24 * (seed % 9),
+        hours=hours or 192 + 24 * (seed % 9),
         trade_rule=seed % 5 == 0,
         areas=1 + (seed % 7 == 0),
         additions=seed % 2 == 1,

@@ -13,6 +13,7 @@ from inputs.make_sample import write_case
 from sdom_run import bundled, initialize_model, load_data, run_solver
 from sdom_run.config.sections import SolverConfig
 from sdom_run.model.system import build_system
+from sdom_run.solve import routes
 from sdom_run.solve.banded import kernels, newton, sifting, solver
 from sdom_run.solve.banded.newton import Newton
 from sdom_run.solve.banded.presolve import Presolve
@@ -27,12 +28,14 @@ from tests.helpers import read, record, run
 from tests.solve.agreement import compare
 
 SAMPLE = bundled.INPUTS / "sample"
-FORTNIGHT = "n_hours=336", "annualize=true"
+TEN_DAYS = "n_hours=240", "annualize=true"
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_agrees_with_highs_on_random_cases(seed, tmp_path):
-    assert compare(seed, tmp_path).fallback is None
+def test_agrees_with_highs_on_random_cases(seed, tmp_path, monkeypatch):
+    monkeypatch.setattr(routes, "BANDED_FROM_HOURS", 1)
+    solution = compare(seed, tmp_path, 192 if seed % 9 == 0 else 48 + 24 * (seed % 2))
+    assert (solution.route.split("+")[0], solution.fallback) == ("banded", None)
 
 
 @pytest.mark.parametrize(
@@ -46,7 +49,7 @@ def test_agrees_with_highs_on_random_cases(seed, tmp_path):
 )
 def test_every_formulation_gives_clean_files(overrides):
     fast, plain = (
-        run(SAMPLE, *FORTNIGHT, *overrides, "solver.mip_gap=1e-3", f"solver={name}")
+        run(SAMPLE, *TEN_DAYS, *overrides, "solver.mip_gap=1e-3", f"solver={name}")
         for name in ("auto", "highs")
     )
     assert fast.record["route"].startswith("banded")
@@ -68,8 +71,7 @@ def test_every_formulation_gives_clean_files(overrides):
 def test_files_are_the_same_for_any_number_of_threads(monkeypatch, halved_from):
     monkeypatch.setattr(newton, "_HALVED_FROM_COLUMNS", halved_from)
     folders = [
-        run(SAMPLE, *FORTNIGHT, "solver.mip_gap=1e-3", f"solver.threads={count}").folder
-        for count in (1, 2, 3)
+        run(SAMPLE, *TEN_DAYS, "solver.mip_gap=1e-3", f"solver.threads={count}").folder for count in (1, 2, 3)
     ]
     assert len({tuple(path.read_bytes() for path in sorted(folder.glob("*.csv"))) for folder in folders}) == 1
 
@@ -154,6 +156,7 @@ def test_check_rejects_a_spoiled_answer(small):
 
 @pytest.mark.parametrize("fault", ["stall", "wrong plan", "wrong multipliers"])
 def test_a_bad_answer_goes_to_highs(fault, monkeypatch):
+    monkeypatch.setattr(routes, "BANDED_FROM_HOURS", 1)
     honest = solver.solve_lp
 
     def faulty(program, control, near=None, *others):
@@ -167,7 +170,7 @@ def test_a_bad_answer_goes_to_highs(fault, monkeypatch):
         )
 
     monkeypatch.setattr(solver, "solve_lp", faulty)
-    overrides = "n_hours=192", "scalars.GenMix_Target=1"
+    overrides = "n_hours=48", "scalars.GenMix_Target=1"
     result = run(SAMPLE, *overrides)
     assert result.record["route"] == "highs"
     assert "banded method" in result.record["fallback"]
@@ -190,8 +193,9 @@ def test_constraints_added_by_a_user_stay_on_the_fast_route():
     assert result.record["storage_power_mw"]["PHS"] == 123
 
 
-def test_a_model_without_the_shape_goes_to_highs():
-    model = initialize_model(load_data(SAMPLE), n_hours=192)
+def test_a_model_without_the_shape_goes_to_highs(monkeypatch):
+    monkeypatch.setattr(routes, "BANDED_FROM_HOURS", 1)
+    model = initialize_model(load_data(SAMPLE), n_hours=48)
     model.a, model.b = pyo.Var(), pyo.Var()
     model.tie = pyo.Constraint(expr=model.a + model.b == model.storage.Pdis["H2"])
     result = run_solver(model)

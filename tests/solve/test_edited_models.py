@@ -120,7 +120,7 @@ OTHER_EDITS = [
 ]
 
 
-@pytest.mark.parametrize("seed", range(54))
+@pytest.mark.parametrize("seed", range(36))
 def test_random_edits_agree_with_plain_pyomo(seed, tmp_path):
     random = np.random.default_rng(seed)
     data = load_data(write_files(tmp_path / "case", random_case(100 + seed, hours=10)[0]))

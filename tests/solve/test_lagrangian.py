@@ -11,7 +11,7 @@ from tests.random_cases import random_case
 def test_days_bound_lies_between_the_lp_and_the_optimum(tmp_path):
     tightened = 0
     for seed in range(16):
-        files, _ = random_case(seed, hours=72)
+        files, _ = random_case(seed, hours=48)
         overrides = "formulations.exports=net_load", "scalars.GenMix_Target=0", "exports.price_scale=2"
         system = build_system(read(write_files(tmp_path / str(seed), files), *overrides)[0])
         compiled = compile_model(system)

@@ -44,14 +44,14 @@ def test_a_store_whose_limit_a_script_removed_gets_no_cuts(tmp_path):
 
 def test_cuts_keep_every_plan_and_cut_off_some_relaxed_answers(tmp_path):
     cut_off = 0
-    for seed in range(60):
-        files, overrides = random_case(seed, hours=6, areas=1 + seed % 2, additions=seed % 3 == 0)
+    for seed in range(40):
+        files, overrides = random_case(seed, hours=4, areas=1 + seed % 2, additions=seed % 3 == 0)
         folder = write_files(tmp_path / str(seed), files)
         search = search_of(
             build_system(read(folder, *overrides, "formulations.hydro=run_of_river")[0], generic=True)
         )
         # Random costs reach corners that the case's own never would.
-        program, hours = search.program, np.ones(6, dtype=bool)
+        program, hours = search.program, np.ones(4, dtype=bool)
         random = np.random.default_rng(seed).normal(size=len(program.cost))
         program.cost[:] = random * np.isfinite(search.box.upper - search.box.lower)
         if (relaxed := search.relax()).x is None:

@@ -1,6 +1,7 @@
 """Bounds, statuses and sizes say what is so, whichever solver and options are used."""
 
 import shutil
+from contextlib import chdir
 
 import pytest
 
@@ -9,6 +10,7 @@ from tests.audit import audit
 from tests.helpers import (
     BATTERY,
     PLANT_HEADER,
+    SMALL,
     bare_case,
     hourly,
     needs_cbc,
@@ -23,6 +25,12 @@ needs_glpk = pytest.mark.skipif(not shutil.which("glpsol"), reason="GLPK is not 
 HARD = "scalars.AlphaNuclear=9.3", "n_hours=7"  # storage must burn a surplus
 
 
+@pytest.fixture(scope="module")
+def optimum(tmp_path_factory):
+    with chdir(folder := tmp_path_factory.mktemp("optimum")):
+        return run(write_files(folder / "case", SMALL), *HARD).total_cost
+
+
 @pytest.mark.parametrize(
     ("solver", "option"),
     [
@@ -32,8 +40,7 @@ HARD = "scalars.AlphaNuclear=9.3", "n_hours=7"  # storage must burn a surplus
         pytest.param("glpk", "mipgap", marks=needs_glpk),
     ],
 )
-def test_a_loose_gap_gives_a_true_bound(small, solver, option):
-    optimum = run(small, *HARD).total_cost
+def test_a_loose_gap_gives_a_true_bound(small, optimum, solver, option):
     for loose in (f"+solver.options.{option}=0.9", "solver.mip_gap=0.3"):
         result = run(small, *HARD, f"solver={solver}", loose)
         assert result.status == "optimal"

@@ -6,8 +6,8 @@ from sdom_run.arrays import Array
 from sdom_run.model.system import COPPER_PLATE, System
 from sdom_run.model.terms import SERVED
 from sdom_run.records import Record
-from sdom_run.solve.compile import Compiled
-from sdom_run.solve.search import Plan
+from sdom_run.solve.compile import CompiledModel
+from sdom_run.solve.either_or.state import Incumbent
 from sdom_run.wording import percent, quantity
 
 Advice = Record  # its kind, message and overrides
@@ -26,7 +26,7 @@ _CAUSES = {
 class _Prices:
     """What the multipliers say a MWh burnt would gain, and why."""
 
-    def __init__(self, system: System, compiled: Compiled, y: Array) -> None:
+    def __init__(self, system: System, compiled: CompiledModel, y: Array) -> None:
         case, target = system.case, system.model.component("GenMix_Share")
         self._system, self._compiled, weight = system, compiled, case.operating_weight
         self._prices = {area: y[compiled.rows(row)] / weight for area, row in system.balances.items()}
@@ -53,10 +53,12 @@ class _Prices:
         return {cause: float(amounts[own].sum()) for cause, own in hours.items()}
 
 
-def why_hard(system: System, compiled: Compiled, x: Array, y: Array, plan: Plan | None) -> Advice | None:
+def why_hard(
+    system: System, compiled: CompiledModel, x: Array, y: Array, plan: Incumbent | None
+) -> Advice | None:
     """Why breaking a rule pays. ``x`` and ``y`` are the optimum without the rules."""
     rules, prices, amounts = compiled.rules, _Prices(system, compiled, y), dict.fromkeys(_CAUSES, 0.0)
-    worth = rules.breach(x)
+    worth = rules.violation(x)
     if plan and plan.y is not None:  # what the plan would give to be let off each rule
         pressure = np.sign(rules.weight) * -compiled.program.reduced_costs(plan.y)[rules.column]
         worth = worth * np.bincount(rules.rule, np.maximum(pressure, 0), len(rules))
@@ -70,7 +72,7 @@ def why_hard(system: System, compiled: Compiled, x: Array, y: Array, plan: Plan 
     return _advice(system, amounts, "hard_to_prove", "Breaking an either/or rule pays, which slows the proof")
 
 
-def why_wasteful(system: System, compiled: Compiled, plan: Plan) -> Advice | None:
+def why_wasteful(system: System, compiled: CompiledModel, plan: Incumbent) -> Advice | None:
     """Why the plan wastes energy, as storage does that discharges when energy is worth less than nothing."""
     if plan.y is None:
         return None
@@ -94,7 +96,7 @@ def why_wasteful(system: System, compiled: Compiled, plan: Plan) -> Advice | Non
     return _advice(system, amounts, "waste", opening)
 
 
-def why_no_exports(system: System, compiled: Compiled, plan: Plan) -> Advice | None:
+def why_no_exports(system: System, compiled: CompiledModel, plan: Incumbent) -> Advice | None:
     """Whether a target of 0 holds exports back: as in `sdom`, it keeps them within the clean output."""
     rows = compiled.rows(system.model.component("GenMix_Share"))
     if plan.y is None or not len(rows) or system.model.GenMix_Target.value:

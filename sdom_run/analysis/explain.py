@@ -13,9 +13,9 @@ from sdom_run.model.terms import STORE_ROLES
 from sdom_run.records import Record
 from sdom_run.solve.bounds import split_signs
 from sdom_run.solve.check import TOLERANCE
-from sdom_run.solve.compile import Compiled
+from sdom_run.solve.compile import CompiledModel
 from sdom_run.solve.control import Progress
-from sdom_run.solve.elastic import Elastic, Slack
+from sdom_run.solve.elastic import ElasticProgram, ElasticSolution
 from sdom_run.solve.program import Program
 from sdom_run.wording import quantity, rounded, size_unit
 
@@ -28,13 +28,15 @@ _SHARE_STEPS = 6
 _NO_TARGET = "scalars.GenMix_Target=none"
 
 
-def explain(system: System, compiled: Compiled, settings: SolverConfig, progress: Progress) -> list[Reason]:
+def explain(
+    system: System, compiled: CompiledModel, settings: SolverConfig, progress: Progress
+) -> list[Reason]:
     """The reasons why the program has no solution, each with its remedy."""
     progress("finding out why there is no plan", None)
     balances = {area: compiled.rows(balance) for area, balance in system.balances.items()}
     target = compiled.rows(system.model.component("GenMix_Share"))
     cap, soft = compiled.rows(system.model.component("CO2_Limit")), np.concatenate(list(balances.values()))
-    elastic = Elastic(compiled, soft, np.concatenate([target, cap]), settings)
+    elastic = ElasticProgram(compiled, soft, np.concatenate([target, cap]), settings)
     unclean, served = (
         compiled.linear(each) for each in (system.model.unclean_energy, system.model.served_energy)
     )
@@ -75,7 +77,7 @@ def explain(system: System, compiled: Compiled, settings: SolverConfig, progress
     if len(cap) and (not len(target) or allowed == 1 or excess[0] @ slack.x + excess[1] <= rounding):
         tonnes = compiled.linear(system.model.emissions)
         scale = float(np.abs(tonnes[0]).max()) or 1.0
-        if cleanest := Elastic(compiled, soft[:0], cap, settings).minimise(tonnes[0] / scale, 0):
+        if cleanest := ElasticProgram(compiled, soft[:0], cap, settings).minimise(tonnes[0] / scale, 0):
             least = float(tonnes[0] @ cleanest.x + tonnes[1])
             return _with_limits(
                 [_unreachable_cap(system.case.scalars["CO2_Cap"], least)], system, compiled, cleanest
@@ -106,7 +108,9 @@ def explain(system: System, compiled: Compiled, settings: SolverConfig, progress
     return _with_limits([_unreachable_target(1 - allowed, 1 - least, settled)], system, compiled, first)
 
 
-def _remedy(kind: str, system: System, compiled: Compiled, slack: Slack, message: str) -> Reason:
+def _remedy(
+    kind: str, system: System, compiled: CompiledModel, slack: ElasticSolution, message: str
+) -> Reason:
     """The message with what to do about an imbalance, and the overrides that let it stand."""
     case, short = system.case, slack.short.reshape(len(system.balances), -1).sum(axis=1)
     # On a copper plate, the shortfall may fall in any area.
@@ -121,7 +125,9 @@ def _remedy(kind: str, system: System, compiled: Compiled, slack: Slack, message
     return {"message": f"{message} {advice}", "overrides": overrides}
 
 
-def _with_limits(reasons: list[Reason], system: System, compiled: Compiled, slack: Slack) -> list[Reason]:
+def _with_limits(
+    reasons: list[Reason], system: System, compiled: CompiledModel, slack: ElasticSolution
+) -> list[Reason]:
     """Adds the limits that the relaxed plan presses against, with the ways to lift them."""
     columns, fixed = compiled.reader.columns, system.case.sizes_are_fixed
     pressed = [build for _, build in system.builds if build.limit and slack.columns[columns(build.variable)]]

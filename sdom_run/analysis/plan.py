@@ -12,11 +12,11 @@ from sdom_run.inputs.assemble import check_feasible
 from sdom_run.model.system import System
 from sdom_run.results.collect import collect
 from sdom_run.results.result import Result
-from sdom_run.solve.compile import Compiled
+from sdom_run.solve.compile import CompiledModel
 from sdom_run.solve.control import Control, Progress, log, no_progress
-from sdom_run.solve.program import Answer
-from sdom_run.solve.search import Plan
-from sdom_run.solve.solve import OWN_ROUTES, Solution, solve, usable_cores
+from sdom_run.solve.either_or.state import Incumbent
+from sdom_run.solve.program import RawSolution
+from sdom_run.solve.solve import BUILT_IN_SOLVERS, Solution, solve, usable_cores
 
 
 def plan(
@@ -29,7 +29,7 @@ def plan(
     """Solves the model. ``warn`` gets the warnings that should not wait; the result has them too."""
     advice: list[Advice] = []
 
-    def on_hard(compiled: Compiled, relaxed: Answer, first: Plan | None) -> None:
+    def on_hard(compiled: CompiledModel, relaxed: RawSolution, first: Incumbent | None) -> None:
         assert relaxed.x is not None and relaxed.y is not None
         if found := why_hard(system, compiled, relaxed.x, relaxed.y, first):
             advice.append(found)
@@ -42,7 +42,7 @@ def plan(
     started = time.perf_counter()
     result = collect(system, solution, case_name)
     if "years" in result.tables:
-        own = settings if settings.name in OWN_ROUTES else SolverConfig(time_limit=settings.time_limit)
+        own = settings if settings.name in BUILT_IN_SOLVERS else SolverConfig(time_limit=settings.time_limit)
         control = Control(own, settings.threads or usable_cores(), progress, solution.status == "interrupted")
         add_sizing_years(result, system, solution, control)
     if advice and solution.status != "infeasible":

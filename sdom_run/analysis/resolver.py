@@ -11,9 +11,9 @@ from sdom_run.inputs.case import AssetKey, Case, Design, SizeKey
 from sdom_run.model.system import System
 from sdom_run.model.terms import Build
 from sdom_run.solve.control import Control, Progress, log
+from sdom_run.solve.either_or.search import Search
 from sdom_run.solve.program import Program
-from sdom_run.solve.search import Search
-from sdom_run.solve.solve import OWN_ROUTES, Solution, dispatch_columns, usable_cores
+from sdom_run.solve.solve import BUILT_IN_SOLVERS, Solution, dispatch_columns, usable_cores
 
 _LEAST_SECONDS = 10.0  # that a solve may spend on the either/or rules
 
@@ -31,9 +31,9 @@ class Resolver:
         assert solution.plan
         self.system, self.compiled, self.plan = system, solution.compiled, solution.plan
         self.program = solution.program or solution.compiled.program
-        own = settings if settings.name in OWN_ROUTES else replace(settings, name="auto", options={})
+        own = settings if settings.name in BUILT_IN_SOLVERS else replace(settings, name="auto", options={})
         self.control = Control(own, settings.threads or usable_cores(), progress)
-        self._inner, self.warnings = solution.inner, list[str]()
+        self._inner, self.warnings = solution.warm_start, list[str]()
         self._patience = max(_LEAST_SECONDS, solution.seconds["solve"])
 
     def columns(self, name: str, measure: str | None = None) -> Indices:
@@ -94,7 +94,7 @@ class Resolver:
             raise KeyboardInterrupt
         if search.stopped and not search.proven and search.control.seconds_left() > 1:
             raise SolverLimitError
-        if search.best:
+        if search.incumbent:
             search.trim(dispatch_columns(self.system, self.compiled, len(program.cost)))
         return search
 

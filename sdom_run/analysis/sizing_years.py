@@ -8,8 +8,8 @@ from scipy import sparse
 from sdom_run.arrays import Array
 from sdom_run.model.system import System
 from sdom_run.results.result import Result
+from sdom_run.solve.back_end import LpBackEnd
 from sdom_run.solve.control import Control
-from sdom_run.solve.routes import Router
 from sdom_run.solve.solve import Solution
 
 _SETS_SIZES = 1.5  # times an even share of what the sizes earn
@@ -51,9 +51,9 @@ def add_sizing_years(result: Result, system: System, solution: Solution, control
         rows = sparse.diags_array(_NUDGE * (setting[year] & (hour >= 0)))
         nudged = replace(program, matrix=program.matrix + rows @ program.matrix @ sparse.diags_array(is_size))
         nudged = compiled.rules.impose(
-            nudged, compiled.rules.nearest_sides(plan.x, program.reduced_costs(plan.y))
+            nudged, compiled.rules.nearest_modes(plan.x, program.reduced_costs(plan.y))
         )
-        y = Router(case.hours, control).solve(nudged, start=solution.inner).y
+        y = LpBackEnd(case.hours, control).solve(nudged, start=solution.warm_start).y
         if y is None or (shares(y) < (1 - _SAME_SHARE) * share)[setting].any():
             share, setting = np.full(len(share), np.nan), np.zeros(len(share), dtype=bool)
             why = "it could not be checked that they are unique" if y is None else "several years tie"

@@ -7,7 +7,7 @@ import numpy as np
 
 from sdom_run.analysis.resolver import Resolver
 from sdom_run.arrays import Array
-from sdom_run.solve.cleanup import on_priced_face
+from sdom_run.solve.cleanup import optimal_face
 from sdom_run.solve.program import Program
 
 _SAME_COST = 1e-7
@@ -54,17 +54,22 @@ def _best_among_optima(
     most = program.objective(x) + _SAME_COST * max(float(np.abs(program.cost) @ np.abs(x)), program.unit())
     capped = program.with_rows([program.cost], np.array([-np.inf]), np.array([most - program.offset]))
     # The prices say which limits every optimum presses on. A row for the cost is far slower.
-    for optima in ([] if y is None else [on_priced_face(program, x, y)]) + [capped]:
+    for optima in ([] if y is None else [optimal_face(program, x, y)]) + [capped]:
         asked = replace(optima, cost=cost, offset=-program.unit())
         search = resolver.solve(asked, _STAGE, 1e-6, x, warm=False)
         if (
-            search.best
+            search.incumbent
             and search.gap is not None
-            and program.objective(search.best.x) <= most + (_SAME_COST * abs(most) if optima is capped else 0)
+            and program.objective(search.incumbent.x)
+            <= most + (_SAME_COST * abs(most) if optima is capped else 0)
         ):
             if search.gap > 1e-3:
                 resolver.warn("Either/or rules left the choice of dispatch unproven; the best found is used.")
-            return asked, search.best.x, search.relaxed_y if search.best.y is None else search.best.y
+            return (
+                asked,
+                search.incumbent.x,
+                search.relaxed_y if search.incumbent.y is None else search.incumbent.y,
+            )
     resolver.warn(
         "No choice among the cheapest dispatches could be made, so another solver's figures may differ."
     )

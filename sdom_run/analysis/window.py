@@ -9,7 +9,7 @@ from sdom_run.arrays import Array, Indices
 from sdom_run.errors import ConfigError
 from sdom_run.inputs.case import Case
 from sdom_run.model.system import System, build_system
-from sdom_run.solve.compile import Compiled, compile_model
+from sdom_run.solve.compile import CompiledModel, compile_model
 from sdom_run.solve.program import SPANNING
 from sdom_run.solve.repeat import Repeater
 
@@ -67,7 +67,7 @@ def hourly_block(case: Case) -> HourlyBlock:
     )
 
 
-def _refuse_other_rows(system: System, compiled: Compiled, row_hour: Indices) -> None:
+def _refuse_other_rows(system: System, compiled: CompiledModel, row_hour: Indices) -> None:
     program, known = compiled.program, row_hour >= 0
     for constraint in (each for terms in system.terms.values() for each in terms.long_run):
         known[compiled.rows(constraint)] = True
@@ -82,7 +82,7 @@ def _refuse_other_rows(system: System, compiled: Compiled, row_hour: Indices) ->
             raise cannot_handle(_name(system, compiled, rows[0]), "it holds in some hours only")
 
 
-def _name(system: System, compiled: Compiled, row: int) -> str:
+def _name(system: System, compiled: CompiledModel, row: int) -> str:
     ranges = compiled.reader.row_ranges
     return next(each.name for each in system.model.component_objects() if row in ranges.get(id(each), ()))
 

@@ -26,7 +26,7 @@ from sdom_run.runs.folders import refuse_names, taken
 from sdom_run.runs.logs import log_to, logged, unwritable
 from sdom_run.runs.reading import case_name, folders_of, moved, read_inputs
 from sdom_run.solve.control import Progress, no_progress, transcript
-from sdom_run.solve.solve import OWN_ROUTES, Solution, check_solver, usable_cores
+from sdom_run.solve.solve import BUILT_IN_SOLVERS, Solution, check_solver, usable_cores
 
 log = logging.getLogger("sdom_run")
 
@@ -126,7 +126,7 @@ class _Run:
         files.write_atomically(job.folder / files.CONFIG, to_yaml(self.config))
         check_feasible(case)
         with self._stage("build", "building the model"):
-            system = build_system(case, generic=settings.name in OWN_ROUTES)
+            system = build_system(case, generic=settings.name in BUILT_IN_SOLVERS)
         result, solution = plan(system, settings, self.name, self.progress, self._warn)
         self.seconds |= {stage: round(seconds, 3) for stage, seconds in solution.seconds.items()}
         with self._stage("write", "writing results" if result else None):

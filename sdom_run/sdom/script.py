@@ -204,7 +204,7 @@ def _load_extras(model: Model, solution: Solution) -> None:
     """What any Pyomo solver leaves in a model: the binaries, and the duals if it has a suffix for them."""
     assert solution.plan
     if len(rules := solution.compiled.rules):
-        sides = rules.nearest_sides(solution.plan.x).reshape(-1, len(model.h)).tolist()
+        sides = rules.nearest_modes(solution.plan.x).reshape(-1, len(model.h)).tolist()
         for (rule, hour), side in model.either_or.side.items():
             side.set_value(sides[rule][hour - 1])
     suffix = model.component("dual")

@@ -27,7 +27,7 @@ def worst_violation(program: Program, rules: Rules, x: Array) -> float:
         rows / (floor + abs(program.matrix) @ np.abs(x)),
         columns / (floor + np.abs(x)),
         np.abs(x - np.round(x))[program.integer],
-        rules.breach(x) / floor,
+        rules.violation(x) / floor,
     )
     return max(float(each.max(initial=0)) for each in violations) + 0.0
 

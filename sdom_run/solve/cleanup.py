@@ -26,7 +26,7 @@ def on_face(program: Program, x: Array, tolerance: float) -> Program:
     return replace(program, lower=lower, upper=upper)
 
 
-def on_priced_face(program: Program, x: Array, y: Array) -> Program:
+def optimal_face(program: Program, x: Array, y: Array) -> Program:
     """The optimal face: each bound and row with a non-zero multiplier is held where ``x`` has it.
 
     They are held at the values of ``x`` and not at their limits, so that rounding cannot leave it empty.

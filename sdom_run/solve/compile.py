@@ -20,7 +20,7 @@ _TYPICAL_COST = 2.0**13  # of the dearest column
 
 
 @dataclass
-class Compiled:
+class CompiledModel:
     """A model in matrix form, with its either/or rules and the map from Pyomo's components to it."""
 
     program: Program
@@ -37,7 +37,7 @@ class Compiled:
         return self.reader.linear(expression)
 
 
-def compile_model(system: System) -> Compiled:
+def compile_model(system: System) -> CompiledModel:
     """Puts a model in matrix form. The rules' binaries are left out, unless a script changed or used them."""
     model, rules = system.model, system.rules
     if generic := generic_of(model):
@@ -55,12 +55,12 @@ def compile_model(system: System) -> Compiled:
         raise unsupported("a constraint uses a variable that is not part of the model") from None
 
 
-def _compile(system: System, reader: Repeater | Walker, rules: list[EitherOr]) -> Compiled:
+def _compile(system: System, reader: Repeater | Walker, rules: list[EitherOr]) -> CompiledModel:
     program = reader.program()
     scale = float(system.objective.sense)
     if not system.minimises_cost and program.cost.any():  # tolerances suit dollars
         scale *= 2.0 ** round(np.log2(_TYPICAL_COST / np.abs(program.cost).max()))  # which loses no digit
-    return Compiled(
+    return CompiledModel(
         replace(program, cost=scale * program.cost, offset=float(scale * program.offset)),
         on_columns(rules, reader, system.case.hours),
         reader,
@@ -83,7 +83,7 @@ def on_columns(rules: list[EitherOr], reader: Repeater | Walker, hours: int) -> 
     )
 
 
-def _within_reach(compiled: Compiled, rules: list[EitherOr]) -> Compiled | None:
+def _within_reach(compiled: CompiledModel, rules: list[EitherOr]) -> CompiledModel | None:
     """Adds the limits that the big-Ms put on widened variables. None if the rules cannot say the same."""
     if not rules:
         return compiled

@@ -10,9 +10,9 @@ from sdom_run.arrays import Array, Indices, Mask
 from sdom_run.config.sections import SolverConfig
 from sdom_run.errors import SolverError
 from sdom_run.solve.check import TOLERANCE, smallest_scale
-from sdom_run.solve.compile import Compiled
+from sdom_run.solve.compile import CompiledModel
 from sdom_run.solve.control import Control
-from sdom_run.solve.search import Search
+from sdom_run.solve.either_or.search import Search
 from sdom_run.solve.solve import usable_cores
 
 _SLACK_COST = 100.0  # a unit of slack never buys this much of the objective, so slack is minimised first
@@ -22,7 +22,7 @@ _EXTRA_SECONDS = 10.0  # for branching and for further solves, which only sharpe
 
 
 @dataclass
-class Slack:
+class ElasticSolution:
     """The optimum of an elastic program, with its violations and what binds."""
 
     x: Array
@@ -33,10 +33,12 @@ class Slack:
     columns: Mask  # and those whose upper bounds do
 
 
-class Elastic:
+class ElasticProgram:
     """A program in which the ``soft`` rows have penalised slacks, and the ``dropped`` ones no upper bound."""
 
-    def __init__(self, compiled: Compiled, soft: Indices, dropped: Indices, settings: SolverConfig) -> None:
+    def __init__(
+        self, compiled: CompiledModel, soft: Indices, dropped: Indices, settings: SolverConfig
+    ) -> None:
         program, count = compiled.program, len(soft)
         self.infeasible = False
         self._rules, self._width = compiled.rules, len(program.cost)
@@ -61,7 +63,7 @@ class Elastic:
         """Whether the time budget for further solves has any left."""
         return time.monotonic() - self._started < _EXTRA_SECONDS
 
-    def minimise(self, cost: Array, offset: float) -> Slack | None:
+    def minimise(self, cost: Array, offset: float) -> ElasticSolution | None:
         """Minimises the slack, and then this objective. None if no plan is found."""
         # The constant keeps the objective away from zero, where a relative gap means nothing.
         shift = 0.01 * self._program.unit() * self._program.hours
@@ -69,21 +71,21 @@ class Elastic:
         control = Control(self._settings, self._threads)
         search = Search(replace(self._program, cost=cost, offset=offset + shift), self._rules, control)
         try:
-            relaxed = search.relax()
+            relaxed = search.solve_relaxation()
             if relaxed.x is not None:
-                search.round_off(relaxed)
-                if not search.finished and (self.has_time() or search.best is None):
+                search.round_relaxation(relaxed)
+                if not search.finished and (self.has_time() or search.incumbent is None):
                     control.settings = replace(self._settings, time_limit=_EXTRA_SECONDS)
                     control.started = time.monotonic()
                     search.branch(search.violated(relaxed.x))
         except (KeyboardInterrupt, SolverError):
             self._started = -np.inf
         self.infeasible = search.infeasible
-        if search.best is None:
+        if search.incumbent is None:
             return None
-        x, slack = np.split(search.best.x, [self._width])
+        x, slack = np.split(search.incumbent.x, [self._width])
         short, over = np.split(np.where(slack > self._noise, slack, 0), 2)
-        y = np.zeros(len(self._program.row_lower)) if search.best.y is None else search.best.y
+        y = np.zeros(len(self._program.row_lower)) if search.incumbent.y is None else search.incumbent.y
         binding = replace(self._program, cost=cost).reduced_costs(y)[: self._width] < -_BINDING
         at_limit = x >= self._program.upper[: self._width]
-        return Slack(x, short, over, search.proven, np.abs(y) > _BINDING, binding & at_limit)
+        return ElasticSolution(x, short, over, search.proven, np.abs(y) > _BINDING, binding & at_limit)

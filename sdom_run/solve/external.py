@@ -20,9 +20,9 @@ from sdom_run.config.sections import SolverConfig
 from sdom_run.errors import ConfigError, nearest
 from sdom_run.model.either_or import EitherOr, write_binaries
 from sdom_run.model.pyomo_types import Model
-from sdom_run.solve.compile import Compiled
+from sdom_run.solve.compile import CompiledModel
 from sdom_run.solve.control import Control, transcript
-from sdom_run.solve.program import Answer
+from sdom_run.solve.program import RawSolution
 from sdom_run.solve.walk import Walker
 
 # Solver -> its names for the relative gap, the time limit and the number of threads.
@@ -82,8 +82,8 @@ def open_solver(settings: SolverConfig) -> pyo.OptSolver:
 
 
 def solve_external(
-    model: Model, rules: list[EitherOr], compiled: Compiled, settings: SolverConfig, control: Control
-) -> Answer:
+    model: Model, rules: list[EitherOr], compiled: CompiledModel, settings: SolverConfig, control: Control
+) -> RawSolution:
     """Writes the binaries into the model, and solves it with that solver."""
     solver = open_solver(settings)
     write_binaries(model, rules)
@@ -111,13 +111,13 @@ def solve_external(
         transcript.info("%s", text)
     if results is None:
         _signal_children(settings, kill=True)
-        return Answer("stopped")
+        return RawSolution("stopped")
 
     ended = results.solver.termination_condition
     if ended in (_ENDS.infeasible, _ENDS.infeasibleOrUnbounded):
-        return Answer("stopped" if control.must_stop() else "infeasible")
+        return RawSolution("stopped" if control.must_stop() else "infeasible")
     at_gap = ended == _ENDS.optimal or "MIP GAP TOLERANCE REACHED" in text
-    answer = Answer("optimal" if at_gap else "stopped")
+    answer = RawSolution("optimal" if at_gap else "stopped")
     if len(results.solution):
         with LoggingIntercept(module="pyomo", level=logging.ERROR):  # it warns of a solve that was stopped
             model.solutions.load_from(results)
@@ -128,7 +128,7 @@ def solve_external(
         if bound <= cost + 1e-6 * abs(cost):
             answer.bound = bound
     elif not control.must_stop() and ended not in _AT_A_LIMIT:
-        return Answer("failed", reason=f"{settings.name} ended with '{ended}'")
+        return RawSolution("failed", reason=f"{settings.name} ended with '{ended}'")
     return answer
 
 

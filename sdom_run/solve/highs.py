@@ -10,7 +10,7 @@ from sdom_run.arrays import Array
 from sdom_run.config.sections import SolverConfig
 from sdom_run.errors import ConfigError, Fault, SolverError, nearest
 from sdom_run.solve.control import Control, log, transcript
-from sdom_run.solve.program import Answer, Program
+from sdom_run.solve.program import Program, RawSolution
 
 _HIPO_FROM_COEFFICIENTS = 250_000  # below this, simplex is quicker
 _REFUSED = "HiGHS refused the matrix: a coefficient is too large"
@@ -92,17 +92,17 @@ def _run(highs: _Highs) -> _Status:
     return highs.getModelStatus()
 
 
-def _answer(highs: _Highs, status: _Status | None) -> Answer:
+def _answer(highs: _Highs, status: _Status | None) -> RawSolution:
     if status is None or status in _STOPPED:
-        return Answer("stopped")
+        return RawSolution("stopped")
     if status == _Status.kInfeasible:
-        return Answer("infeasible")
+        return RawSolution("infeasible")
     if status == _Status.kUnbounded:
-        return Answer("failed", reason="The objective is unbounded. Give limits to the variables in it.")
+        return RawSolution("failed", reason="The objective is unbounded. Give limits to the variables in it.")
     if status != _Status.kOptimal:
-        return Answer("failed", reason=f"HiGHS ended with '{highs.modelStatusToString(status)}'")
+        return RawSolution("failed", reason=f"HiGHS ended with '{highs.modelStatusToString(status)}'")
     solution = highs.getSolution()
-    return Answer("optimal", np.array(solution.col_value), np.array(solution.row_dual))
+    return RawSolution("optimal", np.array(solution.col_value), np.array(solution.row_dual))
 
 
 def _logged(highs: _Highs) -> None:
@@ -116,16 +116,16 @@ def _logged(highs: _Highs) -> None:
     highs.cbLogging.subscribe(write)
 
 
-def solve_lp(program: Program, control: Control, simplex: bool = False) -> Answer:
+def solve_lp(program: Program, control: Control, simplex: bool = False) -> RawSolution:
     """Solves the LP relaxation: by simplex if it is small, or else by HiPO with crossover."""
     interior = not simplex and program.matrix.nnz >= _HIPO_FROM_COEFFICIENTS
     options = {"solver": "hipo", "run_crossover": "on"} if interior else {"solver": "simplex"}
     if (highs := _load(program, False, options, control)) is None:
-        return Answer("failed", reason=_REFUSED)
+        return RawSolution("failed", reason=_REFUSED)
     _logged(highs)
     status = control.wait_for(lambda: _run(highs))
     if status == _Status.kUnboundedOrInfeasible and np.isfinite(program.upper[program.cost < 0]).all():
-        return Answer("infeasible")
+        return RawSolution("infeasible")
     answer = _answer(highs, status)
     if answer.status == "optimal":
         answer.vertex = bool(highs.getBasis().valid)
@@ -140,7 +140,7 @@ def solve_lp(program: Program, control: Control, simplex: bool = False) -> Answe
     return answer
 
 
-def _mip_answer(highs: _Highs, status: _Status | None) -> Answer:
+def _mip_answer(highs: _Highs, status: _Status | None) -> RawSolution:
     answer = _answer(highs, status)
     answer.y = None
     if status is not None and answer.status in ("optimal", "stopped"):
@@ -163,12 +163,12 @@ def solve_mip(
     start: Array | None,
     on_plan: Callable[[Array], None],
     on_bound: Callable[[float], None],
-) -> Answer:
+) -> RawSolution:
     """Solves a MIP. The callbacks get each incumbent and bound, in case HiGHS does not return in time."""
     if program.matrix.nnz >= _HIPO_FROM_COEFFICIENTS:
         options = {"mip_lp_solver": "hipo"} | options
     if (highs := _load(program, True, options, control)) is None:
-        return Answer("failed", reason=_REFUSED)
+        return RawSolution("failed", reason=_REFUSED)
     _logged(highs)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
@@ -177,17 +177,17 @@ def solve_mip(
     return _mip_answer(highs, control.wait_for(lambda: _run(highs)))
 
 
-def solve_small_mip(program: Program, control: Control, options: Options, start: Array | None) -> Answer:
+def solve_small_mip(program: Program, control: Control, options: Options, start: Array | None) -> RawSolution:
     """Solves a MIP silently, on one core, in the calling thread."""
     if (highs := _load(program, True, {"output_flag": False, "threads": 1} | options, control)) is None:
-        return Answer("failed")
+        return RawSolution("failed")
     highs.disableCallbacks()  # or each iteration would wait for Python's lock
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     return _mip_answer(highs, _run(highs))
 
 
-class WarmLp:
+class PersistentLp:
     """A small LP whose bounds and costs change, warm-started from its last basis in the calling thread."""
 
     def __init__(self, program: Program) -> None:

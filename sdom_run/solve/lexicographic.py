@@ -5,7 +5,7 @@ from dataclasses import replace
 from sdom_run.arrays import Array
 from sdom_run.solve.check import TOLERANCE
 from sdom_run.solve.control import Control
-from sdom_run.solve.search import Search
+from sdom_run.solve.either_or.search import Search
 
 _PENALTIES = (1e1, 1e3, 1e5)  # times the dearest column
 _GAP = 1e-6
@@ -18,22 +18,22 @@ def least_first(search: Search, weights: Array) -> tuple[Search, bool]:
     A penalty is raised until the least is reached. A row at that value would leave no interior.
     """
     program, control, unit = search.whole, search.control, search.whole.unit()
-    if search.best is None or weights @ search.best.x == 0:
+    if search.incumbent is None or weights @ search.incumbent.x == 0:
         return search, True
     if control.must_stop():
         return search, False
     settings = replace(control.settings, mip_gap=_GAP, time_limit=min(control.seconds_left(), 1e20))
     own = Control(settings, control.threads, lambda _, gap: control.progress("serving all that can be", gap))
     first = Search(replace(program, cost=weights, offset=unit), search.rules, own)
-    first.offer(search.best.x)
+    first.offer(search.incumbent.x)
     first.run(_SECONDS)
     control.interrupted |= own.interrupted
-    if first.best is None:
+    if first.incumbent is None:
         return search, False
-    least = float(weights @ first.best.x)
+    least = float(weights @ first.incumbent.x)
     for factor in (*_PENALTIES, None):
-        assert search.best
-        if weights @ search.best.x <= least + TOLERANCE * (least + unit):
+        assert search.incumbent
+        if weights @ search.incumbent.x <= least + TOLERANCE * (least + unit):
             return search, first.proven
         if factor is None or control.must_stop():
             break
@@ -42,6 +42,6 @@ def least_first(search: Search, weights: Array) -> tuple[Search, bool]:
             program, cost=program.cost + penalty * weights, offset=program.offset - penalty * least
         )
         search = Search(dearer, search.rules, control)
-        search.offer(first.best.x)
+        search.offer(first.incumbent.x)
         search.run()
     return search, False

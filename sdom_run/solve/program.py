@@ -10,7 +10,7 @@ from scipy import sparse
 from sdom_run.arrays import Array, Indices, Mask, Matrix
 
 SPANNING = -1  # the hour of a column that belongs to no one hour
-Inner = tuple[Array, Array]  # a warm start: an interior x and y, from a program that is much the same
+WarmStart = tuple[Array, Array]  # a warm start: an interior x and y, from a program that is much the same
 T = TypeVar("T", bound=np.generic)
 
 
@@ -122,7 +122,7 @@ def row_reduce(operation: np.ufunc, matrix: Matrix, entries: NDArray[T], empty: 
 
 
 @dataclass
-class Answer:
+class RawSolution:
     """What one call of a solver returns, before any check."""
 
     status: Literal["optimal", "infeasible", "stopped", "failed"]
@@ -131,4 +131,4 @@ class Answer:
     bound: float = -np.inf  # as the solver claims it
     vertex: bool = True  # False: an interior point, whose zeros are inexact
     reason: str = ""
-    inner: Inner | None = None
+    warm_start: WarmStart | None = None

@@ -30,11 +30,11 @@ class Rules:
         np.maximum.at(worst, (self.rule, self.mode), by_condition)
         return worst
 
-    def breach(self, x: Array) -> Array:
+    def violation(self, x: Array) -> Array:
         """The violation of each rule: how far ``x`` is from its nearer mode."""
         return self._worst(np.sign(self.weight) * x[self.column]).min(axis=1)
 
-    def nearest_sides(self, x: Array, reduced_costs: Array | None = None) -> Indices:
+    def nearest_modes(self, x: Array, reduced_costs: Array | None = None) -> Indices:
         """For each rule, the mode that ``x`` is closer to. Where both hold, the one that forgoes less."""
         violations = self._worst(self.weight * x[self.column])
         modes = violations.argmin(axis=1)
@@ -75,7 +75,7 @@ class Rules:
 
     def mip_start(self, x: Array, active: Mask) -> Array:
         """A plan with the values of the binaries that ``as_mip`` adds."""
-        return np.concatenate([x, self.nearest_sides(x)[active].astype(float)])
+        return np.concatenate([x, self.nearest_modes(x)[active].astype(float)])
 
     def hours(self, program: Program) -> Indices:
         """The hour of each rule."""

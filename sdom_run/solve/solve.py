@@ -15,16 +15,18 @@ from sdom_run.errors import SolverError
 from sdom_run.model.pyomo_types import Constraint
 from sdom_run.model.system import System
 from sdom_run.solve import external, highs
-from sdom_run.solve.compile import Compiled, compile_model, on_columns
+from sdom_run.solve.compile import CompiledModel, compile_model, on_columns
 from sdom_run.solve.control import Control, Progress, no_progress
-from sdom_run.solve.either_or.state import Plan
+from sdom_run.solve.either_or.search import Search
+from sdom_run.solve.either_or.state import Incumbent
 from sdom_run.solve.lexicographic import least_first
-from sdom_run.solve.program import Answer, Inner, Program
-from sdom_run.solve.search import Search
+from sdom_run.solve.program import Program, RawSolution, WarmStart
 
-OWN_ROUTES = ("auto", "highs")
+BUILT_IN_SOLVERS = ("auto", "highs")
 Status = Literal["optimal", "time_limit", "solver_limit", "interrupted", "infeasible"]
-OnHard = Callable[[Compiled, Answer, Plan | None], None]  # the LP's answer, and an unproven first plan
+OnHard = Callable[
+    [CompiledModel, RawSolution, Incumbent | None], None
+]  # the LP's answer, and an unproven first plan
 _PRINTED_DIGITS = 1e-6  # other solvers round their bound and their plan
 
 
@@ -33,15 +35,15 @@ class Solution:
     """What solving a model came to: its status, its best plan if it has one, and the proven bound."""
 
     status: Status
-    compiled: Compiled
-    plan: Plan | None
+    compiled: CompiledModel
+    plan: Incumbent | None
     bound: float | None
     gap: float | None
     route: str
     fallback: str | None
     seconds: dict[str, float] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
-    inner: Inner | None = None
+    warm_start: WarmStart | None = None
     program: Program | None = None  # that the plan is optimal for, with any penalty that was added
 
     def duals(self, constraint: Constraint) -> Array | None:
@@ -61,7 +63,7 @@ def usable_cores() -> int:
 def check_solver(settings: SolverConfig) -> None:
     """Raises ConfigError for a solver or an option that does not exist."""
     settings = external.with_limits_of_options(settings)
-    if settings.name in OWN_ROUTES:
+    if settings.name in BUILT_IN_SOLVERS:
         highs.check_options(settings.options)
     else:
         external.open_solver(settings)
@@ -78,7 +80,7 @@ def solve(
         for key in ("mip_gap", "time_limit")
         if getattr(typed, key) not in (getattr(settings, key), getattr(SolverConfig(), key))
     ]
-    own = settings.name in OWN_ROUTES
+    own = settings.name in BUILT_IN_SOLVERS
     if own and settings.executable:
         warnings.append(f"solver.executable has no effect: solver={settings.name} starts no program.")
     progress("compiling", None)
@@ -92,7 +94,7 @@ def solve(
     accepted = False  # on the word of another solver
     try:
         if own:
-            search.run(on_hard=on_hard and (lambda relaxed: on_hard(compiled, relaxed, search.best)))
+            search.run(on_hard=on_hard and (lambda relaxed: on_hard(compiled, relaxed, search.incumbent)))
         else:
             accepted = _solve_externally(system, compiled, settings, search)
         if system.case.serves_load_first:
@@ -111,66 +113,72 @@ def solve(
     if search.infeasible:
         status = "infeasible"
     elif not (search.proven or accepted):
-        if not (search.best or control.must_stop() or search.stopped):
+        if not (search.incumbent or control.must_stop() or search.stopped):
             raise SolverError("The solver ended, but no plan passed the check. Check for extreme numbers.")
         timed_out = control.seconds_left() <= 2 * search.stopped  # solvers count whole seconds
         status = "interrupted" if control.interrupted else "time_limit" if timed_out else "solver_limit"
         if status == "solver_limit":
             warnings.append("The solver ended short of the gap, at a limit or a tolerance of its own.")
     if optional := [rule for terms in system.terms.values() for rule in terms.rules if not rule.required]:
-        search.prefer(on_columns(optional, compiled.reader, system.case.hours))
-    if search.best:
-        if not search.trim(dispatch_columns(system, compiled, len(search.best.x))):
+        search.enforce_if_free(on_columns(optional, compiled.reader, system.case.hours))
+    if search.incumbent:
+        if not search.trim(dispatch_columns(system, compiled, len(search.incumbent.x))):
             warnings.append("Sizes that cost nothing could not be trimmed, and may be larger than is used.")
-        compiled.reader.load(search.best.x)
+        compiled.reader.load(search.incumbent.x)
     bound = min(search.bound, search.upper_bound)
     return Solution(
         status,
         compiled,
-        search.best,
+        search.incumbent,
         bound / compiled.scale if np.isfinite(bound) and not search.infeasible else None,
         search.gap,
-        search.router.route,
-        search.router.fallback,
+        search.back_end.route,
+        search.back_end.fallback,
         {"compile": compiled_at - started, "solve": time.perf_counter() - compiled_at},
         warnings,
-        search.inner,
+        search.warm_start,
         search.whole,
     )
 
 
-def dispatch_columns(system: System, compiled: Compiled, width: int) -> Mask:
+def dispatch_columns(system: System, compiled: CompiledModel, width: int) -> Mask:
     """Marks the columns that stand in a balance."""
     rows = np.concatenate([compiled.rows(balance) for balance in system.balances.values()])
     return np.bincount(compiled.program.matrix[rows].indices, minlength=width) > 0
 
 
-def _solve_externally(system: System, compiled: Compiled, settings: SolverConfig, search: Search) -> bool:
+def _solve_externally(
+    system: System, compiled: CompiledModel, settings: SolverConfig, search: Search
+) -> bool:
     """Gives the full MIP to another solver. True if its word that the plan is optimal is accepted."""
     name = settings.name
     # Ctrl-C ends GLPK without its plan, so there must be one to keep beforehand.
-    if name == "glpk" and not compiled.program.integer.any() and (relaxed := search.relax()).x is not None:
-        search.round_off(relaxed)
+    if (
+        name == "glpk"
+        and not compiled.program.integer.any()
+        and (relaxed := search.solve_relaxation()).x is not None
+    ):
+        search.round_relaxation(relaxed)
     search.control.enter(f"solving the full MIP with {name}", None)
     answer = external.solve_external(system.model, system.rules, compiled, settings, search.control)
     if answer.status == "failed":
         raise SolverError(answer.reason)
-    search.infeasible = answer.status == "infeasible" and search.best is None
+    search.infeasible = answer.status == "infeasible" and search.incumbent is None
     search.stopped = answer.status == "stopped"
     if answer.x is not None:
         # Its plan is printed to few digits and has no prices. The LP with its binaries fixed mends both.
         search.offer(answer.x)
-        search.fix_modes(compiled.rules.nearest_sides(answer.x), answer.x)
+        search.fix_modes(compiled.rules.nearest_modes(answer.x), answer.x)
     claimed = compiled.program.objective(answer.x) if answer.x is not None else np.inf
     cost = search.upper_bound
-    as_claimed = search.best and cost <= claimed + _PRINTED_DIGITS * abs(claimed)
+    as_claimed = search.incumbent and cost <= claimed + _PRINTED_DIGITS * abs(claimed)
     if answer.status == "optimal" and not as_claimed:
-        search.router.fall_back(f"the answer of {name} failed the check")
+        search.back_end.fall_back(f"the answer of {name} failed the check")
         search.run()
         return False
-    search.router.route = name
+    search.back_end.route = name
     if answer.bound <= cost + _PRINTED_DIGITS * abs(cost):  # a plan that passed the check outranks its word
         search.raise_bound(answer.bound)
     elif answer.status == "optimal":
-        search.relax()
+        search.solve_relaxation()
     return answer.status == "optimal" and (search.gap or 0) <= settings.mip_gap + _PRINTED_DIGITS

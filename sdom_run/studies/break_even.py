@@ -16,7 +16,7 @@ from sdom_run.records import Record
 from sdom_run.report.charts import BAR, INK, MARK, Chart, SweptFigure, Trace, axis, rows_chart, text
 from sdom_run.results.result import Result
 from sdom_run.solve import highs
-from sdom_run.solve.program import SPANNING, Answer, Program
+from sdom_run.solve.program import SPANNING, Program, RawSolution
 from sdom_run.wording import figure, money, percent, quantity, size_name
 
 _OUTLAY = 2e-6  # of the total cost: small, yet well above the precision of a solve
@@ -90,15 +90,15 @@ class _Question:
         lower[self._columns] = upper[self._columns] = 0
         without = replace(self._program, lower=lower, upper=upper)
         search = self._resolver.solve(without, self._stage, self._resolver.control.settings.mip_gap)
-        if search.best is None and not search.infeasible:
+        if search.incumbent is None and not search.infeasible:
             raise SolverError(
                 f"No plan without {self._name} passed the check. Try formulations.storage=relaxed."
             )
-        if search.best and not search.proven:
+        if search.incumbent and not search.proven:
             self._resolver.warn(
                 f"The cost without {self._name} is proven only to {percent(search.gap or 1)}."
             )
-        return search.best.cost if search.best else math.nan
+        return search.incumbent.cost if search.incumbent else math.nan
 
     def _first_outlay(self) -> dict[str, float]:
         """Leaves the asset out but for a small outlay of capital, whose dual is what a dollar of it saves."""
@@ -131,11 +131,11 @@ class _Question:
                 row[column] = float(f"{factor * np.average(costs, weights=sizes):.6g}")
         return row
 
-    def _priced(self, program: Program, outlay: float) -> Answer:
+    def _priced(self, program: Program, outlay: float) -> RawSolution:
         """An LP's answer, with the multiplier of the last row as the rules leave it."""
         search = self._resolver.search(program, self._stage, _EXACT)
-        relaxed = search.relax()
-        kept = relaxed if relaxed.x is None else search.priced_with_rules(relaxed)
+        relaxed = search.solve_relaxation()
+        kept = relaxed if relaxed.x is None else search.solve_with_nearest_modes(relaxed)
         if "stopped" in (relaxed.status, kept.status):
             self._resolver.stop(search.control)
         if relaxed.x is None or (

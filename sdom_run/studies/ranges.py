@@ -98,7 +98,9 @@ def _extreme(
         objective[columns] += weight
         asked = replace(limited, cost=objective, offset=weight * unit - budget.item())
         search = resolver.solve(asked, stage, _GAP, np.append(known, cost + spare - program.objective(known)))
-        known, left = (search.best.x[:-1], search.best.x[-1]) if search.best else (known, spare)
+        known, left = (
+            (search.incumbent.x[:-1], search.incumbent.x[-1]) if search.incumbent else (known, spare)
+        )
         if not search.proven:
             bound = search.bound / weight - unit
             return known, float(max(bound, limit) if sign > 0 else min(bound, limit))

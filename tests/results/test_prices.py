@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sdom_run.solve.search import Search
+from sdom_run.solve.either_or.search import Search
 from tests.audit import Audit
 from tests.helpers import ROOT, bare_case, hourly, run, write_files
 from tests.model.test_by_hand import GAS, SOLAR, SURPLUS, day_and_night

@@ -13,7 +13,7 @@ from inputs.make_sample import write_case
 from sdom_run import bundled, initialize_model, load_data, run_solver
 from sdom_run.config.sections import SolverConfig
 from sdom_run.model.system import build_system
-from sdom_run.solve import routes
+from sdom_run.solve import back_end
 from sdom_run.solve.banded import kernels, newton, sifting, solver
 from sdom_run.solve.banded.newton import Newton
 from sdom_run.solve.banded.presolve import Presolve
@@ -21,7 +21,7 @@ from sdom_run.solve.banded.structure import find_shape
 from sdom_run.solve.bounds import dual_bound, implied_box
 from sdom_run.solve.check import TOLERANCE, worst_violation
 from sdom_run.solve.compile import compile_model
-from sdom_run.solve.program import Answer
+from sdom_run.solve.program import RawSolution
 from sdom_run.solve.solve import solve
 from tests.audit import audit
 from tests.helpers import read, record, run
@@ -33,7 +33,7 @@ TEN_DAYS = "n_hours=240", "annualize=true"
 
 @pytest.mark.parametrize("seed", range(24))
 def test_agrees_with_highs_on_random_cases(seed, tmp_path, monkeypatch):
-    monkeypatch.setattr(routes, "BANDED_FROM_HOURS", 1)
+    monkeypatch.setattr(back_end, "BANDED_FROM_HOURS", 1)
     solution = compare(seed, tmp_path, 192 if seed % 9 == 0 else 48 + 24 * (seed % 2))
     assert (solution.route.split("+")[0], solution.fallback) == ("banded", None)
 
@@ -156,13 +156,13 @@ def test_check_rejects_a_spoiled_answer(small):
 
 @pytest.mark.parametrize("fault", ["stall", "wrong plan", "wrong multipliers"])
 def test_a_bad_answer_goes_to_highs(fault, monkeypatch):
-    monkeypatch.setattr(routes, "BANDED_FROM_HOURS", 1)
+    monkeypatch.setattr(back_end, "BANDED_FROM_HOURS", 1)
     honest = solver.solve_lp
 
     def faulty(program, control, near=None, *others):
         answer = honest(program, control, near)
         if fault == "stall" or answer.x is None:
-            return Answer("failed", reason="the banded method stalled")
+            return RawSolution("failed", reason="the banded method stalled")
         return (
             replace(answer, x=0.9999 * answer.x)
             if fault == "wrong plan"
@@ -194,7 +194,7 @@ def test_constraints_added_by_a_user_stay_on_the_fast_route():
 
 
 def test_a_model_without_the_shape_goes_to_highs(monkeypatch):
-    monkeypatch.setattr(routes, "BANDED_FROM_HOURS", 1)
+    monkeypatch.setattr(back_end, "BANDED_FROM_HOURS", 1)
     model = initialize_model(load_data(SAMPLE), n_hours=48)
     model.a, model.b = pyo.Var(), pyo.Var()
     model.tie = pyo.Constraint(expr=model.a + model.b == model.storage.Pdis["H2"])

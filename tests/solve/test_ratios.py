@@ -7,7 +7,7 @@ from sdom_run.solve.compile import compile_model
 from sdom_run.solve.control import Control
 from sdom_run.solve.either_or.cuts import find_pairs, with_feeding_cuts, with_sharing_cuts
 from sdom_run.solve.either_or.ratios import branch_on_ratios
-from sdom_run.solve.search import Search
+from sdom_run.solve.either_or.search import Search
 from tests.helpers import BATTERY, bare_case, hourly, read, storage_table, write_files
 from tests.random_cases import random_case
 
@@ -28,10 +28,10 @@ def surplus(folder, hours, **stores):
 def test_two_stores_take_turns_to_burn_a_surplus(tmp_path):
     # 3 MW are burnt by charging 4 and discharging 1, at 1,000 USD/MW. The LP needs one store, the rules two.
     search = search_of(surplus(tmp_path, 240, A=BURNER, B=BURNER))
-    relaxed = search.relax()
+    relaxed = search.solve_relaxation()
     assert search.bound == pytest.approx(5000)
     branch_on_ratios(search, relaxed)
-    assert 10_000 * (1 - 1e-7) <= search.best.cost < 10_100
+    assert 10_000 * (1 - 1e-7) <= search.incumbent.cost < 10_100
     assert 7000 < search.bound <= 10_000 * (1 + 1e-7)
 
 
@@ -54,12 +54,12 @@ def test_cuts_keep_every_plan_and_cut_off_some_relaxed_answers(tmp_path):
         program, hours = search.program, np.ones(4, dtype=bool)
         random = np.random.default_rng(seed).normal(size=len(program.cost))
         program.cost[:] = random * np.isfinite(search.box.upper - search.box.lower)
-        if (relaxed := search.relax()).x is None:
+        if (relaxed := search.solve_relaxation()).x is None:
             continue
         search.branch(np.ones(len(search.rules), dtype=bool))
-        if search.best is None:
+        if search.incumbent is None:
             continue
-        x, pairs = search.best.x, find_pairs(program, search.rules)
+        x, pairs = search.incumbent.x, find_pairs(program, search.rules)
         cut = with_feeding_cuts(program, pairs, hours)
         for pair in pairs:
             first, second = x[pair.sizes]

@@ -10,7 +10,8 @@ import pandas as pd
 import pytest
 
 import sdom_run
-from sdom_run.solve import routes, search
+from sdom_run.solve import back_end
+from sdom_run.solve.either_or import search
 from tests.helpers import COMMAND, PLANT_HEADER, bare_case, cli, hourly, posix_only, run, table, write_files
 from tests.model.test_target import lossy, plant
 
@@ -21,7 +22,7 @@ def design(folder, *rows):
 
 @pytest.fixture
 def banded(monkeypatch):
-    monkeypatch.setattr(routes, "BANDED_FROM_HOURS", 1)
+    monkeypatch.setattr(back_end, "BANDED_FROM_HOURS", 1)
 
 
 @pytest.mark.parametrize("scale", [1e-3, 1, 1e3])

@@ -5,7 +5,7 @@ import pytest
 
 from sdom_run import InputError, SdomRunError, load_run, load_sweep
 from sdom_run.cli.main import run_arguments
-from sdom_run.solve.highs import WarmLp
+from sdom_run.solve.highs import PersistentLp
 from sdom_run.studies.outages.settings import Settings
 from sdom_run.studies.outages.starts import Starts
 from sdom_run.studies.outages.window import Window
@@ -140,7 +140,7 @@ def test_refusals(tmp_path, override, words):
 
 
 def test_a_start_without_a_solution_fails_the_run_and_keeps_the_plan(tmp_path, monkeypatch):
-    monkeypatch.setattr(WarmLp, "solve", lambda self: None)
+    monkeypatch.setattr(PersistentLp, "solve", lambda self: None)
     with pytest.raises(SdomRunError, match="starts in hour 1 "):
         backed_up(tmp_path, [40] * 6, "hydra.run.dir=out")
     assert record("out")["status"] == "failed"

@@ -9,7 +9,7 @@ from sdom_run.arrays import Array
 from sdom_run.solve.banded import kernels
 from sdom_run.solve.banded.newton import PRIMAL_SHIFT, Newton
 from sdom_run.solve.banded.structure import Shape
-from sdom_run.solve.program import Inner
+from sdom_run.solve.program import WarmStart
 
 # Tuned on four full-year cases.
 _CENTRING = 0.05, 0.3
@@ -92,7 +92,7 @@ class Iteration:
         self,
         shape: Shape,
         newton: Newton,
-        start: Inner | None = None,
+        start: WarmStart | None = None,
         optimal: bool = False,
         cautious: bool = False,
         bold: bool = False,

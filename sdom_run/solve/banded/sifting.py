@@ -13,7 +13,7 @@ from scipy import sparse
 
 from sdom_run.arrays import Array, Indices, Mask, Matrix
 from sdom_run.solve.control import transcript
-from sdom_run.solve.program import SPANNING, Answer, Program
+from sdom_run.solve.program import SPANNING, Program, RawSolution
 
 _FROM_SITES = 600
 _FIRST_BUNDLES = 40
@@ -26,7 +26,7 @@ _MOST_OPENED = 70  # in a round
 _ROUNDS = 20
 
 
-def sift(program: Program, tolerance: float, solve: Callable[[Program, float], Answer]) -> Answer:
+def sift(program: Program, tolerance: float, solve: Callable[[Program, float], RawSolution]) -> RawSolution:
     """Solves a program, in bundles if it has many sites. ``solve`` takes a program and a tolerance."""
     entries = np.bincount(program.matrix.indices, minlength=len(program.cost))
     room = program.upper - program.lower

@@ -16,7 +16,7 @@ from sdom_run.solve.banded.sifting import sift
 from sdom_run.solve.banded.structure import NoShapeError, Shape, find_shape
 from sdom_run.solve.bounds import dual_bound, implied_box
 from sdom_run.solve.control import Control, transcript
-from sdom_run.solve.program import Answer, Inner, Program
+from sdom_run.solve.program import Program, RawSolution, WarmStart
 
 _TOLERANCE = 1e-9
 _WARM_START_GAP = 0.04
@@ -29,20 +29,20 @@ _NEARLY = 100  # times the tolerance: where a stalled iteration is still worth c
 def solve_lp(
     program: Program,
     control: Control,
-    near: Answer | None = None,
-    start: Inner | None = None,
+    near: RawSolution | None = None,
+    start: WarmStart | None = None,
     gap: float = 0.0,
     hasty: bool = False,
-) -> Answer:
+) -> RawSolution:
     """Solves an LP. An infeasible status is proven, by bounds that contradict a row or by a Farkas ray."""
     tolerance = max(gap, _TOLERANCE)
     if near:
         return _solve(program, control, tolerance, near, hasty=hasty)
 
-    def solve(smaller: Program, precision: float) -> Answer:
+    def solve(smaller: Program, precision: float) -> RawSolution:
         if smaller is program:
             return _solve(program, control, precision, start=start)
-        return replace(_solve(smaller, control, precision), inner=None)
+        return replace(_solve(smaller, control, precision), warm_start=None)
 
     return sift(program, tolerance, solve)
 
@@ -51,20 +51,20 @@ def _solve(
     program: Program,
     control: Control,
     tolerance: float,
-    near: Answer | None = None,
-    start: Inner | None = None,
+    near: RawSolution | None = None,
+    start: WarmStart | None = None,
     hasty: bool = False,
-) -> Answer:
+) -> RawSolution:
     presolve = Presolve(program)
     if (reduced := presolve.reduced) is None:
-        return Answer("infeasible")
+        return RawSolution("infeasible")
     if not len(reduced.cost):
         x, y = presolve.restore(np.zeros(0), np.zeros(len(reduced.row_lower)))
-        return Answer("optimal", x, y, vertex=False)
+        return RawSolution("optimal", x, y, vertex=False)
     try:
         shape = find_shape(reduced, *(hours[presolve.rows] for hours in program.row_hours()))
     except NoShapeError as error:
-        return Answer("failed", reason=f"the model lacks the hour-by-hour shape: {error}")
+        return RawSolution("failed", reason=f"the model lacks the hour-by-hour shape: {error}")
     transcript.info(
         "Banded method: %d rows in the band, %d limits, %d columns, %d threads",
         *(shape.band, shape.limits, len(shape.cost), control.threads),
@@ -89,15 +89,15 @@ def _solve(
 
     if answer.x is not None and answer.y is not None:
         answer.x, answer.y = restored(answer.x, answer.y)
-        answer.inner = restored(*answer.inner) if answer.inner and not start else None
+        answer.warm_start = restored(*answer.warm_start) if answer.warm_start and not start else None
     return answer
 
 
 def _converge(
     program: Program, shape: Shape, iteration: Iteration, control: Control, tolerance: float, hasty: bool
-) -> Answer:
+) -> RawSolution:
     started, best, best_at, box = time.monotonic(), None, 0, None
-    most_excess, least_gap, inner = 0.0, np.inf, None
+    most_excess, least_gap, warm_start = 0.0, np.inf, None
     stall_limit = _HASTY_STALL_LIMIT if hasty else _STALL_LIMIT
     transcript.info("iteration           cost      dual cost      gap   primal     dual  seconds")
     for number, point in enumerate(islice(iteration.points(), _MOST_ITERATIONS)):
@@ -108,8 +108,8 @@ def _converge(
             best, best_at = point, number
         if BOLD_GAP / 10 < point.gap < 0.9 * least_gap:  # bold steps leave errors that are mended later
             least_gap, best_at = point.gap, number
-        if inner is None and point.gap < _WARM_START_GAP:
-            inner = point.x, point.y
+        if warm_start is None and point.gap < _WARM_START_GAP:
+            warm_start = point.x, point.y
         nearly = best.error <= _NEARLY * tolerance
         # On an infeasible program the gap never closes: the dual cost climbs until it is a proof.
         if not nearly and (excess := point.dual_cost - point.cost) > 1.1 * most_excess:
@@ -117,16 +117,16 @@ def _converge(
         if best.error <= tolerance or number - best_at > (4 if nearly else stall_limit):
             break
         if control.must_stop():
-            return Answer("stopped")
+            return RawSolution("stopped")
         if point.dual_cost > point.cost and point.primal_error > tolerance and not hasty:
             box = box or implied_box(program)
             ray = shape.y_map @ point.y
             margin = 1e-8 * program.unit() * np.abs(ray).max(initial=0)
             if dual_bound(replace(program, cost=0 * program.cost, offset=0.0), ray, box) > margin:
-                return Answer("infeasible")
+                return RawSolution("infeasible")
     if best is None or best.error > _NEARLY * tolerance:
-        return Answer("failed", reason="the banded method stalled")
-    return Answer("optimal", best.x, best.y, vertex=False, inner=inner)
+        return RawSolution("failed", reason="the banded method stalled")
+    return RawSolution("optimal", best.x, best.y, vertex=False, warm_start=warm_start)
 
 
 def _report(number: int, point: Point, seconds: float, control: Control) -> None:

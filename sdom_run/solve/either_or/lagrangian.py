@@ -16,7 +16,7 @@ from sdom_run.solve.bounds import Box, dual_bound, row_value
 from sdom_run.solve.check import SAME_COST, relative_gap
 from sdom_run.solve.control import log
 from sdom_run.solve.either_or.state import SearchState
-from sdom_run.solve.program import SPANNING, Answer
+from sdom_run.solve.program import SPANNING, RawSolution
 
 _STAGE = "solving each day with its either/or rules"
 _DAY = 24
@@ -39,18 +39,18 @@ _OPTIONS = {
 }
 
 
-def decompose_by_day(search: SearchState, relaxed: Answer) -> None:
+def decompose_by_day(search: SearchState, relaxed: RawSolution) -> None:
     """Improves the incumbent, then raises the Lagrangian bound by subgradient steps while that pays."""
     assert relaxed.x is not None and relaxed.y is not None
-    search.router.note_branching()
-    violated, rounded = search.violated(relaxed.x), search.rules.nearest_sides(relaxed.x)
+    search.back_end.note_branching()
+    violated, rounded = search.violated(relaxed.x), search.rules.nearest_modes(relaxed.x)
     # A plan's multipliers know what the rules do to prices. The LP's never give less than its own bound.
     choices = [relaxed.y]
-    if (plan := search.best) and plan.y is not None:
+    if (plan := search.incumbent) and plan.y is not None:
         choices.append(plan.y)
         _improve_modes(search, violated, plan.x, plan.y)
-        if search.best and search.best is not plan and search.best.y is not None:
-            choices.append(search.best.y)
+        if search.incumbent and search.incumbent is not plan and search.incumbent.y is not None:
+            choices.append(search.incumbent.y)
     if search.finished:
         return
     search.report(_STAGE)
@@ -61,18 +61,18 @@ def decompose_by_day(search: SearchState, relaxed: Answer) -> None:
     for number in range(_ROUNDS):
         before, bound = search.bound, days.solve()
         log.info("The days prove a bound of %.12g", bound)
-        if search.best and relative_gap(bound, search.best.cost) > SAME_COST:
+        if search.incumbent and relative_gap(bound, search.incumbent.cost) > SAME_COST:
             log.warning("That bound is above the cost of a valid plan, and is not used")
             return
         search.raise_bound(bound)
-        if search.best and bound - before < 0.02 * (search.best.cost - before):
+        if search.incumbent and bound - before < 0.02 * (search.incumbent.cost - before):
             step_size, misses = step_size / 1.5, misses + 1
         last = misses == _MISSES or number == _ROUNDS - 1
-        if (last or not search.best) and not search.finished:
+        if (last or not search.incumbent) and not search.finished:
             search.fix_modes(np.where(days.modes < 0, rounded, days.modes))
-        if last or search.finished or search.best is None:
+        if last or search.finished or search.incumbent is None:
             return
-        days.update_multipliers(search.best.x, step_size)
+        days.update_multipliers(search.incumbent.x, step_size)
         search.report(_STAGE)
 
 
@@ -85,7 +85,7 @@ def _improve_modes(search: SearchState, violated: Mask, x: Array, y: Array) -> N
     )
     days.solve()
     if days.gaps.sum() > 2 * days.absolute_gap:
-        search.fix_modes(np.where(days.modes < 0, search.rules.nearest_sides(x), days.modes))
+        search.fix_modes(np.where(days.modes < 0, search.rules.nearest_modes(x), days.modes))
 
 
 class DailySubproblems:
@@ -142,7 +142,7 @@ class DailySubproblems:
         cost[shared] += self._copy_multipliers[day]
         part = replace(part, cost=cost, offset=0.0)
 
-        active, plan = self._suspect & (self._rule_day == day), self._search.best
+        active, plan = self._suspect & (self._rule_day == day), self._search.incumbent
         rules, every = self._search.rules.part(active, columns), np.ones(active.sum(), dtype=bool)
         start = rules.mip_start(plan.x[columns], every) if plan else None
         mip = rules.as_mip(part, every, part.lower, part.upper)

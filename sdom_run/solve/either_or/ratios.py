@@ -17,7 +17,7 @@ from sdom_run.solve.either_or.cuts import (
     with_sharing_cuts,
 )
 from sdom_run.solve.either_or.state import SearchState
-from sdom_run.solve.program import SPANNING, Answer, Program
+from sdom_run.solve.program import SPANNING, Program, RawSolution
 
 _MOST_SPLITS = 8
 _LEAST_SCORE = 0.03  # of the gap: what a split must promise
@@ -36,7 +36,7 @@ class _Node:
     scores: Array | None = None  # by pair: about how far the cost would rise if its ratio were fixed
 
 
-def branch_on_ratios(search: SearchState, relaxed: Answer) -> None:
+def branch_on_ratios(search: SearchState, relaxed: RawSolution) -> None:
     """Adds cuts in the hours where the relaxation runs both flows of a pair, and branches on ratios."""
     assert relaxed.x is not None
     pairs, violated = find_pairs(search.program, search.rules), search.violated(relaxed.x)
@@ -46,7 +46,7 @@ def branch_on_ratios(search: SearchState, relaxed: Answer) -> None:
 
 
 class _Tree:
-    def __init__(self, search: SearchState, pairs: list[Pair], hours: Mask, relaxed: Answer) -> None:
+    def __init__(self, search: SearchState, pairs: list[Pair], hours: Mask, relaxed: RawSolution) -> None:
         self._search, self._pairs, self._hours = search, pairs, hours
         self._program = with_feeding_cuts(search.program, pairs, hours)
         self._tolerance = _ZERO_TOLERANCE * search.program.unit()
@@ -76,9 +76,9 @@ class _Tree:
         for pair, span in zip(self._pairs, spans, strict=True):
             program = with_sharing_cuts(program, pair, span, self._hours)
         added = len(program.row_lower) - len(search.program.row_lower)
-        start = search.inner and (search.inner[0], np.pad(search.inner[1], (0, added)))
+        start = search.warm_start and (search.warm_start[0], np.pad(search.warm_start[1], (0, added)))
         narrowed = replace(program, lower=self._lower, upper=self._upper)
-        answer = search.router.solve(narrowed, start=start, gap=min(search.wanted_gap / 10, _NODE_GAP))
+        answer = search.back_end.solve(narrowed, start=start, gap=min(search.wanted_gap / 10, _NODE_GAP))
         if answer.x is None or answer.y is None:
             return _Node(spans, floor)
         # The bound is that of the program with every size free, and of plans no dearer than the best.
@@ -89,7 +89,7 @@ class _Tree:
 
     def _parts(self, node: _Node) -> list[list[RatioRange]]:
         """Splits the spans of the one or two pairs that gain most by them, at the answer's own ratios."""
-        best = self._search.best
+        best = self._search.incumbent
         if best is None or node.x is None or node.scores is None:
             return []
         enough = max(_SECOND_SCORE * node.scores.max(), _LEAST_SCORE * (best.cost - node.bound))
@@ -105,7 +105,7 @@ class _Tree:
         """With the ratios fixed, the LP says what share of each hour goes to each flow."""
         search = self._search
         assert root.x is not None
-        both = root.x + search.best.x if search.best else root.x
+        both = root.x + search.incumbent.x if search.incumbent else root.x
         spans: list[RatioRange] = []
         for pair in self._pairs:
             # A pair that neither solution builds gets capacities in the ratio of its weights.
@@ -113,13 +113,13 @@ class _Tree:
             ratio = float(np.clip(first / second, *pair.span))
             spans.append((ratio, ratio))
         if (x := root.x if spans == root.spans else self._solve(spans, search.bound).x) is not None:
-            modes, rules = search.rules.nearest_sides(x), np.array([pair.rules for pair in self._pairs])
+            modes, rules = search.rules.nearest_modes(x), np.array([pair.rules for pair in self._pairs])
             surplus = np.max([forced_surplus(search.program, pair) for pair in self._pairs], axis=0)
             modes[rules] = _sum_up_rounding(self._pairs, x, modes[rules], surplus, self._tolerance)
             search.fix_modes(modes)
 
 
-def _reduced_cost_fixing(program: Program, relaxed: Answer) -> tuple[Array, Array]:
+def _reduced_cost_fixing(program: Program, relaxed: RawSolution) -> tuple[Array, Array]:
     """Bounds that fix the capacities furthest from entering the basis, since each slows an iteration."""
     assert relaxed.y is not None
     sizes = np.flatnonzero((program.hour == SPANNING) & (program.cost > 0) & np.isfinite(program.upper))

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from sdom_run.arrays import Array, Indices, Mask
+from sdom_run.solve.back_end import LpBackEnd
 from sdom_run.solve.bounds import Box, box_under_cutoff, implied_box
 from sdom_run.solve.check import SAME_COST, TOLERANCE, relative_gap, smallest_scale, worst_violation
 from sdom_run.solve.cleanup import on_face, snapped
 from sdom_run.solve.control import Control, log
-from sdom_run.solve.program import SPANNING, Answer, Inner, Program
-from sdom_run.solve.routes import Router
+from sdom_run.solve.program import SPANNING, Program, RawSolution, WarmStart
 from sdom_run.solve.rules import Rules
 
 SMALLEST_GAP = 1e-7  # floating point proves no more
@@ -21,7 +21,7 @@ _BOUND_TOLERANCES = (
 
 
 @dataclass
-class Plan:
+class Incumbent:
     """A feasible solution: one that has passed the check of every row, bound and rule."""
 
     x: Array
@@ -33,28 +33,32 @@ class Plan:
 class SearchState:
     """The incumbent and the best bound of a program with either/or rules, and the ways to improve them."""
 
-    def __init__(self, program: Program, rules: Rules, control: Control, inner: Inner | None = None) -> None:
-        self.rules, self.control, self.inner = rules, control, inner
+    def __init__(
+        self, program: Program, rules: Rules, control: Control, warm_start: WarmStart | None = None
+    ) -> None:
+        self.rules, self.control, self.warm_start = rules, control, warm_start
         self.whole = program  # ``program`` is this with the modes fixed that its bounds leave no choice of
         box = implied_box(program)
         self.program = rules.impose(program, rules.settled_modes(box.lower, box.upper))
         self.box = Box(np.maximum(box.lower, self.program.lower), np.minimum(box.upper, self.program.upper))
-        self.best: Plan | None = None
+        self.incumbent: Incumbent | None = None
         self.bound = -np.inf
         self.infeasible = False
         self.stopped = False  # by a limit of the solver's own
-        self.router = Router(program.hours, control)
+        self.back_end = LpBackEnd(program.hours, control)
         self.relaxed_y: Array | None = None  # the multipliers of the LP relaxation
 
     @property
     def upper_bound(self) -> float:
         """The incumbent's cost; infinite without one."""
-        return self.best.cost if self.best else np.inf
+        return self.incumbent.cost if self.incumbent else np.inf
 
     @property
     def gap(self) -> float | None:
         """The relative MIP gap; None until there is both an incumbent and a bound."""
-        return relative_gap(self.best.cost, self.bound) if self.best and self.bound > -np.inf else None
+        return (
+            relative_gap(self.incumbent.cost, self.bound) if self.incumbent and self.bound > -np.inf else None
+        )
 
     @property
     def proven(self) -> bool:
@@ -77,13 +81,13 @@ class SearchState:
             return
         self.report("solving with each hour's direction fixed")
         program = self._fixed(modes, x)
-        answer = self.router.solve(program, start=self.inner)
+        answer = self.back_end.solve(program, start=self.warm_start)
         if answer.x is None or self._clean_up(program, answer) or answer.vertex or self.finished:
             return
-        self.router.fall_back("the banded method's answer failed the check")
-        self._clean_up(program, self.router.solve(program))
+        self.back_end.fall_back("the banded method's answer failed the check")
+        self._clean_up(program, self.back_end.solve(program))
 
-    def _clean_up(self, program: Program, answer: Answer, hasty: bool = False) -> bool:
+    def _clean_up(self, program: Program, answer: RawSolution, hasty: bool = False) -> bool:
         """Offers a plan of ``program`` that costs what the answer does, if there is one near it."""
         if answer.x is None:
             return False
@@ -96,7 +100,7 @@ class SearchState:
             faces = [on_face(program, answer.x, each) for each in _BOUND_TOLERANCES[: 1 if hasty else None]]
         for smaller in faces:
             self.report("cleaning up")
-            face = self.router.solve(smaller, near=answer, hasty=hasty)
+            face = self.back_end.solve(smaller, near=answer, hasty=hasty)
             if face.x is not None:
                 same_cost = relative_gap(program.objective(face.x), cost) <= SAME_COST
                 if self.offer(face.x, answer.y if same_cost else None):
@@ -106,16 +110,19 @@ class SearchState:
     def offer(self, x: Array, y: Array | None = None) -> bool:
         """Checks a solution, and makes it the incumbent if it is the best so far. False if it fails."""
         x = snapped(self.whole, x)
-        exact = self.rules.impose(self.whole, self.rules.nearest_sides(x))
+        exact = self.rules.impose(self.whole, self.rules.nearest_modes(x))
         x = np.where((x > exact.upper) | (x < exact.lower), 0.0, x)  # so that every rule holds exactly
         violation = worst_violation(self.whole, self.rules, x)
         if violation > TOLERANCE:
             log.debug("A plan is rejected, with a violation of %.2g", violation)
             return False
         cost = self.whole.objective(x)
-        best, bonus = self.best, SAME_COST * abs(cost) / 10  # multipliers are worth a rounding error in cost
+        best, bonus = (
+            self.incumbent,
+            SAME_COST * abs(cost) / 10,
+        )  # multipliers are worth a rounding error in cost
         if best is None or cost < best.cost + bonus * ((y is not None) - (best.y is not None)):
-            self.best = Plan(x, cost, violation, y)
+            self.incumbent = Incumbent(x, cost, violation, y)
             log.info("A plan of cost %.12g passes the check, with a violation of %.2g", cost, violation)
         return True
 
@@ -126,14 +133,14 @@ class SearchState:
 
     def cutoff_box(self) -> Box:
         """Bounds on every plan that is as cheap as the incumbent, by reduced-cost tightening."""
-        if self.best is None or self.relaxed_y is None:
+        if self.incumbent is None or self.relaxed_y is None:
             return self.box
-        box = box_under_cutoff(self.program, np.zeros_like(self.relaxed_y), self.box, self.best.cost)
-        return box_under_cutoff(self.program, self.relaxed_y, box, self.best.cost)
+        box = box_under_cutoff(self.program, np.zeros_like(self.relaxed_y), self.box, self.incumbent.cost)
+        return box_under_cutoff(self.program, self.relaxed_y, box, self.incumbent.cost)
 
     def violated(self, x: Array) -> Mask:
         """Which rules ``x`` violates by more than the feasibility tolerance."""
-        return self.rules.breach(x) > TOLERANCE * smallest_scale(self.program)
+        return self.rules.violation(x) > TOLERANCE * smallest_scale(self.program)
 
     def raise_bound(self, bound: float) -> None:
         """Takes a proven lower bound, if it is the best so far."""

@@ -18,7 +18,7 @@ from sdom_run.analysis.window import cannot_handle
 from sdom_run.arrays import Array
 from sdom_run.errors import SolverError, some
 from sdom_run.solve.control import Control
-from sdom_run.solve.highs import WarmLp
+from sdom_run.solve.highs import PersistentLp
 from sdom_run.studies.outages.settings import Settings
 from sdom_run.studies.outages.window import Window
 from sdom_run.wording import percent, quantity
@@ -100,7 +100,7 @@ class Starts:
 
     def __init__(self, window: Window) -> None:
         self._window, self._program = window, window.program
-        self._whole, self._part = WarmLp(window.program), WarmLp(window.program)
+        self._whole, self._part = PersistentLp(window.program), PersistentLp(window.program)
         self._last = window.length
         # HiGHS's tolerances are absolute, so the peak is brought near 1,000. A power of two loses no digit.
         self._unit = 2.0 ** round(math.log2(window.peak / 1000))
@@ -129,7 +129,7 @@ class Starts:
         self._last = survived
         return round(total, max(6, 9 - round(math.log10(self._window.peak)))), survived
 
-    def _unserved(self, lp: WarmLp, start: int, hours: int) -> tuple[float, int]:
+    def _unserved(self, lp: PersistentLp, start: int, hours: int) -> tuple[float, int]:
         """In the first hours; and for how many this dispatch serves all."""
         if (x := lp.solve()) is None:
             raise SolverError(

@@ -2,12 +2,12 @@
 
 from sdom_run.solve import highs
 from sdom_run.solve.control import Control, log
-from sdom_run.solve.program import Answer, Inner, Program
+from sdom_run.solve.program import Program, RawSolution, WarmStart
 
 BANDED_FROM_HOURS = 169  # simplex solves a week before Numba has loaded
 
 
-class Router:
+class LpBackEnd:
     """The LP back end of one search. ``route`` names what has solved it, for ``run.json``."""
 
     def __init__(self, hours: int, control: Control) -> None:
@@ -28,18 +28,18 @@ class Router:
     def solve(
         self,
         program: Program,
-        near: Answer | None = None,
-        start: Inner | None = None,
+        near: RawSolution | None = None,
+        start: WarmStart | None = None,
         hasty: bool = False,
         gap: float = 0.0,
-    ) -> Answer:
+    ) -> RawSolution:
         """Solves an LP, from a warm ``start`` if there is one.
 
         Two kinds are free to fail, with no fallback: an estimate to a loose ``gap``, and a clean-up, whose
         optimum is ``near`` an earlier one. A ``hasty`` clean-up gives up soon.
         """
         if (program.lower > program.upper).any():
-            return Answer("infeasible")
+            return RawSolution("infeasible")
         if self.banded:
             from sdom_run.solve.banded.solver import solve_lp
 

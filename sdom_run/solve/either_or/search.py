@@ -13,8 +13,7 @@ from sdom_run.solve.control import log
 from sdom_run.solve.either_or.lagrangian import decompose_by_day
 from sdom_run.solve.either_or.ratios import branch_on_ratios
 from sdom_run.solve.either_or.state import SMALLEST_GAP, SearchState
-from sdom_run.solve.either_or.state import Plan as Plan
-from sdom_run.solve.program import Answer
+from sdom_run.solve.program import RawSolution
 from sdom_run.solve.rules import Rules
 from sdom_run.solve.trim import trimmed
 
@@ -27,17 +26,17 @@ _LAZY_ROUNDS = 2  # after these, a rule violated in one hour gets a binary in ev
 class Search(SearchState):
     """The steps that solve a program with either/or rules, from the LP relaxation to branch and bound."""
 
-    def run(self, time_budget: float = np.inf, on_hard: Callable[[Answer], None] | None = None) -> None:
+    def run(self, time_budget: float = np.inf, on_hard: Callable[[RawSolution], None] | None = None) -> None:
         """Takes each step in turn until the gap is closed.
 
         If the first plan is unproven, ``on_hard`` gets the relaxation, and the later steps ``time_budget``.
         """
-        relaxed = self.relax()
+        relaxed = self.solve_relaxation()
         if relaxed.x is None:
             return
         if not self.program.integer.any():
-            self.round_off(relaxed)
-            if self.best:
+            self.round_relaxation(relaxed)
+            if self.incumbent:
                 self.control.allow(time_budget)
             if on_hard and not (self.proven or self.control.interrupted):
                 on_hard(relaxed)
@@ -47,14 +46,14 @@ class Search(SearchState):
         if not self.finished:
             self.branch(self.violated(relaxed.x))
 
-    def relax(self) -> Answer:
+    def solve_relaxation(self) -> RawSolution:
         """Solves the LP relaxation, without the rules, which gives the first bound."""
         self.report("solving without the either/or rules")
-        relaxed = self.router.solve(self.program, start=self.inner)
-        if relaxed.status == "infeasible" and self.best and self.router.banded:
-            self.router.fall_back("rounding left the banded method no solution, though a plan is known")
-            return self.relax()
-        self.inner = self.inner or relaxed.inner
+        relaxed = self.back_end.solve(self.program, start=self.warm_start)
+        if relaxed.status == "infeasible" and self.incumbent and self.back_end.banded:
+            self.back_end.fall_back("rounding left the banded method no solution, though a plan is known")
+            return self.solve_relaxation()
+        self.warm_start = self.warm_start or relaxed.warm_start
         self.infeasible, self.stopped = relaxed.status == "infeasible", relaxed.status == "stopped"
         if relaxed.status == "failed":
             raise SolverError(relaxed.reason)
@@ -65,77 +64,79 @@ class Search(SearchState):
             box = box_under_cutoff(self.program, np.zeros_like(relaxed.y), self.box, cutoff)
             proven = min(dual_bound(self.program, relaxed.y, box), cutoff)
             log.info("Without the rules: cost %.12g, proven bound %.12g", cutoff, proven)
-            if self.router.banded and relative_gap(cutoff, proven) > max(self.wanted_gap / 2, SMALLEST_GAP):
-                self.router.fall_back("the banded method's multipliers do not prove its answer")
-                return self.relax()
+            if self.back_end.banded and relative_gap(cutoff, proven) > max(self.wanted_gap / 2, SMALLEST_GAP):
+                self.back_end.fall_back("the banded method's multipliers do not prove its answer")
+                return self.solve_relaxation()
             self.raise_bound(
                 proven if relative_gap(cutoff, proven) <= SMALLEST_GAP else max(proven, relaxed.bound)
             )
         return relaxed
 
-    def round_off(self, relaxed: Answer) -> None:
+    def round_relaxation(self, relaxed: RawSolution) -> None:
         """Rounds the relaxation to a plan: at no cost if it can, or else by fixing each rule's mode."""
         if (modes := self._round_for_free(relaxed)) is not None:
             self.fix_modes(modes)
 
-    def priced_with_rules(self, relaxed: Answer) -> Answer:
+    def solve_with_nearest_modes(self, relaxed: RawSolution) -> RawSolution:
         """Solves the LP with the modes nearest to the relaxation, for its multipliers. It is not checked."""
         if (modes := self._round_for_free(relaxed)) is None:
             return relaxed
-        return self.router.solve(self._fixed(modes), start=self.inner)
+        return self.back_end.solve(self._fixed(modes), start=self.warm_start)
 
-    def _round_for_free(self, relaxed: Answer) -> Indices | None:
+    def _round_for_free(self, relaxed: RawSolution) -> Indices | None:
         """Offers a plan that costs what the relaxation does. Failing that, returns the nearest modes."""
         assert relaxed.x is not None and relaxed.y is not None
-        modes = self.rules.nearest_sides(relaxed.x, self.program.reduced_costs(relaxed.y))
+        modes = self.rules.nearest_modes(relaxed.x, self.program.reduced_costs(relaxed.y))
         # After a clear violation a clean-up mostly fails, and a long try costs as much as the LP after it.
-        hasty = bool((self.rules.breach(relaxed.x) > _CLEAR_VIOLATION * self.program.unit()).any())
+        hasty = bool((self.rules.violation(relaxed.x) > _CLEAR_VIOLATION * self.program.unit()).any())
         return None if self._clean_up(self._fixed(modes), relaxed, hasty) else modes
 
     def price(self) -> None:
         """Finds multipliers for an incumbent that has none, as a clean-up or a MIP can leave it."""
-        while (plan := self.best) and plan.y is None and not self.control.must_stop():
+        while (plan := self.incumbent) and plan.y is None and not self.control.must_stop():
             self.report("pricing the plan")
-            program = self._fixed(self.rules.nearest_sides(plan.x), plan.x)
-            answer = self.router.solve(program, start=self.inner)
+            program = self._fixed(self.rules.nearest_modes(plan.x), plan.x)
+            answer = self.back_end.solve(program, start=self.warm_start)
             if (
                 answer.x is not None
                 and relative_gap(plan.cost, program.objective(answer.x)) <= _PRICING_TOLERANCE
             ):
                 plan.y = answer.y
-            elif not self._clean_up(program, answer) and self.router.banded:
-                self.router.fall_back("the banded method did not price its plan")
+            elif not self._clean_up(program, answer) and self.back_end.banded:
+                self.back_end.fall_back("the banded method did not price its plan")
                 continue
             return
 
-    def prefer(self, optional: Rules) -> None:
+    def enforce_if_free(self, optional: Rules) -> None:
         """Makes the incumbent keep these optional rules too, if that costs nothing."""
-        plan = self.best
+        plan = self.incumbent
         if plan is None or plan.y is None or self.control.must_stop() or self.whole.integer.any():
             return
-        if optional.breach(plan.x).any():
-            program = self._fixed(self.rules.nearest_sides(plan.x))
-            program = optional.impose(program, optional.nearest_sides(plan.x, program.reduced_costs(plan.y)))
-            self.best = None
-            if not self._clean_up(program, Answer("optimal", plan.x, plan.y, vertex=not self.router.banded)):
-                self.best = plan
+        if optional.violation(plan.x).any():
+            program = self._fixed(self.rules.nearest_modes(plan.x))
+            program = optional.impose(program, optional.nearest_modes(plan.x, program.reduced_costs(plan.y)))
+            self.incumbent = None
+            if not self._clean_up(
+                program, RawSolution("optimal", plan.x, plan.y, vertex=not self.back_end.banded)
+            ):
+                self.incumbent = plan
 
     def trim(self, dispatch: Mask) -> bool:
         """Shrinks the incumbent's zero-cost capacities to their use. False if they stay arbitrary."""
-        plan = self.best
+        plan = self.incumbent
         assert plan
-        x = trimmed(self.rules.impose(self.whole, self.rules.nearest_sides(plan.x)), plan.x, dispatch)
+        x = trimmed(self.rules.impose(self.whole, self.rules.nearest_modes(plan.x)), plan.x, dispatch)
         if x is None or np.array_equal(x, plan.x):
             return x is not None
-        self.best = None
+        self.incumbent = None
         passed = self.offer(x, plan.y)
-        self.best = self.best or plan
+        self.incumbent = self.incumbent or plan
         return passed
 
     def branch(self, active: Mask) -> None:
         """Runs HiGHS's branch and bound with binaries for the ``active`` rules, adding others lazily."""
         options = {"mip_rel_gap": 0.9 * self.control.settings.mip_gap, "mip_abs_gap": 0.0}
-        self.router.note_branching()
+        self.back_end.note_branching()
         rounds = 0
         while not self.finished:
             rounds += 1
@@ -144,13 +145,13 @@ class Search(SearchState):
             answer = self._solve_mip(active, options)
             if answer.status == "failed":
                 raise SolverError(answer.reason)
-            self.infeasible = answer.status == "infeasible" and self.best is None
+            self.infeasible = answer.status == "infeasible" and self.incumbent is None
             self.stopped = answer.status == "stopped"
             if answer.x is None:
                 return
             x, binaries = np.split(answer.x, [len(self.program.cost)])
             self.offer(x)
-            modes = self.rules.nearest_sides(x)
+            modes = self.rules.nearest_modes(x)
             modes[active] = np.round(binaries)
             self.fix_modes(modes, x)
             violated = self.violated(x) & ~active
@@ -160,9 +161,9 @@ class Search(SearchState):
                 options["mip_feasibility_tolerance"] = 1e-9
             active = active | violated
 
-    def _solve_mip(self, active: Mask, options: dict[str, float]) -> Answer:
+    def _solve_mip(self, active: Mask, options: dict[str, float]) -> RawSolution:
         self.report(f"branching on {active.sum():,} either/or rules")
-        start = self.rules.mip_start(self.best.x, active) if self.best else None
+        start = self.rules.mip_start(self.incumbent.x, active) if self.incumbent else None
 
         def on_plan(x: Array) -> None:
             self.offer(x[: len(self.program.cost)])

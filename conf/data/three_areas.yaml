@@ -4,3 +4,4 @@ year: null
 years: null
 snapshot: false
 resample: false
+currency: null

@@ -22,6 +22,7 @@ class DataConfig:
     years: object = None
     snapshot: bool = False
     resample: bool = False
+    currency: str | None = None
 
 
 @dataclass

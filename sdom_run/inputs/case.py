@@ -43,6 +43,7 @@ class Asset:
 
     id: str
     area: str
+    label: str | None = None  # from the column Technology
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,6 +106,7 @@ class Case:
     start: datetime | None = None  # if the load has dates
     months: tuple[tuple[slice, float], ...] = ()  # the hours of each, and the share of it that they are
     design: Design | None = None
+    currency: str = "USD"
 
     def billing_months(self) -> list[tuple[slice, float]]:
         """Each calendar month, and the weight of its bill: under ``annualize`` they come to twelve."""

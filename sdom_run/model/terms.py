@@ -17,13 +17,14 @@ KW_PER_MW = 1000
 Measure = Literal["power", "charge_power", "discharge_power", "energy"]
 Role = Literal[
     "load", "generation", "curtailment", "charge", "discharge", "stored", "imports", "exports", "unserved",
-    "inflow", "outflow", "spill",
+    "inflow", "outflow", "spill", "dropped", "delayed",
 ]  # fmt: skip
 # What a role adds to the balance.
 SUPPLY = {"generation": 1, "discharge": 1, "imports": 1, "unserved": 1, "inflow": 1}
+SUPPLY |= {"dropped": 1, "delayed": 1}
 SUPPLY |= {"load": -1, "charge": -1, "exports": -1, "outflow": -1, "spill": -1}
 # And to the energy that the target is a share of, under each formulation of it.
-SERVED: dict[str, dict[Role, int]] = {"load": {"load": 1, "unserved": -1}}
+SERVED: dict[str, dict[Role, int]] = {"load": {"load": 1, "unserved": -1, "dropped": -1}}
 SERVED["generation"] = SERVED["load"] | {"charge": 1, "discharge": -1}
 # All that the system itself uses: the load, and the losses of storage and lines.
 USED: dict[Role, int] = SERVED["generation"] | {"outflow": 1, "inflow": -1}
@@ -42,6 +43,12 @@ class Build:
     asset: Asset
     limit: str  # the field that sets its upper bound
     quotes: dict[str, float]  # its capital costs as the user gave them: per_kw, per_kwh or per_mw
+    annual: frozenset[str] = frozenset()  # those of them that were given as costs a year
+
+    @property
+    def name(self) -> str:
+        """What summaries and charts group it by: its asset's label, or else its technology."""
+        return self.asset.label or self.technology
 
 
 @dataclass(frozen=True)
@@ -59,6 +66,12 @@ class Flow:
     bounds: tuple[Array, Array] | None = None  # of a chosen flow that is offered, spillable or traded
     spillable: bool = False  # under formulations.spill=free
     schedule: str | None = None  # the series that it stays at, once a budget has been spread over the hours
+    label: str | None = None  # that of its assets
+
+    @property
+    def name(self) -> str:
+        """What summaries and charts group it by."""
+        return self.label or self.technology
 
 
 @dataclass
@@ -74,6 +87,7 @@ class Terms:
     offers: dict[str, tuple[list[Array], list[Var]]] = field(default_factory=dict)
     # Limits over many hours, which a study of a few hours may set aside.
     long_run: list[Constraint] = field(default_factory=list)
+    margins: list[Constraint] = field(default_factory=list)  # hourly rows of the capacity margin
 
     def __add__(self, other: "Terms") -> "Terms":
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)

@@ -36,6 +36,7 @@ class Hourly:
     timeline: Timeline | None = None  # None: the rows are bare, or numbered without saying in what
     energy: Mask | None = None  # the values that are a row's MWh and not its MW
     files: Cells | None = None  # that of each row, where several are joined
+    units: dict[str, str] | None = None  # of the profiles that are a plant's output, and are not converted
     doubtful: bool = False  # its length suggests steps of less than an hour
 
     @property

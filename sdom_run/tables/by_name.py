@@ -35,6 +35,8 @@ class Cell:
     place: Place
     value: float = math.nan
     units: tuple[str, ...] = ()  # as stated for the text; the value is in the unit of its field
+    basis: str = ""  # that of its field, if the units state it so
+    factor: float = 1.0  # from those units to the value
 
     @property
     def missing(self) -> bool:

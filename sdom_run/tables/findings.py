@@ -32,6 +32,7 @@ class Findings:
 
     faults: list[Fault] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    currencies: dict[str, Place] = field(default_factory=dict)  # that units state, and where each is first
     _counts: Counter[str | None] = field(default_factory=Counter)
     _ignored: dict[str, list[str]] = field(default_factory=dict)
     _said: dict[str, str] = field(default_factory=dict)

@@ -31,6 +31,11 @@ class Field:
     aliases: tuple[str, ...] = ()
     other_unit: str = ""  # in which the same numbers may be stated
     newer: bool = False  # than the first release, so a label that is merely like it may mean something else
+    limit: bool = False  # an upper limit, which may be inf
+    plain: bool = False  # where it is absent, one line of the warnings says what was taken
+    # Other ways to state it: a capital cost as one for a span of time, a fixed cost as a share of capital,
+    # a price of fuel by the MWh, and a size in whatever unit its profile has.
+    basis: Literal["", "annual", "share", "fuel", "any"] = ""
     hourly: bool = False  # a file may give it hour by hour
     attribute: str = ""  # of the record that takes its value
 

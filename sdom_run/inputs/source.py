@@ -18,7 +18,7 @@ from sdom_run.tables.findings import Findings, Place, UnreadableError
 from sdom_run.tables.sheet import UNSAVED, Sheet, read_sheet, unsaved_error
 from sdom_run.tables.units import conversion
 
-ProfileCache = dict[str, tuple[str, Hourly]]  # input -> what it was read from, and its table
+ProfileCache = dict[str, tuple[str, Hourly, dict[str, Place]]]  # input -> its origin, table and currencies
 
 
 class Source(ABC):
@@ -119,7 +119,13 @@ class Source(ABC):
             load = self.hourly("load")
             return [split_tag(label)[1] or "" for label in load.labels] if load else []
         table = self.entries(files()[key].ids_of) if files()[key].ids_of else None
-        return [entry.id for entry in table.entries] if table else []
+        entries = table.entries if table else []
+        ids = [entry.id for entry in entries]
+        if files()[key].by_hour and files()[key].fields[0].attribute:  # a field by the hour
+            ids += [cell.text for entry in entries if (cell := entry.cells.get("Technology")) and cell.text]
+            areas = [entry.area for entry in entries if entry.area] or self._ids("areas")
+            ids += [f"{name}@{area}@" for area in dict.fromkeys(areas) if area for name in dict.fromkeys(ids)]
+        return ids
 
     def _read(self, key: str) -> Hourly | Entries | None:
         spec = files()[key]
@@ -157,12 +163,18 @@ class FolderSource(Source):
             identity = repr((path.name, sha256(path), self._ids(key)))
         except OSError:
             return super()._read(key)
-        if key in self._cache and self._cache[key][0] == identity:
-            return self._cache[key][1]
-        warnings, table = list(self.findings.warnings), super()._read(key)
-        if isinstance(table, Hourly) and not self.findings.faults and self.findings.warnings == warnings:
-            self._cache[key] = identity, table
-        return table
+        findings, earlier = self.findings, self.findings.currencies
+        findings.currencies = {}  # to learn which this file states
+        try:
+            if key in self._cache and self._cache[key][0] == identity:
+                _, cached, findings.currencies = self._cache[key]
+                return cached
+            warnings, table = list(findings.warnings), super()._read(key)
+            if isinstance(table, Hourly) and not findings.faults and findings.warnings == warnings:
+                self._cache[key] = identity, table, findings.currencies
+            return table
+        finally:
+            findings.currencies = earlier | findings.currencies | earlier
 
     def has(self, key: str) -> bool:
         return self.folder.has(key)

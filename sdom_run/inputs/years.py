@@ -98,7 +98,7 @@ class YearsSource(FolderSource):
         parts = [cut(each, table) for each in self._each if (table := each.hourly(key))]
         try:
             if len(parts) == len(self._each):
-                self.tables[key] = _joined(parts)
+                self.tables[key] = _joined(parts, bool(catalog.files()[key].fields[0].attribute))
             elif parts or any(key in each.broken for each in self._each):
                 self.broken.add(key)
                 if not any(key in each.broken for each in self._each):
@@ -128,14 +128,23 @@ class YearsSource(FolderSource):
         return tuple(hours.values())
 
 
-def _joined(parts: list[Hourly]) -> Hourly:
+def _units(table: Hourly, alone: bool) -> dict[str, str]:
+    return {"" if alone else name: unit.casefold() for name, unit in (table.units or {}).items()}
+
+
+def _joined(parts: list[Hourly], by_name: bool) -> Hourly:
     first, files = parts[0], list(dict.fromkeys(part.file for part in parts))
     values = []
     for part in parts:
         alone = len(first.labels) == len(part.labels) == 1 and "@" not in first.labels[0] + part.labels[0]
+        alone &= not by_name
         if not alone and (odd := set(first.labels) ^ set(part.labels)):
             message = f"its columns are not those of {first.file}: only one has {some(sorted(odd))}"
             raise UnreadableError(part.header(), message, "Give every year the same columns.")
+        if (own := _units(part, alone)) != (usual := _units(first, alone)):
+            name = min(set(own.items()) ^ set(usual.items()))[0]
+            message = f"{name or part.labels[0]} is not in the same unit as in {first.file}"
+            raise UnreadableError(part.header(), message, "Give every year the same units.")
         values.append(
             part.values if alone else part.values[:, [part.labels.index(name) for name in first.labels]]
         )

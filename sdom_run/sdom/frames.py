@@ -29,7 +29,8 @@ def to_frame(key: str, table: Hourly | Entries) -> pd.DataFrame:
     """A table as a script gets it, in the units of its fields."""
     spec = files()[key]
     if isinstance(table, Hourly):
-        labels = table.labels
+        units = table.units or {}
+        labels = [f"{label} ({units[label]})" if label in units else label for label in table.labels]
         if spec.layout == "series":
             labels = [_tagged(spec.fields[0].name, split_tag(label)[1]) for label in labels]
         frame = pd.DataFrame(table.values, columns=labels)

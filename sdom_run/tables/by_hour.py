@@ -14,13 +14,13 @@ from sdom_run.errors import some
 from sdom_run.tables.findings import MOST_FAULTS_A_FILE, Findings, Place, UnreadableError
 from sdom_run.tables.header import find_end, find_header, is_data
 from sdom_run.tables.labels import is_hour_label, loose_id, squash
-from sdom_run.tables.numbers import is_percentage, looks_numeric, read_numbers
+from sdom_run.tables.numbers import is_no_limit, is_percentage, looks_numeric, read_numbers
 from sdom_run.tables.sheet import HEADER_SEARCH_ROWS, Cells, Sheet, too_large
-from sdom_run.tables.spec import LARGEST_NUMBER, MAX_HOURS, FileSpec
-from sdom_run.tables.stated import PERCENT, refuse_doubtful_percent, stated_factor, unit_factor
+from sdom_run.tables.spec import LARGEST_NUMBER, MAX_HOURS, Field, FileSpec
+from sdom_run.tables.stated import PERCENT, read_unit, refuse_doubtful_percent, stated_reading, unit_factor
 from sdom_run.tables.time_columns import TimeColumns, Times, counts_up, hour_numbers
 from sdom_run.tables.timeline import Rows, Timeline, arrange, is_sub_hourly, report_disorder, with_clocks
-from sdom_run.tables.units import conversion, is_unit, is_unit_label, is_unstated, split_unit
+from sdom_run.tables.units import conversion, is_output, is_unit, is_unit_label, is_unstated, split_unit
 from sdom_run.tables.unused import name_unused
 
 
@@ -138,7 +138,10 @@ class _Reader:
             at for at, label in enumerate(self.labels) if label or "".join(self._cells(at)).strip()
         ]
         plain = sheet.numbers is not None
-        self.numeric = [at for at in self.filled if plain or any(map(looks_numeric, self._cells(at)))]
+        self.numeric = [at for at in self.filled if plain or any(map(self._is_value, self._cells(at)))]
+
+    def _is_value(self, cell: str) -> bool:
+        return looks_numeric(cell) or (self.field.limit and is_no_limit(cell))
 
     def _find_wanted(self, ids: Iterable[str]) -> list[int]:
         """The columns that are named for the field or for an id. Also sets the names and units."""
@@ -191,6 +194,10 @@ class _Reader:
         table = Hourly(self.sheet.file, names, values, self.body.lines[order], self.header_line, timeline)
         if self.sheet.numbers is None:  # else they are known to be finite
             invalid = ~(np.abs(values) < LARGEST_NUMBER)
+            if self.field.limit and invalid.any():
+                endless = np.zeros_like(invalid)
+                endless[invalid] = list(map(is_no_limit, cells[order][invalid]))
+                values[endless], invalid[endless] = np.inf, False
             for row, column in np.argwhere(invalid & used)[: 40 * MOST_FAULTS_A_FILE]:
                 text = self.body.cells[order[row], columns[column]].strip()
                 problem = f"{text!r} is not a finite number" if text else "the cell is blank"
@@ -320,7 +327,7 @@ class _Reader:
         return found
 
     def _all_fit(self, texts: list[str]) -> bool:
-        return bool(texts) and all(len(text) > 1 and unit_factor(self.field, text, True) for text in texts)
+        return bool(texts) and all(len(text) > 1 and read_unit(self.field, text, True) for text in texts)
 
     def _convert(self, table: Hourly, column: int, at: int, unit_columns: list[int], order: Rows) -> None:
         name, place = table.labels[column], self._header(self.labels[at] or str(at + 1))
@@ -339,7 +346,8 @@ class _Reader:
             rows = np.ones(len(order), bool)
             for cells, unit in zip(beside, units, strict=True):
                 rows &= cells == unit
-            factor = stated_factor(self.field, name, [*stated, *units], place, self.findings, hourly=True)
+            field = self._field_for(table, name, [*stated, *units])
+            factor = stated_reading(field, name, [*stated, *units], place, self.findings, hourly=True).factor
             if factor == PERCENT and self.field.kind == "share":
                 rows &= [not is_percentage(cell) for cell in self.body.cells[order, at]]
                 highest = np.nan_to_num(table.values[rows, column]).max(initial=0)
@@ -349,6 +357,15 @@ class _Reader:
             if any(conversion(unit, "MWh") for unit in (*stated, *units)):
                 table.energy = np.zeros(table.values.shape, bool) if table.energy is None else table.energy
                 table.energy[rows, column] = True
+
+    def _field_for(self, table: Hourly, name: str, units: list[str]) -> Field:
+        """The field to convert to. A site's output keeps the first unit that is stated for it."""
+        if self.series or self.field.unit != "MW per MW":
+            return self.field
+        if not (own := (table.units or {}).get(name) or next(filter(is_output, units), "").strip()):
+            return self.field
+        table.units = (table.units or {}) | {name: own}
+        return replace(self.field, unit=own, kind="number")
 
     def _warn_of_title(self) -> None:
         """Warn of a unit in a title. It is not applied, as a title may speak of something else."""

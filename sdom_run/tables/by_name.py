@@ -11,10 +11,17 @@ from sdom_run.errors import some
 from sdom_run.tables.by_hour import split_tag
 from sdom_run.tables.findings import Findings, Place, UnreadableError
 from sdom_run.tables.labels import squash
-from sdom_run.tables.numbers import is_percentage, looks_numeric, read_numbers
+from sdom_run.tables.money import is_currency
+from sdom_run.tables.numbers import is_no_limit, is_percentage, looks_numeric, read_numbers
 from sdom_run.tables.sheet import HEADER_SEARCH_ROWS, UNSAVED, Row, Sheet, too_large, unsaved_error
 from sdom_run.tables.spec import LARGEST_NUMBER, MAX_SITES, Field, FileSpec
-from sdom_run.tables.stated import PERCENT, refuse_doubtful_percent, stated_factor, unit_factor
+from sdom_run.tables.stated import (
+    PERCENT,
+    note_currency,
+    refuse_doubtful_percent,
+    stated_reading,
+    unit_factor,
+)
 from sdom_run.tables.units import is_unit, is_unit_label, is_unstated, split_remark, split_unit
 from sdom_run.tables.unused import name_unused
 
@@ -23,7 +30,7 @@ _REMARK_LABELS = {"description", "note", "notes", "remarks", "comment", "comment
 _CORNER_LABELS = {"", "parameter", "parameters", "scalarinputs", "field", "name"}
 _TOTAL = re.compile(r"(grand|sub)?(totals?|sum|summe|soma|gesamt)|average|mean")
 _NO_NAME = re.compile(r"(?i)[-\u2013\u2014]*|[(\[].*[)\]]|units?:?|text|string|id|name")  # in a row of units
-_QUANTITY = re.compile(r"([-+$]*[\d.,]*\d(?:[eE][-+]?\d+)?) +(\D.*)")
+_QUANTITY = re.compile(r"([-+$]*[\d.,]*\d(?:[eE][-+]?\d+)?)(?: +|(?=% ?[/p]))(\D.*)")
 _MONEY = Field("currency", "USD", "What all costs are in")
 
 
@@ -259,6 +266,7 @@ def _take_unit(spec: FileSpec, cells: dict[str, Cell], unit: Cell, findings: Fin
     if owner and owner.name in cells:
         cells[owner.name].units += (unit.text,)
     elif is_unit(unit.text):
+        note_currency(unit.text, unit.place, findings)
         fields = [each for each in spec.fields if each.name in cells and each.kind != "text"]
         factors = {unit_factor(each, unit.text) for each in fields} - {None}
         if factors != {1} and unit_factor(_MONEY, unit.text) != 1:
@@ -338,10 +346,16 @@ def _parse_numbers(sheet: Sheet, spec: FileSpec, table: Entries, findings: Findi
         if each.kind != "text" and each.name in entry.cells
     ]
     bare = {}
-    for _, cell in numeric:
+    for each, cell in numeric:
         if (quantity := _QUANTITY.fullmatch(cell.text)) and quantity[2] != "%" and is_unit(quantity[2]):
             bare[cell.text] = quantity[1]
-            cell.text, cell.units = quantity[1], (*cell.units, quantity[2])
+            cell.text, unit = quantity.groups()
+            if is_currency(unit) and each.unit.startswith("USD/"):  # 5 € says as little as $5
+                note_currency(unit, cell.place, findings)
+            else:
+                cell.units += (unit,)
+        elif each.basis == "share" and is_percentage(cell.text):
+            cell.units += ("%",)
     texts = np.array([cell.text for _, cell in numeric], dtype=object)
     # An error is looked up in the sheet by the text that is read.
     as_read = np.vectorize(lambda text: bare.get(text.strip(), text.strip()), otypes=[object])
@@ -349,14 +363,19 @@ def _parse_numbers(sheet: Sheet, spec: FileSpec, table: Entries, findings: Findi
     for (each, cell), value in zip(numeric, read_numbers(sheet, texts, True, findings), strict=True):
         if each.kind == "flag" and cell.text.casefold() in ("true", "false"):
             value = cell.text.casefold() == "true"
-        if each.kind == "share" or not is_percentage(cell.text):
+        if each.limit and is_no_limit(cell.text):
+            value = math.inf
+        if "share" in (each.kind, each.basis) or not is_percentage(cell.text):
             cell.value = float(value)
-        if any(cell.units) and not cell.missing:
+        if any(cell.units):
             _convert(each, cell, findings)
 
 
 def _convert(spec: Field, cell: Cell, findings: Findings) -> None:
-    factor = stated_factor(spec, spec.name, cell.units, cell.place, findings)
+    # A unit that does not fit is no error where it has no number.
+    told = Findings(currencies=findings.currencies) if cell.missing else findings
+    factor, cell.basis = stated_reading(spec, spec.name, cell.units, cell.place, told)
+    cell.factor = float(factor)
     if factor == 1 or is_percentage(cell.text):
         return
     if factor == PERCENT and spec.kind == "share":
@@ -415,7 +434,7 @@ def _hint(spec: Field) -> str:
 
 
 def _problem(spec: Field, cell: Cell) -> str | None:
-    if not abs(cell.value) < LARGEST_NUMBER:
+    if not abs(cell.value) < LARGEST_NUMBER and not (spec.limit and cell.value == math.inf):
         return f"is {cell.text!r}, which is not a finite number" if cell.text else "is blank"
     if spec.allows(cell.value):
         return None

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import lru_cache
 
 from sdom_run.tables.labels import is_hour_label, squash, time_part
-from sdom_run.tables.numbers import looks_numeric
+from sdom_run.tables.numbers import is_no_limit, looks_numeric
 from sdom_run.tables.sheet import HEADER_SEARCH_ROWS, Sheet
 from sdom_run.tables.stamps import is_clock, is_stamp
 from sdom_run.tables.units import is_unit
@@ -16,7 +16,7 @@ _SEARCH_COLUMNS = 20
 @lru_cache(maxsize=4096)
 def is_data(cell: str) -> bool:
     """Whether a cell is a number, a date or a time of day."""
-    return looks_numeric(cell) or is_stamp(cell.strip()) or is_clock(cell.strip())
+    return looks_numeric(cell) or is_no_limit(cell) or is_stamp(cell.strip()) or is_clock(cell.strip())
 
 
 def _width(row: list[str]) -> int:

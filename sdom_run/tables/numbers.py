@@ -10,6 +10,7 @@ import numpy as np
 
 from sdom_run.arrays import Array
 from sdom_run.tables.findings import Findings, Place, UnreadableError
+from sdom_run.tables.money import split_currency
 from sdom_run.tables.sheet import Cells, Sheet
 
 
@@ -23,12 +24,21 @@ _PATTERNS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
-def _bare(text: str) -> str:
-    """A number without the signs that spreadsheets put around it."""
+def _split(text: str) -> tuple[str, str]:
+    """A number without the signs that spreadsheets put around it, and its currency."""
     text = text.strip().replace("\u2212", "-").removesuffix("%").strip()
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]
-    return re.sub(r"^([+-]?)\$ ?", r"\1", text)
+    return split_currency(text)
+
+
+def _bare(text: str) -> str:
+    return _split(text)[0]
+
+
+def is_no_limit(text: str) -> bool:
+    """Whether a cell says that there is no limit."""
+    return text.strip().lstrip("+").casefold() in ("inf", "infinity", "∞", "no limit", "unlimited")
 
 
 def parse_number(text: str, decimal: str) -> float:
@@ -64,6 +74,9 @@ def read_numbers(sheet: Sheet, cells: Cells, percent: bool, findings: Findings) 
         text: parse_number(text, decimal) if percent or not is_percentage(text) else math.nan
         for text in texts
     }
+    for text, value in known.items():
+        if not math.isnan(value) and (code := _split(text)[1]) and code not in findings.currencies:
+            findings.currencies[code] = _find(sheet, text)
     return np.fromiter(map(known.__getitem__, cells.flat), float, cells.size).reshape(cells.shape)
 
 

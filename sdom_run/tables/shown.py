@@ -8,6 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
+from sdom_run.tables.money import currencies_in, is_currency
 from sdom_run.tables.units import is_unit
 
 UnitFactor = Callable[[str], Fraction | None]
@@ -30,7 +31,8 @@ def as_text(value: object) -> str:
 def is_scaled(number_format: str) -> bool:
     """Whether a format shows numbers in thousands or millions, and has no unit to say so."""
     styles = (style for _, style in _sections(number_format) if style)
-    return any(shift < 0 and (before + after).strip() in ("", "$", "%") for before, after, shift, _ in styles)
+    units = ((before + after).strip() for before, after, shift, _ in styles if shift < 0)
+    return any(unit in ("", "%") or is_currency(unit) for unit in units)
 
 
 def shown(value: float, number_format: str, unit_factor: UnitFactor | None = None) -> str:
@@ -45,11 +47,19 @@ def shown(value: float, number_format: str, unit_factor: UnitFactor | None = Non
     if (unit := (before + after).strip()) == "%":
         return number + unit
     if unit and unit_factor and (factor := unit_factor(unit)):
-        return number if factor == 1 else f"{float(number) * factor:.15g}"
-    if unit != "$" and unit and is_unit(unit):
+        return _amount(number if factor == 1 else f"{float(number) * factor:.15g}", unit)
+    if is_currency(unit):
+        return _amount(number, unit)
+    if unit and is_unit(unit):
         return f"{number} {unit}"
     number = number.zfill(width) if number.isdigit() else number
-    return f"${number}".replace("$-", "-$") if unit == "$" else f"{before}{number}{after}".strip()
+    return f"{before}{number}{after}".strip()
+
+
+def _amount(number: str, unit: str) -> str:
+    """A number after the currency of its unit, if that has one."""
+    code = next(iter(currencies_in(unit)), "")
+    return f"{code} {number}" if code.isalpha() else re.sub("^-?", rf"\g<0>{code}", number)
 
 
 Style = tuple[str, str, int, int]  # the text before and after, the power of ten, and the least digits

@@ -43,11 +43,17 @@ class Field:
         """Whether the value is in range."""
         if self.kind == "flag":
             return value in (0, 1)
+        if self.limit and value == math.inf:
+            return True
         return self.low <= value <= self.high and not (self.above_low and value == self.low)
 
     @property
     def allowed(self) -> str:
         """The range, in words."""
+        return self._range + (", or inf" if self.limit else "")
+
+    @property
+    def _range(self) -> str:
         if self.kind in ("flag", "text"):
             return "0 or 1" if self.kind == "flag" else "text"
         if self.high < math.inf:

@@ -87,9 +87,7 @@ def test_a_rate_in_percent(tmp_path, row, rate):
     [
         (edited(LOAD, "Load", "Load (MVA)"), "'MVA'.*in MW"),
         (edited(LOAD, "Load", "Load (%)"), "'%'.*in MW"),
-        (edited("Import_Prices.csv", "price", "price [EUR/MWh]"), "'EUR/MWh'.*in USD/MWh"),
-        (unit_column("Import_Prices.csv", {"1": "EUR"}, "Currency"), "'EUR'"),
-        (edited("CFWind.csv", "w1", "w1 (kW)"), "'kW'"),
+        (edited("CFWind.csv", "w1", "w1 (kVA)"), "'kVA'"),
         (edited("CFWind.csv", "w1", "w1 (%)"), "could mean 0.6% or 60%"),
         (edited(PLANTS, "Capex", "Capex (USD/kW-year)"), "'USD/kW-year'"),
         (edited(PLANTS, "Capex", "Capex (shillings)"), "'shillings'"),

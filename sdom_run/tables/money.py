@@ -1,0 +1,51 @@
+"""Currencies, by their codes, names and signs."""
+
+import re
+from functools import lru_cache
+
+_CODES = (
+    "USD EUR GBP BRL CAD AUD NZD CHF JPY CNY HKD TWD KRW SGD INR IDR MYR THB VND PKR BDT LKR MXN CLP ARS UYU "
+    "NOK SEK DKK ISK PLN CZK HUF BGN UAH KZT ILS AED QAR EGP ZAR NGN KES GHS TZS ETB XOF XAF"
+)
+_LIKE_WORDS = "TRY COP PEN RON MAD SAR PHP RUB"  # are codes only in capitals
+# Several currencies share $ and ¥, so these stand for themselves.
+_SIGNS = {"$": "$", "¥": "¥", "\uffe5": "¥", "€": "EUR", "£": "GBP", "₹": "INR", "₩": "KRW", "₺": "TRY"}
+_SIGNS |= {"us$": "USD", "r$": "BRL", "c$": "CAD", "ca$": "CAD", "a$": "AUD", "au$": "AUD", "nz$": "NZD"}
+_SIGNS |= {"hk$": "HKD", "s$": "SGD", "mx$": "MXN", "nt$": "TWD"}
+_NAMES = {"euro": "EUR", "euros": "EUR", "dollar": "$", "dollars": "$", "rmb": "CNY", "yen": "JPY"}
+_CODE = f"(?:{'|'.join([*_CODES.split(), *_NAMES])}|(?-i:{_LIKE_WORDS.replace(' ', '|')}))"
+_SIGN = f"(?:{'|'.join(map(re.escape, _SIGNS))})"
+_IN_UNIT = re.compile(
+    rf"(?<![a-z])(k|mm?)??(?:\$? ?({_CODE})(?![a-z])(?: ?\$)?|({_SIGN}))|([$€£¥])", re.IGNORECASE
+)
+_BEFORE = re.compile(rf"([+-]?)({_SIGN}|{_CODE}(?=\s))\s?(.+)", re.IGNORECASE)
+_AFTER = re.compile(r"(.*\d)\s?([€£¥₹₩₺]|R\$)")  # 2022$ is a unit, and no amount
+
+
+def _code(name: str) -> str:
+    return (_SIGNS | _NAMES).get(name.lower(), name.upper())
+
+
+@lru_cache(maxsize=1024)
+def currencies_in(unit: str) -> tuple[str, ...]:
+    """The currencies that a unit names."""
+    return tuple(_code(match[2] or match[3] or match[4]) for match in _IN_UNIT.finditer(unit))
+
+
+def as_dollars(unit: str) -> str:
+    """A unit with ``$`` for its currency, since all are converted alike."""
+    return _IN_UNIT.sub(lambda match: f"{' ' * (match[0][0] == ' ')}{match[1] or ''}$", unit)
+
+
+def is_currency(text: str) -> bool:
+    """Whether a text is a currency and nothing else."""
+    return as_dollars(text).strip() == "$"
+
+
+def split_currency(cell: str) -> tuple[str, str]:
+    """Split a cell such as ``€5`` or ``5 €`` into its number and its currency, which may be empty."""
+    if cell[:1].isdigit() and cell[-1].isdigit():
+        return cell, ""
+    if match := _BEFORE.fullmatch(cell):
+        return match[1] + match[3], _code(match[2])
+    return (match[1], _code(match[2])) if (match := _AFTER.fullmatch(cell)) else (cell, "")

@@ -13,13 +13,16 @@ TECHNOLOGIES = [
     "technologies.given",
     "technologies.sites",
     "technologies.hydro",
+    "technologies.reservoirs",
     "technologies.trade",
     "technologies.demand_charges",
     "technologies.thermal",
     "technologies.storage",
     "technologies.unserved",
+    "technologies.flexible_load",
     "technologies.spill",
     "technologies.network",
+    "technologies.reserves",
     "sdom.version_1",
 ]
 # Modules of studies/ with a ``STUDY``, and their lines in --help.

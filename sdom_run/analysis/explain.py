@@ -24,6 +24,11 @@ _ADVICE = {
     "shortfall": "Allow more capacity, storage, imports or lines, or lower the load",
     "surplus": "Allow more storage or exports, or lower nuclear, hydro or other renewables",
 }
+_IMBALANCES = {
+    "shortfall": "Supply is {} MWh short of the load",
+    "surplus": "Output that cannot be turned down gives {} MWh too many",
+    "capacity_margin": "Firm supply is {} MWh short of the load and its capacity margin",
+}
 _SHARE_STEPS = 6
 _NO_TARGET = "scalars.GenMix_Target=none"
 
@@ -36,7 +41,15 @@ def explain(
     balances = {area: compiled.rows(balance) for area, balance in system.balances.items()}
     target = compiled.rows(system.model.component("GenMix_Share"))
     cap, soft = compiled.rows(system.model.component("CO2_Limit")), np.concatenate(list(balances.values()))
-    elastic = ElasticProgram(compiled, soft, np.concatenate([target, cap]), settings)
+    dropped = np.concatenate([target, cap])
+    if margins := {area: compiled.rows(each) for area, own in system.terms.items() for each in own.margins}:
+        rows = np.concatenate(list(margins.values()))
+        slack = ElasticProgram(compiled, rows, dropped, settings).minimise(0 * compiled.program.cost, 0)
+        if slack is None:  # the load itself cannot be met
+            dropped = np.concatenate([dropped, rows])
+        elif slack.short.any():
+            return _with_limits(_margins(system, list(margins), slack), system, compiled, slack)
+    elastic = ElasticProgram(compiled, soft, dropped, settings)
     unclean, served = (
         compiled.linear(each) for each in (system.model.unclean_energy, system.model.served_energy)
     )
@@ -108,6 +121,19 @@ def explain(
     return _with_limits([_unreachable_target(1 - allowed, 1 - least, settled)], system, compiled, first)
 
 
+def _margins(system: System, areas: list[str], slack: ElasticSolution) -> list[Reason]:
+    """Where firm supply falls short of the capacity margin."""
+    reasons = [
+        _imbalance("capacity_margin", None if system.case.copper_plate else area, hourly, None)
+        for area, hourly in zip(areas, np.split(slack.short, len(areas)), strict=True)
+        if hourly.any()
+    ]
+    override = "formulations.reserves=none"
+    advice = f"Allow more firm capacity, lower scalars.Capacity_Margin, or set {override}."
+    reasons[-1] |= {"message": f"{reasons[-1]['message']} {advice}", "overrides": [override]}
+    return reasons
+
+
 def _remedy(
     kind: str, system: System, compiled: CompiledModel, slack: ElasticSolution, message: str
 ) -> Reason:
@@ -175,14 +201,9 @@ def _imbalance(kind: str, area: str | None, hourly: Array, forced: Array | None)
     hours = np.flatnonzero(hourly) + 1
     runs = np.split(hours, np.flatnonzero(np.diff(hours) > 1) + 1)
     listed = some((f"{run[0]}-{run[-1]}" if len(run) > 1 else run[0] for run in runs), 8)
-    worst = int(hourly.argmax())
-    what = (
-        "Supply is {} MWh short of the load"
-        if kind == "shortfall"
-        else "Output that cannot be turned down gives {} MWh too many"
-    )
+    worst, what = int(hourly.argmax()), _IMBALANCES[kind].format(_amount(energy))
     message = (
-        f"{what.format(_amount(energy))}{f' in area {area}' if area else ''}{where} {len(hours):,} "
+        f"{what}{f' in area {area}' if area else ''}{where} {len(hours):,} "
         f"hour{'s' * (len(hours) > 1)} ({listed}); the worst is hour {worst + 1}, "
         f"by {_amount(hourly[worst])} MW."
     )

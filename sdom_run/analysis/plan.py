@@ -6,6 +6,7 @@ from collections.abc import Callable
 from sdom_run.analysis.causes import Advice, why_hard, why_no_exports, why_wasteful
 from sdom_run.analysis.explain import explain
 from sdom_run.analysis.sizing_years import add_sizing_years
+from sdom_run.analysis.unbounded import refuse_unbounded
 from sdom_run.config.sections import SolverConfig
 from sdom_run.errors import InfeasibleError
 from sdom_run.inputs.assemble import check_feasible
@@ -36,6 +37,7 @@ def plan(
             warn(found["message"])
 
     solution = solve(system, settings, progress, on_hard if system.minimises_cost else None)
+    refuse_unbounded(system, solution)
     if solution.plan and system.minimises_cost:
         causes = (why_wasteful, why_no_exports)
         advice += filter(None, (cause(system, solution.compiled, solution.plan) for cause in causes))

@@ -360,7 +360,8 @@ def to_yaml(config: Config) -> str:
     defaults = escaped(asdict(Config()))
     for *group, name in (key.split(".") for key in NEWER_KEYS):
         own, usual = (tree[group[0]] if group else tree for tree in (data, defaults))
-        if own[name] == usual[name]:
-            del own[name]
+        for tree in (own, *([] if group else data["areas"].values())):
+            if name in tree and tree[name] == usual[name]:
+                del tree[name]
     first = ("case_name", "data", "n_hours", "annualize", "formulations", "scalars")
     return OmegaConf.to_yaml({key: data[key] for key in (*first, *data) if key in data})

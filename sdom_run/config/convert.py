@@ -40,8 +40,10 @@ class _Converter:
         path = f"{key}." if key else ""
         if kind in (Any, object) or (isinstance(kind, UnionType) and value is None):
             return value
-        if kind == Scalar and (value is None or str(value).casefold() == "none"):
-            return value and "none"
+        if kind == Scalar and (value is None or str(value).casefold() in ("none", "inf")):
+            return value and str(value).casefold()
+        if kind == float | dict[str, float] and isinstance(value, dict):
+            kind = dict[str, float]
         kind = get_args(kind)[0] if isinstance(kind, UnionType) or kind == Scalar else kind
         if get_origin(kind) is list:
             items = value if isinstance(value, list) else [] if value is None else [value]

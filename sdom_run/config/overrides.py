@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from decimal import Decimal
 from itertools import islice, product
+from math import isfinite
 from typing import cast
 
 from hydra.core.override_parser import types
@@ -23,7 +24,7 @@ PATH_KEYS = ("data.dir", "design.dir")  # input folders
 _TEXT_KEYS = (*PATH_KEYS, "case_name", "solver.executable")
 _FOLDER_KEYS = ("hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir")  # text, with interpolation
 _AREA_KEY = re.compile(rf"areas\.(.+?)\.((?:{'|'.join(each.name for each in fields(AreaConfig))})\..+)")
-_CELL_KEY = re.compile(r"(\w+)\.set\.(.+)\.([^.]+)")
+_CELL_KEY = re.compile(r"(\w+)\.(set|scale)\.(.+)\.([^.]+)")
 _QUOTED = r"""'[^']*'|"[^"]*\""""
 _SWEEP_CALL = re.compile(r"(choice|range|sort|shuffle|glob|interval|tag)\(.*\)")
 _RANGE_CALL = re.compile(r"\brange\s*\((?:[^()]|\([^()]*\))*\)")
@@ -64,7 +65,7 @@ def _key_path(key: str) -> list[str]:
     if match := _AREA_KEY.fullmatch(key):
         return ["areas", _unquote(match[1]), *_key_path(match[2])]
     if match := _CELL_KEY.fullmatch(key):
-        return [match[1], "set", _unquote(match[2]), match[3]]
+        return [match[1], match[2], _unquote(match[3]), match[4]]
     return key.split(".", 2 if key.startswith(("solver.options.", *_BY_ID)) else -1)
 
 
@@ -208,7 +209,7 @@ class Override:
     def shown(self) -> object:
         """The value as a table shows it."""
         value = self.value()
-        return value if isinstance(value, int | float) else _unquote(self.text or "")
+        return value if isinstance(value, int | float) and isfinite(value) else _unquote(self.text or "")
 
 
 def _unmarked(value: object, path: tuple[str, ...]) -> object:

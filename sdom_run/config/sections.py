@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeVar
 
-Scalar = float | Literal["none"] | None  # "none" sets aside the value in scalars.csv
+Scalar = float | Literal["none", "inf"] | None  # "none" sets aside what the file has. JSON has no infinity.
 T = TypeVar("T")
 
 
@@ -45,8 +45,8 @@ class SeriesConfig:
 class TableConfig:
     """Edits to a table of assets."""
 
-    scale: dict[str, float] = field(default_factory=dict)
-    set: dict[str, dict[str, float]] = field(default_factory=dict)
+    scale: dict[str, float | dict[str, float]] = field(default_factory=dict)
+    set: dict[str, dict[str, Scalar]] = field(default_factory=dict)
     exclude: list[str] = field(default_factory=list)
 
 

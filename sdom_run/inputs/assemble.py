@@ -1,10 +1,13 @@
 """Tables and overrides become a Case, or one error that lists all that is wrong."""
 
+import numpy as np
+
 from sdom_run import parts
 from sdom_run.config.sections import Config
 from sdom_run.errors import InfeasibleError, nearest
 from sdom_run.inputs.case import HOURS_IN_YEAR, Case
-from sdom_run.inputs.choices import read_formulations, read_scalars
+from sdom_run.inputs.catalog import files
+from sdom_run.inputs.choices import read_currency, read_formulations, read_scalars
 from sdom_run.inputs.design import load_design, with_design
 from sdom_run.inputs.horizon import find_horizon
 from sdom_run.inputs.months import calendar_months
@@ -13,6 +16,8 @@ from sdom_run.inputs.source import Source
 from sdom_run.inputs.study import check_study
 from sdom_run.inputs.zones import Zones
 from sdom_run.tables.findings import Place
+
+_UNLIMITED = 1000  # times the scale of the system
 
 
 def read_case(source: Source, config: Config, *, open_horizon: bool = False) -> Case:
@@ -48,6 +53,7 @@ def read_case(source: Source, config: Config, *, open_horizon: bool = False) -> 
     for each in declared:
         each.read_assets(reader)
     source.design_files, sizes = load_design(config, findings)
+    currency = read_currency(config, findings)
     findings.raise_faults()
 
     load = source.hourly("load")
@@ -66,6 +72,8 @@ def read_case(source: Source, config: Config, *, open_horizon: bool = False) -> 
         years=source.years,
         start=load.start if load else None,
         months=calendar_months(source, keys, year_hours, hours),
+        currency=currency,
+        unlimited=_UNLIMITED * _scale(reader),
     )
     for each in declared:
         each.check(case, findings)
@@ -75,6 +83,17 @@ def read_case(source: Source, config: Config, *, open_horizon: bool = False) -> 
     check_study(case, config, findings)
     findings.raise_faults()
     return case
+
+
+def _scale(reader: Reader) -> float:
+    """The peak load, or a hundredth of any other series of power if that is more."""
+    areas = reader.areas.values()
+    peak = float(np.max(sum(np.abs(area.load) for area in areas)))
+    peak += sum(asset.own_use for area in areas for own in area.assets.values() for asset in own)
+    powers = (
+        own for area in areas for key, own in area.series.items() if files()[key].fields[0].unit == "MW"
+    )
+    return max([peak, *(float(np.abs(own[np.isfinite(own)]).max(initial=0)) / 100 for own in powers)]) or 1.0
 
 
 def check_feasible(case: Case) -> None:

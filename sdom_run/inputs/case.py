@@ -1,20 +1,22 @@
 """A checked case, with overrides applied. Power is MW, energy MWh; costs keep the units of the files."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
+from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from sdom_run.arrays import Array
-from sdom_run.inputs.catalog import optional
+from sdom_run.inputs.catalog import FOM, FOR, LIFETIME, MTTR, RATE, capital_cost, optional
 from sdom_run.tables.spec import Field
 
 HOURS_IN_YEAR = 8760
 DESIGN_VOLL = 10_000.0
 NETWORK = "network"  # the group of the lines
+Limit = TypeVar("Limit", float, Array)
 SizeKey = tuple[str, str, str, str]  # group, area, id and measure
 
 
@@ -44,6 +46,12 @@ class Asset:
     id: str
     area: str
     label: str | None = None  # from the column Technology
+    annual: frozenset[str] = frozenset()  # the fields of capital that were given as costs a year
+
+    @property
+    def own_use(self) -> float:
+        """The most power that it takes by itself, which counts with the load in the scale of the system."""
+        return 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,21 +61,27 @@ class Line(Asset):
     to_area: str
     forward: Array
     backward: Array
+    recovery: float  # the share of its capital cost that is paid each year
+    capacity: float | None = column(
+        optional("Capacity", "MW", "Its limit, in place of the `LineCap` files", limit=True)
+    )
+    capacity_back: float | None = column(
+        optional("Capacity_TF", "MW", "The limit back, if it differs", limit=True)
+    )
     loss: float = column(
         optional(
             "Loss", "share", "Share of what is sent that does not arrive", high=1, default=0, kind="share"
         )
     )
     max_expansion: float = column(
-        optional("MaxExpansion", "MW", "Most that can be added to its limits", default=0)
+        optional("MaxExpansion", "MW", "Most that can be added to its limits", default=0, limit=True)
     )
-    capex: float | None = column(
-        optional("Capex", "USD/kW", "Capital cost of what is added; needed to expand")
-    )
-    lifetime: float | None = column(
-        optional("Lifetime", "years", "Years over which capital is repaid", above_low=True)
-    )
-    fom: float = column(optional("FOM", "USD/kW-year", "Fixed operating cost", default=0))
+    capex: float | None = column(capital_cost("Capex", "USD/kW", "Capital cost of what is added", newer=True))
+    lifetime: float | None = column(replace(LIFETIME, newer=True))
+    rate: float | None = column(RATE)
+    fom: float = column(replace(FOM, newer=True, plain=False))
+    outage_rate: float | None = column(FOR)
+    repair_hours: float | None = column(MTTR)
 
 
 @dataclass(frozen=True)
@@ -107,6 +121,12 @@ class Case:
     months: tuple[tuple[slice, float], ...] = ()  # the hours of each, and the share of it that they are
     design: Design | None = None
     currency: str = "USD"
+    unlimited: float = np.inf  # MW that stand in for a limit of inf: proofs and big-Ms need a finite one
+
+    def finite(self, limit: Limit, factor: float = 1.0) -> Limit:
+        """The limit, with so many times ``unlimited`` in place of inf."""
+        bounded = np.where(np.isinf(limit), factor * self.unlimited, limit)
+        return bounded if isinstance(limit, np.ndarray) else float(bounded)
 
     def billing_months(self) -> list[tuple[slice, float]]:
         """Each calendar month, and the weight of its bill: under ``annualize`` they come to twelve."""
@@ -123,9 +143,23 @@ class Case:
         own += [(NETWORK, line) for line in self.lines]
         return {AssetKey(group, each.area, each.id): each for group, each in own}
 
+    @cached_property
+    def _names(self) -> dict[AssetKey, str]:
+        assets = self.assets()
+        ids = {(key.group, key.id) for key in assets}
+        return {
+            key: f"{key.group}.{x.label}"
+            for key, x in assets.items()
+            if x.label and (key.group, x.label) not in ids
+        }
+
+    def names_of(self, key: AssetKey) -> list[str]:
+        """The names that mean an asset in a study, the widest first: GROUP, GROUP.LABEL and GROUP.ID."""
+        return [key.group, *filter(None, [self._names.get(key), key.id and f"{key.group}.{key.id}"])]
+
     def names(self, name: str, key: AssetKey) -> bool:
-        """Whether a study's name, GROUP or GROUP.ID, means this asset."""
-        return name == key.group or bool(key.id and name == f"{key.group}.{key.id}")
+        """Whether a study's name means this asset."""
+        return name in self.names_of(key)
 
     @property
     def target(self) -> float | None:

@@ -10,11 +10,24 @@ ANY = -math.inf  # as the low end of a range
 AREA = Field("area_id", "", "Its area, in a zonal case", kind="text", required=False, aliases=("area",))
 # A field that the first release lacked. A label that is merely like its name is warned of, and not refused.
 optional = partial(Field, required=False, newer=True)
+# A field that takes its plain meaning where it is absent, which one line of the warnings then says.
+plain = partial(Field, required=False, plain=True, default=0)
+upper_limit = partial(plain, default=math.inf, limit=True)
+capital_cost = partial(Field, required=False, basis="annual")
+LABEL = optional(
+    "Technology", "", "A label, such as `coal`, that overrides, studies and charts take", kind="text"
+)
+LIFETIME = Field("Lifetime", "years", "Years over which capital is repaid", above_low=True, required=False)
+RATE = optional("r", "share", "Its own discount rate, in place of the scalar", high=1, kind="share")
+FOM = plain("FOM", "USD/kW-year", "Fixed operating cost", basis="share")
+VOM = plain("VOM", "USD/MWh", "Variable operating cost", low=ANY)
+FOR = optional("FOR", "share", "Forced outage rate, for `study=adequacy`", high=1, kind="share")
+MTTR = optional("MTTR", "hours", "Mean time to repair, for `study=adequacy`", low=1)
 _SCALARS = (
     Field("GenMix_Target", "share", "Clean-energy target, or `none`", high=1, kind="share", required=False),
-    Field("r", "share", "Discount rate", high=1, kind="share"),
+    Field("r", "share", "Discount rate, where a cost needs one", high=1, kind="share", required=False),
     optional("CO2_Price", "USD/t", "Cost of emissions"),
-    optional("CO2_Cap", "t", "Most emissions, over all areas", low=ANY, other_unit="t/year"),
+    optional("CO2_Cap", "t", "Most emissions, over all areas", low=ANY, other_unit="t/year", limit=True),
 )
 _TARGET = {"generation": "GenerationTargetFormulation", "load": "LoadTargetFormulation"}
 

@@ -1,5 +1,6 @@
 """The choices that hold for the whole case: formulations and scalars."""
 
+import math
 from dataclasses import asdict, replace
 
 from sdom_run import parts
@@ -9,8 +10,14 @@ from sdom_run.inputs.catalog import files, formulations
 from sdom_run.inputs.source import Source
 from sdom_run.sdom.layout import COMPONENTS
 from sdom_run.tables.by_name import Cell, checked_values
-from sdom_run.tables.findings import Place
+from sdom_run.tables.findings import Findings, Place
 from sdom_run.tables.labels import squash
+
+_SIGNS = {"€": "EUR", "£": "GBP", "R$": "BRL"}
+_SHARED_SIGNS = {
+    "$": ("USD", "CAD", "AUD", "NZD", "MXN", "CLP", "COP", "ARS", "SGD", "HKD"),
+    "¥": ("JPY", "CNY"),
+}
 
 
 def _short(component: str, name: str) -> str | None:
@@ -79,16 +86,18 @@ def read_formulations(source: Source, config: Config) -> dict[str, str]:
 def read_scalars(source: Source, config: Config) -> dict[str, float]:
     """The scalars after overrides, with defaults. Empty if any is wrong."""
     spec, findings = files()["scalars"], source.findings
-    source.require("scalars", "Add it, with the rows r and GenMix_Target.")
+    source.require("scalars", "Add it, with a header and rows such as r and GenMix_Target.")
     if (table := source.entries("scalars")) is None:
         return {}
     cells = table.entries[0].cells | {
-        name: Cell(str(value), Place(f"scalars.{name}"), value)
+        name: Cell(str(value), Place(f"scalars.{name}"), math.nan if value == "none" else float(value))
         for name, value in asdict(config.scalars).items()
         if value is not None
     }
     given = {name: cell for name, cell in cells.items() if cell.text.casefold() != "none"}
     values = checked_values(replace(table.entries[0], cells=given), spec, table.header, findings) or {}
+    if values.get("CO2_Cap") == math.inf:
+        del values["CO2_Cap"]
     needed = [
         field.name
         for each in parts.technologies().values()
@@ -107,3 +116,19 @@ def resolved_formulations(source: Source, chosen: dict[str, str]) -> dict[str, s
     named = _named_in_file(source)
     usual = {name: first for name, (first, *_) in formulations().items() if name not in (*named, *COMPONENTS)}
     return {name: choice for name, choice in chosen.items() if choice != usual.get(name)}
+
+
+def read_currency(config: Config, findings: Findings) -> str:
+    """The one currency of the case: data.currency, or else the one that its files state, or else USD."""
+    asked = (config.data.currency or "").strip()
+    stated = {_SIGNS.get(asked, asked.upper()): Place("data.currency")} if asked else {}
+    stated |= {code: place for code, place in findings.currencies.items() if code not in stated}
+    for sign, codes in _SHARED_SIGNS.items():
+        if sign in stated:
+            stated.setdefault(next((code for code in codes if code in stated), codes[0]), stated[sign])
+            del stated[sign]
+    first, *others = stated or ["USD"]
+    for code in others:
+        message = f"this is in {code}, and {stated[first].file} is in {first}"
+        findings.fault(stated[code], message, "A case has one currency: convert the figures of one of them.")
+    return first

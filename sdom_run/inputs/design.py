@@ -103,8 +103,8 @@ def _outside(key: AssetKey, asset: Asset, sizes: dict[str, float], fixed: bool) 
         return one > other * (1 + _ROUNDING) + 1e-4
 
     technology, found = parts.tables()[key.group], []
-    for measure, (low, high) in technology.sizes.items():
-        size, least, most = sizes[measure], getattr(asset, low, 0.0), getattr(asset, high)
+    for measure in technology.sizes:
+        size, (least, most) = sizes[measure], technology.bounds(asset, measure)
         if most is not None and above(size, most):
             found.append(f"{asset.id} has {measure} {figure(size)}, above {figure(most)}")
         elif fixed and above(least, size):

@@ -5,7 +5,7 @@ A value that repeats the files or a default is no override: a saved config holds
 
 from collections.abc import Iterator
 from operator import attrgetter
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from sdom_run.config.sections import Config, TableConfig
 from sdom_run.inputs.case import Area, Case
 from sdom_run.inputs.catalog import files, is_chosen
 from sdom_run.inputs.choices import formulations_of_files
-from sdom_run.inputs.edits import scopes_of
+from sdom_run.inputs.edits import cell_edits, scopes_of
 from sdom_run.inputs.source import Source
 from sdom_run.inputs.zones import Zones
 from sdom_run.tables.spec import FileSpec
@@ -104,22 +104,22 @@ def _of_table(
         if not (field and field.attribute):
             return None
         values = [getattr(each, field.attribute) for each in reached]
-        if factor is not None and all(each is None or (factor and not np.any(each)) for each in values):
+        if factor is not None and all(
+            each is None or (factor and np.isin(each, (0, np.inf)).all()) for each in values
+        ):
             return (
                 technology.unused(field.attribute, reached)
-                or f"{field.name} is 0 or not given wherever it applies"
+                or f"{field.name} is 0, inf or not given wherever it applies"
             )
         return technology.unused(field.attribute, reached)
 
-    for name, default in vars(type(edits)()).items():
-        usual = default, technology.usual_settings.get(name)
-        if name not in vars(TableConfig()) and getattr(edits, name) not in usual and not assets:
-            yield name, none
-    for label, factor in edits.scale.items():
-        if factor != 1 and (why := unused(label, assets, factor) if assets else none):
-            yield f"scale.{label}", why
-    for name, values in edits.set.items():
-        named = [each for each in assets if name in (each.id, f"{each.id}@{each.area}@")]
-        for label in values:
-            if why := unused(label, named) if named else f"{name} is left out of the case":
-                yield f"set.{name}.{label}", why
+    for key, default in vars(type(edits)()).items():
+        usual = default, technology.usual_settings.get(key)
+        if key not in vars(TableConfig()) and getattr(edits, key) not in usual and not assets:
+            yield key, none
+    for key, verb, name, label, value in cell_edits(edits):
+        named = [each for each in assets if name in (None, each.id, f"{each.id}@{each.area}@")]
+        named = named or [each for each in assets if each.label == name]
+        why = unused(label, named, cast(float, value) if verb == "scale" else None) if named else none
+        if why and (verb, value) != ("scale", 1):
+            yield key, why if named or not name else f"{name} is left out of the case"

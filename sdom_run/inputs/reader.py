@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from operator import attrgetter
 from typing import TYPE_CHECKING
 
@@ -13,11 +14,11 @@ from sdom_run.config.sections import Config
 from sdom_run.errors import nearest, some
 from sdom_run.inputs.case import Area, Asset, Line
 from sdom_run.inputs.catalog import files
-from sdom_run.inputs.edits import HourlyCell, apply_edits
+from sdom_run.inputs.edits import HourlyCell, apply_edits, label_of, scaled
+from sdom_run.inputs.row import Row
 from sdom_run.inputs.source import Source
 from sdom_run.inputs.zones import Zones, fit_horizon, match_ids, refuse_outside
-from sdom_run.records import Record
-from sdom_run.tables.by_name import Entry, checked_values
+from sdom_run.tables.by_name import Cell, Entry, checked_values
 from sdom_run.tables.findings import Findings, Place
 
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ class Reader:
     scalars: dict[str, float]  # empty if any is wrong
     areas: dict[str, Area] = field(default_factory=dict)
     lines: list[Line] = field(default_factory=list)
+    _plain: dict[str, dict[str, list[str]]] = field(default_factory=dict)
 
     @property
     def findings(self) -> Findings:
@@ -50,9 +52,10 @@ class Reader:
         refuse_outside(table, spec.fields[0], spec.fields[0].name, self.findings)
         scale = attrgetter(spec.scaled_by) if spec.scaled_by else lambda config: 1
         return {
-            area: fit_horizon(table.values[:, column], self.hours)
-            * scale(config)
-            * (scale(config.areas[area]) if area in config.areas else 1)
+            area: scaled(
+                scaled(fit_horizon(table.values[:, column], self.hours), scale(config)),
+                scale(config.areas[area]) if area in config.areas else 1,
+            )
             for area, column in self.zones.columns(table).items()
         }
 
@@ -64,7 +67,7 @@ class Reader:
         for has, lacks in (keys, keys[::-1]):
             for area, values in found[has].items():
                 if area in found[lacks]:
-                    self.areas[area].series[has] = factor * values
+                    self.areas[area].series[has] = scaled(values, factor)
                 elif table := self.source.hourly(lacks):
                     message = f"the area {area} has no column here, but has one in {files()[has].root}"
                     self.findings.fault(
@@ -77,7 +80,7 @@ class Reader:
         entries = self.zones.entries(table, technology.spec.key) if table else []
         for each in parts.technologies().values():
             entries = each.complete(self, technology, entries)
-        if not (table or entries):
+        if not (table or entries) and (technology.usual or self.source.has(technology.spec.key)):
             self.source.note_absent(technology.spec.key, technology.absent or technology.holds)
         for spec in technology.hourly_fields:
             self._add_hours(spec.key, technology, entries)
@@ -87,15 +90,28 @@ class Reader:
         if (table := self.source.hourly(key)) is None or technology.spec.key in self.source.broken:
             return
         own = files()[key].fields[0].attribute
-        names = [name for entry in entries for name in (f"{entry.id}@{entry.area}@", entry.id)]
-        columns = match_ids(names, table.labels)
+        names = [(f"{entry.id}@{entry.area}@", entry.id, label_of(entry) or entry.id) for entry in entries]
+        columns, ids = match_ids(chain(*names), table.labels), {entry.id for entry in entries}
         if unused := [label for label in table.labels if label not in columns.values()]:
-            message = f"there is no {technology.entry} {some(unused)}"
-            self.findings.fault(table.header(unused[0]), message, nearest(unused[0], (e.id for e in entries)))
-        for entry in entries:
-            if label := columns.get(f"{entry.id}@{entry.area}@") or columns.get(entry.id):
-                values = fit_horizon(table.values[:, table.labels.index(label)], self.hours)
-                entry.cells[own] = HourlyCell("hourly", table.header(label), hours=values, lines=table.lines)
+            message, known = (
+                f"there is no {technology.entry} {some(unused)}",
+                chain(*(each[1:] for each in names)),
+            )
+            self.findings.fault(table.header(unused[0]), message, nearest(unused[0], known))
+        for entry, (tagged, name, label) in zip(entries, names, strict=True):
+            if found := columns.get(tagged) or columns.get(name) or (label not in ids and columns.get(label)):
+                values = fit_horizon(table.values[:, table.labels.index(found)], self.hours)
+                old = entry.cells.get(own) or Cell("", Place())  # an override is typed in the table's unit
+                entry.cells[own] = HourlyCell(
+                    "hourly",
+                    table.header(found),
+                    0,
+                    old.units,
+                    old.basis,
+                    old.factor,
+                    hours=values,
+                    lines=table.lines,
+                )
 
     def edited(self, technology: "Assets", entries: list[Entry]) -> list[Entry]:
         """The entries after the overrides, without those that are excluded."""
@@ -103,19 +119,34 @@ class Reader:
             return []
         return apply_edits(technology, entries, self.config, self.findings)
 
-    def checked(self, technology: "Assets", entries: list[Entry]) -> Iterator[tuple[Entry, Record]]:
-        """Each sound entry, with the attributes of its record."""
+    def checked(self, technology: "Assets", entries: list[Entry]) -> Iterator[Row]:
+        """Each entry whose cells are sound. What is absent takes its plain meaning, and is named."""
         spec, table = technology.spec, self.source.entries(technology.spec.key)
+        header, rows = table.header if table else Place(), []
         for entry in entries:
             hourly = {name: cell for name, cell in entry.cells.items() if isinstance(cell, HourlyCell)}
             entry.cells |= {
                 each.name: hourly[each.name].worst(each) for each in spec.fields if each.name in hourly
             }
-            values = checked_values(entry, spec, table.header if table else Place(), self.findings)
-            if values is not None:
-                given: dict[str, object] = {**values, **{name: cell.hours for name, cell in hourly.items()}}
-                own = {each.attribute: given.get(each.name) for each in spec.fields if each.attribute}
-                yield entry, own | {"id": entry.id, "area": entry.area}
+            if (values := checked_values(entry, spec, header, self.findings)) is not None:
+                values |= {name: cell.hours for name, cell in hourly.items()}  # type: ignore[misc]
+                rows.append(Row(entry, spec, values, header, self.scalars, self.source))
+        for each in (each for each in spec.fields if each.plain):
+            if absent := [row.entry.id for row in rows if not row.has(each.name)]:
+                whose = f" of {some(absent, 3)}" if len(absent) < len(rows) else ""
+                self.note_plain(header.file or spec.root, each.name + whose, bool(each.default))
+        return iter(rows)
+
+    def note_plain(self, file: str, name: str, unlimited: bool) -> None:
+        """Adds an absent field to the one line about those."""
+        self._plain.setdefault("No limit" if unlimited else "Taken as 0", {}).setdefault(file, []).append(
+            name
+        )
+        sentences = []
+        for kind, own in self._plain.items():
+            listed = "; ".join(f"{some(names, 20)} in {each}" for each, names in own.items())
+            sentences.append(f"{kind}, since not given: {listed}.")
+        self.findings.restate("plain", " ".join(sentences))
 
     def add(self, technology: "Assets", assets: Sequence[Asset]) -> None:
         """Gives each area its own of these assets."""

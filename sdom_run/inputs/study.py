@@ -44,7 +44,7 @@ def check_names(
     case: Case, names: Iterable[str], assets: list[AssetKey], key: str, what: str, findings: Findings
 ) -> None:
     """Refuses the names that mean none of these assets."""
-    known = dict.fromkeys(name for group, _, id in assets for name in (group, f"{group}.{id}".rstrip(".")))
+    known = dict.fromkeys(name for asset in assets for name in case.names_of(asset))
     for name in names:
         if not any(case.names(name, asset) for asset in assets):
             findings.fault(Place(key), f"{name!r} names nothing that {what}", nearest(name, known))

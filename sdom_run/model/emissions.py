@@ -24,5 +24,5 @@ def add_emissions(model: Model, areas: list[Terms], case: Case) -> None:
         model.CO2_Limit = pyo.Constraint(expr=model.emissions <= cap)
     if price := case.scalars.get("CO2_Price"):
         for terms, flows in zip(areas, emitting, strict=True):
-            for name in dict.fromkeys(flow.technology for flow in flows):
-                terms.costs[name, "co2"] = price * tonnes([flow for flow in flows if flow.technology == name])
+            for name in dict.fromkeys(flow.name for flow in flows):
+                terms.costs[name, "co2"] = price * tonnes([flow for flow in flows if flow.name == name])

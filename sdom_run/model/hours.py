@@ -106,7 +106,7 @@ def hourly_var(block: Block, *sets: Component, lower: Bound = 0.0, upper: Bound 
     )
 
 
-def by_hour(variable: Var, *index: str) -> Hourly:
+def by_hour(variable: Var, *index: str | int) -> Hourly:
     """A variable indexed by hour, or one entry of a variable indexed by hour and entry."""
     return {h: variable[h, *index] for h in variable.model().h} if index else dict(variable.items())
 

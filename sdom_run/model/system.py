@@ -60,7 +60,8 @@ def build_system(case: Case, name: str = "SDOM_Model", generic: bool = False) ->
     with PauseGC():  # it would scan the growing model over and over, and find nothing to free
         model = pyo.ConcreteModel(name)
         add_hours(model, case.hours, generic)
-        model.r = pyo.Param(initialize=case.scalars["r"])
+        if "r" in case.scalars:
+            model.r = pyo.Param(initialize=case.scalars["r"])
         if case.target is None:  # a script that sets it gets an error, since no row would use it
             model.GenMix_Target = pyo.Param(initialize=0.0)
         else:
@@ -70,7 +71,7 @@ def build_system(case: Case, name: str = "SDOM_Model", generic: bool = False) ->
         parents = {area.id: model.area[area.id] if case.zonal else model for area in case.areas}
         terms = {area.id: _add_area(parents[area.id], area, case) for area in case.areas}
         for technology in parts.technologies().values():
-            for area, own in technology.join(model, case).items():
+            for area, own in technology.join(model, case, terms).items():
                 terms[area] += _designed(own, area, case)
 
         flows = [each.flows for each in terms.values()]

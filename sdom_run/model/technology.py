@@ -1,5 +1,6 @@
 """How a technology is declared. The engine asks it for all that is particular to it."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields, replace
 from functools import cached_property
@@ -7,8 +8,9 @@ from typing import Generic, Literal, TypeVar, cast
 
 from sdom_run.config.sections import TableConfig
 from sdom_run.inputs.case import Area, Asset, Case
-from sdom_run.inputs.catalog import AREA, is_chosen
+from sdom_run.inputs.catalog import AREA, LABEL, is_chosen
 from sdom_run.inputs.reader import Reader
+from sdom_run.inputs.row import Row
 from sdom_run.inputs.source import Source
 from sdom_run.model.pyomo_types import Block, Var
 from sdom_run.model.terms import Build, Measure, Terms
@@ -79,7 +81,7 @@ class Technology:
         """Writes one area's variables and constraints. ``earlier`` is what those before it wrote."""
         return Terms()
 
-    def join(self, model: Block, case: Case) -> dict[str, Terms]:
+    def join(self, model: Block, case: Case, earlier: dict[str, Terms]) -> dict[str, Terms]:
         """Writes what belongs to several areas, and returns each one's part."""
         return {}
 
@@ -116,10 +118,12 @@ class Assets(Technology, Generic[A]):
     id_field = ""  # the header of the ids. Without one, the table has a column an entry.
     holds: str  # what its entries are, in the plural
     entry: str  # and one of them
+    usual = True  # whether most cases have it, so that the absence of its table is named
     absent = ""  # what a case without the table has none of, if not ``holds``
     hourly_root = ""  # a file ROOT_FIELD gives a field that is ``hourly``. By default, ``root``.
     other_fields: tuple[Field, ...] = ()  # that the record does not take
     sizes: Mapping[Measure, tuple[str, str]] = POWER  # the attributes that bound each
+    labelled = False  # whether its table has the column Technology
     studied_apart = False  # whether a study takes each entry by default, and not the group
     hourly_variables = 1.0  # of each entry, for the estimate of memory
     settings: type | None = TableConfig
@@ -132,7 +136,13 @@ class Assets(Technology, Generic[A]):
             [Field(self.id_field, "", f"{self.entry.capitalize()} id", kind="text")] if self.id_field else []
         )
         layout: Literal["rows", "columns"] = "rows" if named else "columns"
-        every = (*named, *own, *self.other_fields, *([AREA] if named else []))
+        every = (
+            *named,
+            *([LABEL] if self.labelled else []),
+            *own,
+            *self.other_fields,
+            *([AREA] if named else []),
+        )
         return FileSpec(self.key, self.root, layout, "optional", every)
 
     @cached_property
@@ -164,6 +174,14 @@ class Assets(Technology, Generic[A]):
         """Its assets in all areas."""
         return [each for area in case.areas for each in self.of(area)]
 
+    def changed(self, case: Case, change: Callable[[A], A | None]) -> Case:
+        """The case with each of its assets changed, or left out for None."""
+        own = ({self.key: tuple(filter(None, map(change, self.of(area))))} for area in case.areas)
+        return replace(
+            case,
+            areas=tuple(replace(a, assets=a.assets | new) for a, new in zip(case.areas, own, strict=True)),
+        )
+
     def present(self, case: Case) -> bool:
         """Whether the case has any of its assets."""
         return bool(self.every(case))
@@ -171,11 +189,11 @@ class Assets(Technology, Generic[A]):
     def read_assets(self, reader: Reader) -> None:
         """Reads the table, applies the overrides, and checks each entry."""
         entries = reader.checked(self, reader.edited(self, reader.entries(self)))
-        reader.add(self, [self.made(entry, values, reader) for entry, values in entries])
+        reader.add(self, [self.made(row) for row in entries])
 
-    def made(self, entry: Entry, values: Record, reader: Reader) -> A:
+    def made(self, row: Row) -> A:
         """The record of an entry whose cells are sound. Checks across its fields go here."""
-        return self.record(**values)
+        return self.record(**row.attributes())
 
     def edited_field(
         self, field: Field, scopes: list[TableConfig], place: Place, findings: Findings
@@ -194,11 +212,22 @@ class Assets(Technology, Generic[A]):
         """Whether a plan has a capacity for it."""
         return bool(self.sizes)
 
-    def build(self, asset: A, measure: Measure, label: str, variable: Var, **quotes: float | None) -> Build:
-        """The record of one capacity. ``quotes`` are its capital costs: per_kw, per_kwh or per_mw."""
-        limit = next(each.name for each in self.spec.fields if each.attribute == self.sizes[measure][1])
-        known = {unit: cost for unit, cost in quotes.items() if cost is not None}
-        return Build(self.key, asset.id, measure, label, variable, asset, limit, known)
+    def bounds(self, asset: A, measure: Measure) -> tuple[float, float | None]:
+        """The least and the most of one capacity."""
+        low, high = self.sizes[measure]
+        return getattr(asset, low, 0.0), getattr(asset, high)
+
+    def build(self, asset: A, measure: Measure, technology: str, variable: Var, **quotes: str) -> Build:
+        """The record of one capacity. ``quotes`` name its capital costs: per_kw, per_kwh, per_mw."""
+        attributes = {each.name: each.attribute for each in self.spec.fields}
+        limit = next(name for name, attribute in attributes.items() if attribute == self.sizes[measure][1])
+        costs = {unit: getattr(asset, attributes[name]) for unit, name in quotes.items()}
+        known = {unit: cost for unit, cost in costs.items() if cost is not None}
+        annual = frozenset(unit for unit, name in quotes.items() if name in asset.annual)
+        unlimited = variable.ub is not None and self.bounds(asset, measure)[1] in (None, math.inf)
+        return Build(
+            self.key, asset.id, measure, technology, variable, asset, limit, known, annual, unlimited
+        )
 
     def designed(self, asset: A, sizes: dict[str, float]) -> A:
         """The asset as a design with these capacities uses it."""

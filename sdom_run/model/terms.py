@@ -1,6 +1,5 @@
 """What a technology hands over, and the helpers that technologies share."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -8,7 +7,7 @@ from typing import Any, Literal
 import pyomo.core as pyo
 
 from sdom_run.arrays import Array
-from sdom_run.inputs.case import Asset
+from sdom_run.inputs.case import Asset, Case
 from sdom_run.model.either_or import EitherOr
 from sdom_run.model.hours import Hourly
 from sdom_run.model.pyomo_types import Block, Constraint, Expression, Var
@@ -44,6 +43,7 @@ class Build:
     limit: str  # the field that sets its upper bound
     quotes: dict[str, float]  # its capital costs as the user gave them: per_kw, per_kwh or per_mw
     annual: frozenset[str] = frozenset()  # those of them that were given as costs a year
+    unlimited: bool = False  # whether its upper bound only stands in for inf
 
     @property
     def name(self) -> str:
@@ -87,6 +87,8 @@ class Terms:
     offers: dict[str, tuple[list[Array], list[Var]]] = field(default_factory=dict)
     # Limits over many hours, which a study of a few hours may set aside.
     long_run: list[Constraint] = field(default_factory=list)
+    firm: list[tuple[float | Array, Var]] = field(default_factory=list)  # the hourly share of a capacity
+    backup: list[tuple[Var, float, Hourly]] = field(default_factory=list)  # a power, and so much of a level
     margins: list[Constraint] = field(default_factory=list)  # hourly rows of the capacity margin
 
     def __add__(self, other: "Terms") -> "Terms":
@@ -94,18 +96,13 @@ class Terms:
         return Terms(*(own | more if isinstance(own, dict) else own + more for own, more in pairs))
 
 
-def capital_recovery(rate: float, years: float) -> float:
-    """The share of a capital cost that is paid each year."""
-    return 1 / years if rate == 0 else rate / -math.expm1(-years * math.log1p(rate))
-
-
-def add_plants(block: Block, entries: Sequence[Any], **attributes: str) -> None:
-    """Names the entries, gives each a capacity, and offers their attributes to scripts."""
-    block.plants_set = pyo.Set(initialize=[each.id for each in entries], dimen=1)
+def add_plants(block: Block, assets: Sequence[Any], case: Case, **attributes: str) -> None:
+    """Names the assets, gives each a capacity, and offers these attributes of theirs to scripts."""
+    block.plants_set = pyo.Set(initialize=[each.id for each in assets], dimen=1)
     for name, attribute in attributes.items():
-        values = {each.id: getattr(each, attribute) for each in entries}
+        values = {each.id: value for each in assets if (value := getattr(each, attribute)) is not None}
         block.add_component(name, pyo.Param(block.plants_set, initialize=values, within=pyo.Any))
-    bounds = {each.id: (each.min_capacity, each.max_capacity) for each in entries}
+    bounds = {x.id: (x.min_capacity, max(case.finite(x.max_capacity), x.min_capacity)) for x in assets}
     block.plant_installed_capacity = pyo.Var(block.plants_set, bounds=bounds)
 
 

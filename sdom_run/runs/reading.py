@@ -1,5 +1,6 @@
 """Reads the inputs of a config, and fills in what the config left to the files."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -65,6 +66,7 @@ def read_inputs(config: Config, cache: ProfileCache | None = None) -> Reading:
         return Reading(config, error, _hashes(source), source.findings.warnings)
     warn_idle_overrides(source, config, case)
     scalars: dict[str, object] = {"GenMix_Target": "none", **case.scalars}
+    scalars |= {name: "inf" for name, value in case.scalars.items() if value == math.inf}
     resolved = replace(
         config,
         case_name=case_name(config),

@@ -12,7 +12,8 @@ SAME_COST = 1e-7  # a relative difference that is only rounding
 
 def smallest_scale(program: Program) -> float:
     """The scale that a violation is compared with in a row whose own terms are near zero."""
-    return max(0.1 * program.unit(), 10.0)
+    unit = program.unit()
+    return max(0.1 * unit, min(10.0, 10 * unit))
 
 
 def worst_violation(program: Program, rules: Rules, x: Array) -> float:

@@ -34,7 +34,7 @@ class ElasticSolution:
 
 
 class ElasticProgram:
-    """A program in which the ``soft`` rows have penalised slacks, and the ``dropped`` ones no upper bound."""
+    """A program in which the ``soft`` rows have penalised slacks, and the ``dropped`` ones no bounds."""
 
     def __init__(
         self, compiled: CompiledModel, soft: Indices, dropped: Indices, settings: SolverConfig
@@ -48,11 +48,11 @@ class ElasticProgram:
         self._threads = settings.threads or usable_cores()
         self._started = time.monotonic()
 
-        row_upper = program.row_upper.copy()
-        row_upper[dropped] = np.inf
+        row_lower, row_upper = program.row_lower.copy(), program.row_upper.copy()
+        row_lower[dropped], row_upper[dropped] = -np.inf, np.inf
         places = np.tile(soft, 2), np.arange(2 * count)
         slack = sparse.coo_array((np.repeat([1.0, -1.0], count), places), shape=(len(row_upper), 2 * count))
-        self._program = replace(program, row_upper=row_upper).with_columns(
+        self._program = replace(program, row_lower=row_lower, row_upper=row_upper).with_columns(
             slack,
             np.full(2 * count, _SLACK_COST),
             np.full(2 * count, np.inf),

@@ -72,7 +72,9 @@ class DemandCharges(Technology):
                     share[month] = tariff[month] / highest
                     bills[f"{kind} {number}"] = month, share, weight * highest
         block.bills = pyo.Set(initialize=list(bills), dimen=1)
-        block.peak = pyo.Var(block.bills, bounds=(0, float(area.series["imports_capacity"].max())))
+        block.peak = pyo.Var(
+            block.bills, bounds=(0, case.finite(float(area.series["imports_capacity"].max())))
+        )
 
         @constraint(block, block.model().h, block.bills, during=lambda bill: bills[bill][0])
         def peak_definition(h: Hour, bill: str) -> Expression:

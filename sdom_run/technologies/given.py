@@ -26,7 +26,7 @@ class Given(Technology):
         self.key, self.alpha, self.words = key, alpha, key.replace("_", " ")
         self.files = (series(key, root, "optional", field, scaled_by=f"{key}.scale"),)
         meaning = f"Multiplies {self.words}"
-        self.scalars = (
+        self.scalars: tuple[Field, ...] = (
             Field(alpha, "", meaning, ANY, required=False, default=1, kind="share", aliases=(alias,)),
         )
 

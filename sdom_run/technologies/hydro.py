@@ -7,7 +7,7 @@ import pyomo.core as pyo
 
 from sdom_run.arrays import Array
 from sdom_run.inputs.case import Area, Case, spans
-from sdom_run.inputs.catalog import series
+from sdom_run.inputs.catalog import ANY, optional, series
 from sdom_run.inputs.reader import Reader
 from sdom_run.inputs.source import Source
 from sdom_run.model.hours import by_hour, constraint, hourly_param, hourly_var, total
@@ -15,19 +15,24 @@ from sdom_run.model.pyomo_types import Block, Expression
 from sdom_run.model.technology import Idle
 from sdom_run.model.terms import Flow, Terms, new_block
 from sdom_run.records import Record
-from sdom_run.tables.findings import MOST_FAULTS_A_FILE, Place
+from sdom_run.tables.findings import MOST_FAULTS_A_FILE, Findings, Place
 from sdom_run.tables.spec import Field
 from sdom_run.technologies.given import Given
 
 _OUTPUT = Field("LargeHydro", "MW", "Output, or its share of the budget", aliases=("Hydro",))
-_BUDGET_HOURS = {"daily": 24, "monthly": 730}
+_BUDGET_HOURS = {"daily": 24, "monthly": 730, "daily_at_most": 24, "monthly_at_most": 730}
 _BOUNDS = ("hydro_min", "hydro_max")
+_COST = "HydroCurtailmentCost"
 _TOLERANCE = 1e-9
+
+
+def _at_most(case: Case) -> bool:
+    return case.formulations["hydro"].endswith("_at_most")
 
 
 def _bounds(area: Area, case: Case) -> tuple[Array, Array]:
     if _budget_periods(area, case):
-        return area.series["hydro_min"], area.series["hydro_max"]
+        return area.series["hydro_min"], case.finite(area.series["hydro_max"])
     return area.series["hydro"], area.series["hydro"]
 
 
@@ -49,14 +54,21 @@ class Hydro(Given):
             "run_of_river": "RunOfRiverFormulation",
             "daily": "DailyBudgetFormulation",
             "monthly": "MonthlyBudgetFormulation",
+            "daily_at_most": "DailyBudgetUpperBoundFormulation",
+            "monthly_at_most": "MonthlyBudgetUpperBoundFormulation",
         }
     }
     outage_formulations = {"hydro": "run_of_river"}
 
     def __init__(self) -> None:
         super().__init__("hydro", "lahy_hourly", _OUTPUT, "AlphaLargHy", "alpha_Hydro")
+        self.scalars += (
+            optional(_COST, "USD/MWh", "Paid on what a budget `at_most` leaves unused", low=ANY),
+        )
         for end, meaning in (("Min", "Least output"), ("Max", "Most output")):
-            field = replace(_OUTPUT, meaning=meaning, aliases=("Hydro", f"LargeHydro_{end}"))
+            field = replace(
+                _OUTPUT, meaning=meaning, aliases=("Hydro", f"LargeHydro_{end}"), limit=end == "Max"
+            )
             key, root = f"hydro_{end.lower()}", f"lahy_{end.lower()}_hourly"
             self.files += (series(key, root, "for hydro budgets", field, "hydro", "hydro.scale"),)
 
@@ -65,7 +77,11 @@ class Hydro(Given):
 
     def periods(self, formulations: dict[str, str]) -> dict[str, int]:
         chosen = formulations["hydro"]
-        return {f"{chosen} hydro budgets": _BUDGET_HOURS[chosen]} if chosen in _BUDGET_HOURS else {}
+        return (
+            {f"{chosen.removesuffix('_at_most')} hydro budgets": _BUDGET_HOURS[chosen]}
+            if chosen in _BUDGET_HOURS
+            else {}
+        )
 
     def read_series(self, reader: Reader) -> None:
         super().read_series(reader)
@@ -98,7 +114,9 @@ class Hydro(Given):
         for area in case.areas:
             for number, period in enumerate(_budget_periods(area, case), 1):
                 budget, least, most = (float(area.series[key][period].sum()) for key in ("hydro", *_BOUNDS))
-                if least * (1 - _TOLERANCE) <= budget <= most * (1 + _TOLERANCE):
+                if least * (1 - _TOLERANCE) <= budget and (
+                    _at_most(case) or budget <= most * (1 + _TOLERANCE)
+                ):
                     continue
                 message = (
                     f"The hydro budget of {noun} {number}{f' in {area.id}' if case.zonal else ''} "
@@ -124,15 +142,25 @@ class Hydro(Given):
 
         @constraint(block, block.budget_set)
         def budget_constraint(number: int) -> Expression:
-            """Each day or month: output sums to the budget."""
+            """Each day or month: output sums to the budget, or to at most that."""
             period = periods[number - 1]
-            return total(block, [(1, output)], period) == float(profile[period].sum())
+            used, budget = total(block, [(1, output)], period), float(profile[period].sum())
+            return used <= budget if _at_most(case) else used == budget
 
         schedule = "hydro" if periods else None
         flow = Flow(
             "Hydro", "generation", output, offered=True, spillable=True, bounds=bounds, schedule=schedule
         )
-        return Terms(flows=[flow], long_run=[block.budget_constraint])
+        terms = Terms(flows=[flow], long_run=[block.budget_constraint])
+        if periods and _at_most(case) and (price := case.operating_weight * case.scalars.get(_COST, 0)):
+            terms.costs["Hydro", "curtailment"] = price * float(profile.sum()) - total(
+                block, [(price, output)]
+            )
+        return terms
+
+    def check(self, case: Case, findings: Findings) -> None:
+        if case.scalars.get(_COST) and not _at_most(case):
+            findings.warn(f"scalars.{_COST} has no effect: only a budget that is at_most can be left unused.")
 
     def idle(self, case: Case, source: Source) -> Idle:
         yield from super().idle(case, source)

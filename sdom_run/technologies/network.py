@@ -1,5 +1,6 @@
 """Lines between areas, which may have losses and may be expanded."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,15 +12,17 @@ from sdom_run.config.sections import TableConfig, within
 from sdom_run.errors import some
 from sdom_run.inputs.case import NETWORK, Case, Line
 from sdom_run.inputs.catalog import texts
+from sdom_run.inputs.edits import scaled
 from sdom_run.inputs.reader import Reader
+from sdom_run.inputs.row import Row
 from sdom_run.inputs.source import Source
 from sdom_run.inputs.zones import Zones, fit_horizon, match_ids, refuse_outside
 from sdom_run.model.either_or import Condition, EitherOr
 from sdom_run.model.hours import Hour, at, by_hour, constraint, hourly_var
 from sdom_run.model.pyomo_types import Block, Expression
 from sdom_run.model.technology import Assets, Idle, Left
-from sdom_run.model.terms import KW_PER_MW, Flow, Terms, capital_recovery, new_block
-from sdom_run.tables.by_name import Entries, Entry
+from sdom_run.model.terms import KW_PER_MW, Flow, Terms, new_block
+from sdom_run.tables.by_name import Entries
 from sdom_run.tables.spec import Field, FileSpec
 
 _NEEDED = "for the transport network"
@@ -47,7 +50,7 @@ class Network(Assets[Line]):
             root,
             "profiles",
             _NEEDED,
-            (Field("one a line", "MW", meaning),),
+            (Field("one a line", "MW", meaning, limit=True),),
             ids_of="lines",
             under=NETWORK,
         )
@@ -79,7 +82,6 @@ class Network(Assets[Line]):
                 source.require("lines", "Add it, or set formulations.network=copper_plate.")
             return
         entries = reader.edited(self, [replace(each, cells=dict(each.cells)) for each in table.entries])
-        forward, backward = (self._limits(reader, spec, table, entries) for spec in self.files)
         if absent := [name for name in ("from_area", "to_area") if name not in table.entries[0].cells]:
             return findings.fault(table.header, f"the column {absent[0]} is missing", "Add it.")
         ends = {}
@@ -94,41 +96,63 @@ class Network(Assets[Line]):
                     f"the line {entry.id} runs from {start} to itself",
                     "Join two different areas.",
                 )
-        for entry, values in reader.checked(self, entries):
-            values["area"], end = ends[entry.id]
-            line = Line(**values, to_area=end, forward=forward[entry.id], backward=backward[entry.id])
+        rows = list(reader.checked(self, entries))
+        forward, backward = (self._limits(reader, spec, table, rows) for spec in self.files)
+        for row in rows:
+            entry, (start, end) = row.entry, ends[row.entry.id]
+            costs = {
+                "recovery": row.recovery("Capex", "Lifetime", needed=False),
+                "fom": row.fixed_cost("FOM", "Capex"),
+            }
+            limits = {"forward": forward[entry.id], "backward": backward[entry.id]}
+            line = Line(**row.attributes(area=start, to_area=end, **limits, **costs))
             if name := self.lacking_cost(line, {"power": line.max_expansion}):
                 remedy = f"Add the column {name}, or set +network.set.{line.id}.{name}=VALUE."
                 findings.fault(entry.place, f"the line {line.id} can be expanded, but has no {name}", remedy)
             reader.lines.append(line)
 
-    def _limits(
-        self, reader: Reader, spec: FileSpec, table: Entries, entries: list[Entry]
-    ) -> dict[str, Array]:
-        findings, limits = reader.findings, {entry.id: np.zeros(reader.hours) for entry in entries}
-        reader.source.require(spec.key, "Add it, with an hour column and a column a line.")
-        if (hourly := reader.source.hourly(spec.key)) is None:
-            return limits
-        refuse_outside(hourly, spec.fields[0], "the line's capacity", findings)
-        columns = match_ids((entry.id for entry in table.entries), hourly.labels)
-        for entry in entries:
-            if entry.id in columns:
-                values = fit_horizon(hourly.values[:, hourly.labels.index(columns[entry.id])], reader.hours)
-                limits[entry.id] = getattr(reader.config, NETWORK).capacity_scale * values
-            else:
-                message = f"the line {entry.id} has no capacities in {hourly.file}"
-                findings.fault(entry.place, message, f"Add a column {entry.id} there.")
-        if unused := [label for label in hourly.labels if label not in columns.values()]:
-            findings.warn(f"{hourly.file}: left out, because {table.file} lacks them: {some(unused)}.")
+    def _limits(self, reader: Reader, spec: FileSpec, table: Entries, rows: list[Row]) -> dict[str, Array]:
+        """One way's hourly limits. An override of a line's Capacity replaces its column of the file."""
+        findings, hourly, limits = reader.findings, reader.source.hourly(spec.key), {}
+        columns = match_ids((entry.id for entry in table.entries), hourly.labels) if hourly else {}
+        names = ("Capacity",) if spec is self.files[0] else ("Capacity_TF", "Capacity")
+        has_files = any(reader.source.has(each.key) for each in self.files)
+        for row in rows:
+            line, name = row.entry.id, next(filter(row.has, names), None)
+            values = np.full(reader.hours, row.values[name] if name else math.inf)
+            typed = name and row.entry.cells[name].place.line is None
+            if hourly and line in columns and not typed:
+                values = fit_horizon(hourly.values[:, hourly.labels.index(columns[line])], reader.hours)
+                if name:
+                    row.refuse(
+                        name,
+                        f"stands in place of {hourly.file}, which has that line too",
+                        "Give one of them.",
+                    )
+            elif not name and hourly:
+                message = f"the line {line} has no capacities in {hourly.file}"
+                findings.fault(row.entry.place, message, f"Add a column {line} there, or give it a Capacity.")
+            elif not name and has_files:
+                reader.source.require(spec.key, "Add it, with an hour column and a column a line.")
+            elif not name and spec is self.files[0]:
+                reader.note_plain(table.file, f"Capacity of {line}", unlimited=True)
+            limits[line] = scaled(values, getattr(reader.config, NETWORK).capacity_scale)
+        if hourly:
+            refuse_outside(hourly, spec.fields[0], "the line's capacity", findings)
+            if unused := [label for label in hourly.labels if label not in columns.values()]:
+                findings.warn(f"{hourly.file}: left out, because {table.file} lacks them: {some(unused)}.")
         return limits
 
-    def join(self, model: Block, case: Case) -> dict[str, Terms]:
+    def join(self, model: Block, case: Case, earlier: dict[str, Terms]) -> dict[str, Terms]:
         """Writes the flow on each line, as an outflow of one area and an inflow of the other."""
         terms = {area.id: Terms() for area in case.areas}
         if case.copper_plate:
             return terms
         block = new_block(model, "network")
-        plain = [line for line in case.lines if not (line.loss or line.max_expansion)]
+        lines = [
+            replace(x, forward=case.finite(x.forward), backward=case.finite(x.backward)) for x in case.lines
+        ]
+        plain = [line for line in lines if not (line.loss or line.max_expansion)]
         block.lines = pyo.Set(initialize=[line.id for line in plain], dimen=1)
         backward, forward = (
             np.array([getattr(line, way) for line in plain]).T for way in ("backward", "forward")
@@ -138,7 +162,7 @@ class Network(Assets[Line]):
             flow = by_hour(block.flow, line.id)
             terms[line.area].flows.append(Flow("Lines", "outflow", flow, line.id))
             terms[line.to_area].flows.append(Flow("Lines", "inflow", flow, line.id))
-        if others := {line.id: line for line in case.lines if line.loss or line.max_expansion}:
+        if others := {line.id: line for line in lines if line.loss or line.max_expansion}:
             self._add_directed(block, others, terms, case)
         return terms
 
@@ -152,7 +176,8 @@ class Network(Assets[Line]):
             initialize=[name for name, line in lines.items() if line.max_expansion], dimen=1
         )
         block.added = pyo.Var(
-            block.expandable, bounds={name: (0, lines[name].max_expansion) for name in block.expandable}
+            block.expandable,
+            bounds={name: (0, case.finite(lines[name].max_expansion)) for name in block.expandable},
         )
         reach = {
             (name, way): getattr(line, way) + (block.added[name].ub if name in block.added else 0)
@@ -179,14 +204,8 @@ class Network(Assets[Line]):
                 one, other = ([Condition(1, sent[way], reach[name, way])] for way in block.ways)
                 ends[0].rules.append(EitherOr((one, other), subject="line"))
             if name in block.added:
-                capital = (
-                    line.capex * capital_recovery(case.scalars["r"], line.lifetime)
-                    if line.capex and line.lifetime
-                    else 0.0
-                )
-                ends[0].builds.append(
-                    self.build(line, "power", "Lines", block.added[name], per_kw=line.capex)
-                )
+                capital = (line.capex or 0) * line.recovery
+                ends[0].builds.append(self.build(line, "power", "Lines", block.added[name], per_kw="Capex"))
                 for end in ends:  # each pays half
                     for key, cost in ((("Lines", "line_capex"), capital), (("Lines", "line_fom"), line.fom)):
                         end.costs[key] = end.costs.get(key, 0.0) + KW_PER_MW / 2 * cost * block.added[name]
@@ -198,13 +217,15 @@ class Network(Assets[Line]):
         return replace(asset, max_expansion=max(asset.max_expansion, sizes["power"]))
 
     def lacking_cost(self, asset: Line, sizes: dict[str, float]) -> str | None:
-        absent = (
-            "Capex" if asset.capex is None else "Lifetime" if asset.capex and not asset.lifetime else None
-        )
+        absent = "Capex" if asset.capex is None else None
+        if not absent and math.isnan(asset.recovery):
+            absent = "r" if asset.lifetime else "Lifetime"
         return absent if sizes["power"] else None
 
     def unused(self, attribute: str, assets: list[Line]) -> str | None:
-        idle = attribute not in ("loss", "max_expansion") and not any(line.max_expansion for line in assets)
+        idle = attribute in ("capex", "lifetime", "rate", "fom") and not any(
+            line.max_expansion for line in assets
+        )
         return "MaxExpansion is 0" if idle else None
 
     def idle(self, case: Case, source: Source) -> Idle:
@@ -216,7 +237,10 @@ class Network(Assets[Line]):
     def in_outage(self, case: Case, left: Left) -> Case:
         shares = ((line, left(line.area, line.id)) for line in case.lines)
         return replace(
-            case, lines=tuple(replace(x, forward=s * x.forward, backward=s * x.backward) for x, s in shares)
+            case,
+            lines=tuple(
+                replace(x, forward=scaled(x.forward, s), backward=scaled(x.backward, s)) for x, s in shares
+            ),
         )
 
 

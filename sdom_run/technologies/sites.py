@@ -1,6 +1,8 @@
 """Solar and wind sites."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 import pyomo.core as pyo
@@ -8,38 +10,61 @@ import pyomo.core as pyo
 from sdom_run.arrays import Array
 from sdom_run.config.sections import TableConfig
 from sdom_run.errors import nearest, some
-from sdom_run.inputs.case import Area, Asset, Case, column
-from sdom_run.inputs.catalog import ANY
+from sdom_run.inputs.case import Area, Case, column
+from sdom_run.inputs.catalog import ANY, FOM, LIFETIME, VOM, capital_cost, optional, plain, upper_limit
 from sdom_run.inputs.reader import Reader
+from sdom_run.inputs.row import Row
 from sdom_run.inputs.source import Source
 from sdom_run.inputs.zones import fit_horizon, match_ids
-from sdom_run.model.hours import Hour, by_hour, constraint, dot, hourly_var, weighted_sum
+from sdom_run.model.hours import Hour, Hourly, by_hour, constraint, dot, hourly_var, total, weighted_sum
 from sdom_run.model.pyomo_types import Block, Expression
-from sdom_run.model.technology import Assets, Idle
-from sdom_run.model.terms import KW_PER_MW, Flow, Terms, add_plants, capital_recovery, new_block
-from sdom_run.tables.by_hour import Hourly
+from sdom_run.model.technology import Idle
+from sdom_run.model.terms import KW_PER_MW, Flow, Role, Terms, add_plants, new_block
+from sdom_run.tables import by_hour as tables
 from sdom_run.tables.by_name import Entries, Entry
 from sdom_run.tables.findings import MOST_FAULTS_A_FILE, Findings, Place
 from sdom_run.tables.spec import Field, FileSpec
+from sdom_run.tables.units import conversion, is_unstated
+from sdom_run.technologies.capacity import Generator, Generators, add_costs
 
 _COST_CASES = {"moderate": "M", "advanced": "A", "conservative": "C"}
+_COSTS: tuple[tuple[str, str, Literal["annual", "share"]], ...] = (
+    ("CAPEX", "USD/kW", "annual"),
+    ("FOM", "USD/kW-year", "share"),
+)
+_ROLES: tuple[Role, Role] = "generation", "curtailment"
+_NEEDED = ("capacity", "CAPEX_M", "FOM_M", "trans_cap_cost")  # a site with a blank among these is left out
 _LOWEST_FACTOR = -0.1  # of a site's highest factor; above it, a negative value is the plant's own use
 # A profile that was scaled to a mean may pass the first in one hour of a hundred, but never the second.
 _HIGH_FACTOR, _HIGHEST_FACTOR = 1.5, 3
 
 
 @dataclass(frozen=True, kw_only=True)
-class Site(Asset):
+class Site(Generator):
     """A place where solar or wind can be built, with its hourly capacity factors."""
 
     profile: Array
-    max_capacity: float = column(Field("capacity", "MW", "Most that can be built"))
+    connection_recovery: float
     min_capacity: float = column(
         Field("MinCapacity", "MW", "Least that must be built", required=False, default=0, at_most="capacity")
     )
-    capex: float = column(Field("CAPEX_M", "USD/kW", "Capital cost"))
-    fom: float = column(Field("FOM_M", "USD/kW-year", "Fixed operating cost"))
-    connection_cost: float = column(Field("trans_cap_cost", "USD/MW", "Capital cost of the grid connection"))
+    max_capacity: float = column(upper_limit("capacity", "MW", "Most that can be built"))
+    capex: float | None = column(
+        capital_cost("CAPEX_M", "USD/kW", "Capital cost; needed unless the size is fixed")
+    )
+    lifetime: float | None = column(
+        replace(LIFETIME, meaning="Its own, in place of `LifeTimeVRE`", newer=True)
+    )
+    fom: float = column(replace(FOM, name="FOM_M"))
+    vom: float = column(replace(VOM, meaning="Paid on what is used", newer=True, plain=False))
+    connection_cost: float = column(
+        plain("trans_cap_cost", "USD/MW", "Capital cost of the grid connection", basis="annual")
+    )
+    profile_size: float | None = column(
+        optional(
+            "Profile_Size", "as the profile", "What its profile is divided by", above_low=True, basis="any"
+        )
+    )
     latitude: float | None = column(Field("latitude", "degrees", "For the report's map", ANY, required=False))
     longitude: float | None = column(
         Field("longitude", "degrees", "For the report's map", ANY, required=False)
@@ -53,17 +78,18 @@ class SitesConfig(TableConfig):
     cost_case: str | None = None
 
 
-class Sites(Assets[Site]):
+class Sites(Generators[Site]):
     """The solar or the wind sites. What they offer in an hour is used or curtailed."""
 
     record, id_field, entry, settings, clean = Site, "sc_gid", "site", SitesConfig, True
+    capex_field, fom_field, lifetimes = "CAPEX_M", "FOM_M", ("Lifetime", "LifeTimeVRE")
     usual_settings = {"cost_case": "moderate"}
     other_fields = tuple(
-        Field(f"{name}_{_COST_CASES[case]}", unit, f"For `cost_case={case}`", required=False)
+        Field(f"{name}_{_COST_CASES[case]}", unit, f"For `cost_case={case}`", required=False, basis=basis)
         for case in ("advanced", "conservative")
-        for name, unit in (("CAPEX", "USD/kW"), ("FOM", "USD/kW-year"))
+        for name, unit, basis in _COSTS
     )
-    scalars = (
+    scalars: tuple[Field, ...] = (
         Field(
             "LifeTimeVRE", "years", "Lifetime of solar and wind", above_low=True, required=False, default=30
         ),
@@ -71,6 +97,10 @@ class Sites(Assets[Site]):
 
     def __init__(self, key: str, label: str, block: str, hourly_variables: float) -> None:
         self.key, self.label, self.block, self.hourly_variables = key, label, block, hourly_variables
+        self.curtailment_cost = f"{key.title()}CurtailmentCost"
+        self.scalars += (
+            optional(self.curtailment_cost, "USD/MWh", f"Paid on {key} that is curtailed", low=ANY),
+        )
         self.root, self.holds, self.absent = f"Cap{key.title()}", f"{key} sites", key
         factor = Field("one a site", "MW per MW", "Capacity factor", low=ANY, kind="share")
         self.files = (
@@ -80,7 +110,8 @@ class Sites(Assets[Site]):
         )
 
     def needs_scalars(self, source: Source) -> bool:
-        return source.has(self.key)
+        table = source.entries(self.key)
+        return table is not None and any(_needs_lifetime(entry) for entry in table.entries)
 
     def read_assets(self, reader: Reader) -> None:
         """Pairs each site with its profile. One that lacks a profile or a cost is left out."""
@@ -99,17 +130,28 @@ class Sites(Assets[Site]):
         # A site of capacity 1 is a whole plant, and its profile is that plant's MW.
         whole = {e.id for e in entries if "capacity" in e.cells and e.cells["capacity"].value == 1}
         entries = [entry for entry in reader.edited(self, entries) if entry.id in matched]
-        checked = [
-            values for _, values in reader.checked(self, self._without_blanks(entries, reader.findings))
-        ]
+        rows = list(reader.checked(self, self._without_blanks(entries, reader.findings)))
         factors = np.zeros((0, reader.hours))
-        if profiles and checked:
+        if profiles and rows:
             position = {label: at for at, label in enumerate(labels)}
-            columns = [position[matched[each["id"]]] for each in checked]
-            per_mw = [each["id"] not in whole and each["max_capacity"] not in (0, 1) for each in checked]
-            factors = _capacity_factors(profiles, columns, per_mw, reader.hours, reader.findings)
+            columns = [position[matched[row.entry.id]] for row in rows]
+            sizes = [_profile_size(row, profiles, labels[at]) for row, at in zip(rows, columns, strict=True)]
+            per_mw = [
+                row.has("Profile_Size")
+                or (row.entry.id not in whole and row.values["capacity"] not in (0, 1))
+                for row in rows
+            ]
+            factors = _capacity_factors(profiles, columns, sizes, per_mw, reader.hours, reader.findings)
             factors = np.ascontiguousarray(fit_horizon(factors, reader.hours).T)
-        reader.add(self, [Site(**values, profile=own) for values, own in zip(checked, factors, strict=True)])
+        sites = [
+            Site(
+                **self.costed(
+                    row, profile=own, connection_recovery=row.recovery("trans_cap_cost", *self.lifetimes)
+                )
+            )
+            for row, own in zip(rows, factors, strict=True)
+        ]
+        reader.add(self, sites)
 
     def _report_unmatched(
         self, source: Source, table: Entries, entries: list[Entry], matched: dict[str, str]
@@ -169,13 +211,12 @@ class Sites(Assets[Site]):
 
     def _without_blanks(self, entries: list[Entry], findings: Findings) -> list[Entry]:
         """The sites without a blank among their required numbers."""
-        required = [field.name for field in self.spec.fields if field.required and field.kind != "text"]
         complete, left_out = [], []
         for entry in entries:
             for name in ("latitude", "longitude"):  # only the map uses them
                 if name in entry.cells and not np.isfinite(entry.cells[name].value):
                     del entry.cells[name]
-            if blank := [name for name in required if name in entry.cells and entry.cells[name].missing]:
+            if blank := [name for name in _NEEDED if name in entry.cells and entry.cells[name].missing]:
                 left_out.append(f"{entry.id} (line {entry.place.line}, {entry.cells[blank[0]].place.column})")
             else:
                 complete.append(entry)
@@ -185,50 +226,108 @@ class Sites(Assets[Site]):
 
     def add(self, parent: Block, area: Area, case: Case, earlier: Terms) -> Terms:
         block, sites, label = new_block(parent, self.block), self.of(area), self.label
-        factors = np.array([site.profile for site in sites]).reshape(-1, case.hours).T
-        add_plants(
-            block,
-            sites,
-            CAPEX_M="capex",
-            FOM_M="fom",
-            trans_cap_cost="connection_cost",
-            max_capacity="max_capacity",
+        names = {"CAPEX_M": "capex", "FOM_M": "fom", "trans_cap_cost": "connection_cost"}
+        add_plants(block, sites, case, **names, max_capacity="max_capacity")
+        built = dict(block.plant_installed_capacity.items())
+        # Sites that have the same label and operating cost share their hourly variables.
+        pools: dict[tuple[str | None, float], list[Site]] = {} if sites else {(None, 0.0): []}
+        for site in sites:
+            pools.setdefault((site.label, site.vom), []).append(site)
+        block.pools = pyo.RangeSet(0, len(pools) - 1)
+        sets, indices = ([block.pools], [(n,) for n in block.pools]) if len(pools) > 1 else ([], [()])
+        block.generation, block.curtailment = hourly_var(block, *sets), hourly_var(block, *sets)
+        used, curtailed = (
+            [by_hour(each, *index) for index in indices] for each in (block.generation, block.curtailment)
         )
-        block.generation, block.curtailment = hourly_var(block), hourly_var(block)
-        built = list(block.plant_installed_capacity.values())
-        sized, taken = list(zip(sites, built, strict=True)), -factors
+        taken = [-np.array([x.profile for x in own]).reshape(-1, case.hours).T for own in pools.values()]
+        sizes = [[built[site.id] for site in own] for own in pools.values()]
 
-        @constraint(block, block.model().h)
-        def balance(h: Hour) -> Expression:
+        @constraint(block, block.model().h, *sets)
+        def balance(h: Hour, n: int = 0) -> Expression:
             """Each hour: what the built sites offer is generated or curtailed."""
-            return (
-                weighted_sum([(1, block.generation[h]), (1, block.curtailment[h]), *dot(taken, built, h)])
-                == 0
+            return weighted_sum([(1, used[n][h]), (1, curtailed[n][h]), *dot(taken[n], sizes[n], h)]) == 0
+
+        def running(own: list[Site], flows: list[Hourly], price: float | None) -> Expression:
+            mine = [
+                (key, hourly)
+                for key, hourly in zip(pools, flows, strict=True)
+                if not own or key[0] == own[0].label
+            ]
+            return total(
+                block, [(case.operating_weight * (price or vom), hourly) for (_, vom), hourly in mine]
             )
 
-        recovery = capital_recovery(case.scalars["r"], case.scalars["LifeTimeVRE"])
-        capital = ((recovery * (KW_PER_MW * site.capex + site.connection_cost), size) for site, size in sized)
-        block.total_installed_capacity = pyo.Expression(expr=weighted_sum((1, size) for size in built))
-        block.capex_cost_expr = pyo.Expression(expr=weighted_sum(capital))
-        block.fixed_om_cost_expr = pyo.Expression(
-            expr=weighted_sum((KW_PER_MW * site.fom, size) for site, size in sized)
+        block.total_installed_capacity = pyo.Expression(
+            expr=weighted_sum((1, size) for size in built.values())
         )
+        costs: dict[str, tuple[str, Callable[[list[Site]], Expression]]] = {
+            "capex": ("capex_cost_expr", lambda own: weighted_sum((_capital(x), built[x.id]) for x in own)),
+            "fom": (
+                "fixed_om_cost_expr",
+                lambda own: weighted_sum((KW_PER_MW * x.fom, built[x.id]) for x in own),
+            ),
+        }
+        if any(site.vom for site in sites):
+            costs["vom"] = "total_vom_cost_expr", lambda own: running(own, used, None)
+        if sites and (price := case.scalars.get(self.curtailment_cost)):
+            costs["curtailment"] = "curtailment_cost_expr", lambda own: running(own, curtailed, price)
         return Terms(
             [
-                self.build(s, "power", label, size, per_kw=s.capex, per_mw=s.connection_cost)
-                for s, size in sized
+                self.build(x, "power", label, built[x.id], per_kw="CAPEX_M", per_mw="trans_cap_cost")
+                for x in sites
             ],
             [
-                Flow(label, "generation", by_hour(block.generation), offered=True),
-                Flow(label, "curtailment", by_hour(block.curtailment), offered=True),
+                Flow(label, role, flows[n], offered=True, label=key[0])
+                for n, key in enumerate(pools)
+                for role, flows in zip(_ROLES, (used, curtailed), strict=True)
             ],
-            {(label, "capex"): block.capex_cost_expr, (label, "fom"): block.fixed_om_cost_expr},
-            offers={label: ([site.profile for site in sites], built)},
+            add_costs(block, sites, label, **costs),
+            offers={label: ([site.profile for site in sites], list(built.values()))},
         )
 
+    def is_annual(self, asset: Site) -> bool:
+        return super().is_annual(asset) and ("trans_cap_cost" in asset.annual or not asset.connection_cost)
+
     def idle(self, case: Case, source: Source) -> Idle:
-        if not any(each.present(case) for each in PARTS):
-            yield "scalars.LifeTimeVRE", "the case has no solar or wind sites"
+        sites = [(each, site) for each in PARTS for site in each.every(case)]
+        if all(site.lifetime or each.is_annual(site) for each, site in sites):
+            yield (
+                "scalars.LifeTimeVRE",
+                "no site needs it" if sites else "the case has no solar or wind sites",
+            )
+        if not self.present(case):
+            yield f"scalars.{self.curtailment_cost}", f"the case has no {self.holds}"
+
+
+def _capital(site: Site) -> float:
+    """The yearly cost of a MW's capital."""
+    if site.recovery == site.connection_recovery:
+        return site.recovery * (KW_PER_MW * (site.capex or 0) + site.connection_cost)
+    return site.recovery * KW_PER_MW * (site.capex or 0) + site.connection_recovery * site.connection_cost
+
+
+def _needs_lifetime(entry: Entry) -> bool:
+    given = {name: cell for name, cell in entry.cells.items() if not cell.missing}
+    return "Lifetime" not in given and any(
+        name in given and not given[name].basis for name in ("CAPEX_M", "trans_cap_cost")
+    )
+
+
+def _profile_size(row: Row, profiles: tables.Hourly, label: str) -> float:
+    """What the site's profile is divided by, in the profile's own unit."""
+    unit = (profiles.units or {}).get(label)
+    if not row.has("Profile_Size"):
+        if unit:
+            remedy = f"Give the site a Profile_Size: the size in {unit} of the plant whose output it is."
+            row.source.findings.fault(
+                profiles.header(label), f"{label} is stated in {unit!r}, and is no capacity factor", remedy
+            )
+        return 1.0
+    own = next((each for each in row.entry.cells["Profile_Size"].units if not is_unstated(each)), None)
+    factor = conversion(own, unit) or conversion(f"{own} h", unit) if own and unit else 1
+    if factor is None:
+        row.refuse("Profile_Size", f"is in {own}, and its profile in {unit}", "Give both in the same unit.")
+    return float(row.values["Profile_Size"] * (factor or 1))
 
 
 def _cost_case(scopes: list[object]) -> str:
@@ -236,9 +335,15 @@ def _cost_case(scopes: list[object]) -> str:
 
 
 def _capacity_factors(
-    table: Hourly, columns: list[int], per_mw: list[bool], hours: int, findings: Findings
+    table: tables.Hourly,
+    columns: list[int],
+    sizes: list[float],
+    per_mw: list[bool],
+    hours: int,
+    findings: Findings,
 ) -> Array:
     factors = table.values[:, columns]
+    factors /= sizes
     highest = np.fmax.reduce(factors, initial=0)
     far_below = factors < _LOWEST_FACTOR * np.maximum(highest, 1)
     for hour, index in np.argwhere(far_below)[: MOST_FAULTS_A_FILE + 1]:
@@ -253,7 +358,8 @@ def _capacity_factors(
         findings.fault(
             table.cell(int(np.nanargmax(factors[:, index])), columns[index]),
             f"the capacity factor is {highest[index]:g}, which is far above 1",
-            "Divide the column by the size of the plant whose output it is, or by 100 if it is in percent.",
+            "Divide the column by the size of the plant whose output it is, or by 100 if it is in percent; "
+            "or give that as Profile_Size.",
         )
     if (above := np.flatnonzero(highest > 1)).size and not refused:
         findings.warn(

@@ -3,17 +3,31 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
 import pyomo.core as pyo
 
-from sdom_run.inputs.case import Area, Asset, Case, column
-from sdom_run.inputs.catalog import ANY, optional
+from sdom_run.arrays import Array
+from sdom_run.inputs.case import Area, Case, column
+from sdom_run.inputs.catalog import ANY, FOR, MTTR, optional, plain
+from sdom_run.inputs.row import Row
 from sdom_run.inputs.source import Source
-from sdom_run.model.hours import Hour, Hourly, before, by_hour, constraint, hourly_var, total, weighted_sum
+from sdom_run.model.hours import (
+    Hour,
+    Hourly,
+    at,
+    before,
+    by_hour,
+    constraint,
+    hourly_var,
+    total,
+    weighted_sum,
+)
 from sdom_run.model.pyomo_types import Block, Constraint, Expression
-from sdom_run.model.technology import Assets, Idle
-from sdom_run.model.terms import KW_PER_MW, Flow, Terms, add_plants, capital_recovery, new_block
-from sdom_run.tables.findings import Findings
+from sdom_run.model.technology import Idle
+from sdom_run.model.terms import KW_PER_MW, Flow, Terms, add_plants, new_block
+from sdom_run.tables.findings import Findings, Place
 from sdom_run.tables.spec import Field
+from sdom_run.technologies.capacity import Generator, Generators, add_costs
 
 _COLUMNS = (
     "MinCapacity",
@@ -26,31 +40,47 @@ _COLUMNS = (
     "FOM",
 )  # for scripts
 _NO_RAMPS = "formulations.thermal=no_ramps"
+_MMBTU_PER_MWH = 3600 / 1055.05585262
+
+
+def _share(name: str, meaning: str, default: float, hourly: bool = False) -> Field:
+    return optional(name, "share", meaning, high=1, default=default, kind="share", hourly=hourly)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plant(Asset):
-    """A dispatchable plant that burns fuel."""
+class Plant(Generator):
+    """A dispatchable plant that burns fuel. An efficiency has been turned into its heat rate."""
 
-    min_capacity: float = column(
-        Field("MinCapacity", "MW", "Least that must be built", at_most="MaxCapacity")
+    heat_rate: float = column(Field("HeatRate", "MMBtu/MWh", "Fuel burnt for a MWh", required=False))
+    efficiency: float | None = column(
+        optional("Efficiency", "share", "In place of `HeatRate`", high=1, above_low=True, kind="share")
     )
-    max_capacity: float = column(Field("MaxCapacity", "MW", "Most that can be built"))
-    lifetime: float = column(Field("Lifetime", "years", "Years over which capital is repaid", above_low=True))
-    capex: float = column(Field("Capex", "USD/kW", "Capital cost"))
-    heat_rate: float = column(Field("HeatRate", "MMBtu/MWh", "Fuel burnt for a MWh"))
-    fuel_cost: float = column(Field("FuelCost", "USD/MMBtu", "Price of fuel", low=ANY))
-    vom: float = column(Field("VOM", "USD/MWh", "Variable operating cost", low=ANY))
-    fom: float = column(Field("FOM", "USD/kW-year", "Fixed operating cost"))
-    clean: float = column(
-        optional(
-            "Clean", "share", "Share of its output that counts as clean", high=1, default=0, kind="share"
+    fuel_cost: float | Array = column(
+        plain(
+            "FuelCost", "USD/MMBtu", "Price of fuel, or per MWh of fuel", low=ANY, basis="fuel", hourly=True
         )
     )
+    availability: float | Array = column(_share("Availability", "Most output over its size", 1, hourly=True))
+    min_dispatch: float | Array = column(
+        _share(
+            "MinDispatchFraction",
+            "Least output over its size, under `min_dispatch` or `ramps`",
+            0,
+            hourly=True,
+        )
+    )
+    clean: float = column(_share("Clean", "Share of its output that counts as clean", 0))
     co2_rate: float = column(optional("CO2_Rate", "t/MWh", "Emissions", low=ANY, default=0))
     ramp: float | None = column(
         optional(
-            "Ramp", "share", "Most hourly change over its size, under `ramps`", kind="share", other_unit="1/h"
+            "Ramp", "share", "Most hourly change over its size", kind="share", other_unit="1/h", limit=True
+        )
+    )
+    outage_rate: float | None = column(FOR)
+    repair_hours: float | None = column(MTTR)
+    unit_size: float | None = column(
+        optional(
+            "Unit_Size", "MW", "Size of the units that fail, for `study=adequacy`", above_low=True, limit=True
         )
     )
 
@@ -60,80 +90,133 @@ class Plant(Asset):
         return self.ramp is not None and self.ramp < 1
 
 
-class Thermal(Assets[Plant]):
+class Thermal(Generators[Plant]):
     """Each plant has a capacity, and an output within it in each hour."""
 
     key, record, root, id_field = "thermal", Plant, "Data_BalancingUnits", "Plant_id"
-    holds, entry = "thermal plants", "plant"
+    holds, entry, hourly_root = "thermal plants", "plant", "Thermal"
     formulations = {
-        "thermal": {"no_ramps": "NoRampsDispatchFormulation", "ramps": "RampsDispatchFormulation"}
+        "thermal": {
+            "no_ramps": "NoRampsDispatchFormulation",
+            "ramps": "RampsDispatchFormulation",
+            "min_dispatch": "NoRampsMinDispatchFormulation",
+        }
     }
     outage_formulations = {"thermal": "no_ramps"}
 
+    def made(self, row: Row) -> Plant:
+        heat_rate = row.values.get("HeatRate", 0.0)
+        if row.other_way(("HeatRate",), ("Efficiency",)):
+            heat_rate = _MMBTU_PER_MWH / row.values["Efficiency"]
+        elif np.any(row.values["FuelCost"]):
+            row.need("HeatRate", "; or give Efficiency")
+        return Plant(**self.costed(row, heat_rate=heat_rate))
+
+    def check(self, case: Case, findings: Findings) -> None:
+        chosen, plants = case.formulations["thermal"], self.every(case)
+        if chosen != "ramps" and any(plant.ramps for plant in plants):
+            findings.warn(f"Ramp has no effect: formulations.thermal is {chosen}.")
+        if chosen == "no_ramps" and any(np.any(plant.min_dispatch) for plant in plants):
+            findings.warn("MinDispatchFraction has no effect: formulations.thermal is no_ramps.")
+        for plant in plants if chosen != "no_ramps" else ():
+            if len(hours := np.flatnonzero(plant.min_dispatch > plant.availability)):
+                message = (
+                    f"MinDispatchFraction of {plant.id} is above its Availability in hour {hours[0] + 1:,}"
+                )
+                if plant.min_capacity or case.design:
+                    findings.fault(
+                        Place(self.root), message, "Lower it in those hours, in Thermal_MinDispatchFraction."
+                    )
+                else:
+                    findings.warn(f"{message}, so none of it can be built.")
+
     def add(self, parent: Block, area: Area, case: Case, earlier: Terms) -> Terms:
-        block, hours, plants = new_block(parent, "thermal"), parent.model().h, self.of(area)
-        add_plants(
-            block,
-            plants,
-            heat_rate="heat_rate",
-            fuel_price="fuel_cost",
-            CAPEX_M="capex",
-            FOM_M="fom",
-            VOM_M="vom",
+        block, hours, plants = (
+            new_block(parent, "thermal"),
+            parent.model().h,
+            {x.id: x for x in self.of(area)},
         )
+        names = {"heat_rate": "heat_rate", "fuel_price": "fuel_cost", "FCR": "recovery"}
+        add_plants(block, self.of(area), case, **names, CAPEX_M="capex", FOM_M="fom", VOM_M="vom")
         block.properties_set = pyo.Set(initialize=list(_COLUMNS))
         fields = [each for each in self.spec.fields if each.name in _COLUMNS]
-        cells = {(f.name, plant.id): getattr(plant, f.attribute) for f in fields for plant in plants}
+        cells = {
+            (f.name, i): value
+            for f in fields
+            for i, x in plants.items()
+            if (value := getattr(x, f.attribute)) is not None
+        }
         block.data = pyo.Param(block.properties_set, block.plants_set, initialize=cells)
-        recovery = {plant.id: capital_recovery(case.scalars["r"], plant.lifetime) for plant in plants}
-        block.FCR = pyo.Param(block.plants_set, initialize=recovery)
         block.generation = hourly_var(block, block.plants_set)
-        output = {plant.id: by_hour(block.generation, plant.id) for plant in plants}
+        output = {plant: by_hour(block.generation, plant) for plant in plants}
         built = dict(block.plant_installed_capacity.items())
 
         @constraint(block, hours, block.plants_set)
         def capacity_generation_constraint(h: Hour, plant: str) -> Expression:
-            """Each hour and plant: output is within the capacity built."""
-            return output[plant][h] <= built[plant]
+            """Each hour and plant: output is within the capacity that is built and available."""
+            return output[plant][h] <= at(plants[plant].availability, h) * built[plant]
 
-        def per_mw(cost: Callable[[Plant], float]) -> Expression:
-            return pyo.Expression(expr=weighted_sum((cost(plant), built[plant.id]) for plant in plants))
+        def per_mw(cost: Callable[[Plant], float]) -> Callable[[list[Plant]], Expression]:
+            return lambda own: weighted_sum((cost(plant), built[plant.id]) for plant in own)
 
-        def per_mwh(cost: Callable[[Plant], float]) -> Expression:
-            return pyo.Expression(
-                expr=total(block, [(case.operating_weight * cost(p), output[p.id]) for p in plants])
-            )
+        def per_mwh(cost: Callable[[Plant], float | Array]) -> Callable[[list[Plant]], Expression]:
+            return lambda own: total(block, [(case.operating_weight * cost(x), output[x.id]) for x in own])
 
-        block.total_installed_capacity = per_mw(lambda plant: 1)
-        block.capex_cost_expr = per_mw(lambda plant: KW_PER_MW * recovery[plant.id] * plant.capex)
-        block.fixed_om_cost_expr = per_mw(lambda plant: KW_PER_MW * plant.fom)
-        block.total_fuel_cost_expr = per_mwh(lambda plant: plant.heat_rate * plant.fuel_cost)
-        block.total_vom_cost_expr = per_mwh(lambda plant: plant.vom)
-        return Terms(
-            [self.build(plant, "power", "Thermal", built[plant.id], per_kw=plant.capex) for plant in plants],
-            [
-                Flow("Thermal", "generation", output[p.id], p.id, unclean=1 - p.clean, co2=p.co2_rate)
-                for p in plants
-            ],
-            {
-                ("Thermal", "capex"): block.capex_cost_expr,
-                ("Thermal", "fom"): block.fixed_om_cost_expr,
-                ("Thermal", "fuel"): block.total_fuel_cost_expr,
-                ("Thermal", "vom"): block.total_vom_cost_expr,
-            },
-            remedies=_add_ramps(block, plants, output) if case.formulations["thermal"] == "ramps" else [],
+        block.total_installed_capacity = pyo.Expression(
+            expr=weighted_sum((1, size) for size in built.values())
         )
+        terms = Terms(
+            [self.build(x, "power", "Thermal", built[i], per_kw="Capex") for i, x in plants.items()],
+            [
+                Flow(
+                    "Thermal", "generation", output[i], i, unclean=1 - x.clean, co2=x.co2_rate, label=x.label
+                )
+                for i, x in plants.items()
+            ],
+            add_costs(
+                block,
+                plants.values(),
+                "Thermal",
+                capex=(
+                    "capex_cost_expr",
+                    per_mw(lambda plant: KW_PER_MW * plant.recovery * (plant.capex or 0)),
+                ),
+                fom=("fixed_om_cost_expr", per_mw(lambda plant: KW_PER_MW * plant.fom)),
+                fuel=("total_fuel_cost_expr", per_mwh(lambda plant: plant.heat_rate * plant.fuel_cost)),
+                vom=("total_vom_cost_expr", per_mwh(lambda plant: plant.vom)),
+            ),
+            firm=[(x.availability, built[i]) for i, x in plants.items()],
+        )
+        if case.formulations["thermal"] == "ramps":
+            terms.remedies += _add_ramps(block, self.of(area), output)
+        bound = [
+            i
+            for i, x in plants.items()
+            if np.any(x.min_dispatch) and case.formulations["thermal"] != "no_ramps"
+        ]
+        if bound:
+            block.must_run = pyo.Set(initialize=bound, dimen=1)
+
+            @constraint(block, hours, block.must_run)
+            def min_dispatch_constraint(h: Hour, plant: str) -> Expression:
+                """Each hour and plant: output is at least its share of the capacity."""
+                return output[plant][h] >= at(plants[plant].min_dispatch, h) * built[plant]
+
+            terms.remedies.append((block.min_dispatch_constraint, _NO_RAMPS))
+        return terms
 
     def emits(self, case: Case) -> bool:
         return any(plant.co2_rate for plant in self.every(case))
 
-    def check(self, case: Case, findings: Findings) -> None:
-        if case.formulations["thermal"] != "ramps" and any(plant.ramps for plant in self.every(case)):
-            findings.warn("Ramp has no effect: formulations.thermal is no_ramps.")
-
     def idle(self, case: Case, source: Source) -> Idle:
-        if not any(plant.ramps for plant in self.every(case)):
-            yield "formulations.thermal", "no plant has a Ramp below 1"
+        ramps = case.formulations["thermal"] != "min_dispatch" and any(
+            plant.ramps for plant in self.every(case)
+        )
+        if not (ramps or any(np.any(plant.min_dispatch) for plant in self.every(case))):
+            yield (
+                "formulations.thermal",
+                "no plant has a Ramp below 1 or a MinDispatchFraction that it would use",
+            )
 
 
 def _add_ramps(

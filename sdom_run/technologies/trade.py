@@ -9,6 +9,7 @@ from sdom_run.arrays import Array
 from sdom_run.config.sections import within
 from sdom_run.inputs.case import Area, Case
 from sdom_run.inputs.catalog import ANY, optional, series
+from sdom_run.inputs.edits import scaled
 from sdom_run.inputs.reader import Reader
 from sdom_run.inputs.source import Source
 from sdom_run.model.either_or import Condition, EitherOr
@@ -63,7 +64,7 @@ class Trade(Technology):
                     self.limit,
                     f"{one}_Cap",
                     f"for {key}",
-                    Field(self.label, "MW", "Limit"),
+                    Field(self.label, "MW", "Limit", limit=True),
                     key,
                     f"{key}.capacity_scale",
                 ),
@@ -102,6 +103,7 @@ class Imports(Trade):
     def add(self, parent: Block, area: Area, case: Case, earlier: Terms) -> Terms:
         if (limit := area.series.get(self.limit)) is None:
             return Terms()
+        limit = case.finite(limit)
         if case.formulations["imports"] == "net_load":
             limit = np.minimum(limit, np.maximum(area.load, 0))
         bought, cost = self._add(parent, area, case, limit)
@@ -123,7 +125,11 @@ class Imports(Trade):
 
     def in_outage(self, case: Case, left: Left) -> Case:
         def weakened(area: Area) -> Area:
-            own = {self.limit: left(area.id, "") * area.series[self.limit]} if self.fails_whole(area) else {}
+            own = (
+                {self.limit: scaled(area.series[self.limit], left(area.id, ""))}
+                if self.fails_whole(area)
+                else {}
+            )
             return replace(area, series=area.series | own)
 
         return replace(case, areas=tuple(map(weakened, case.areas)))
@@ -137,7 +143,7 @@ class Exports(Trade):
     def add(self, parent: Block, area: Area, case: Case, earlier: Terms) -> Terms:
         if (limit := area.series.get(self.limit)) is None or case.formulations["exports"] == "none":
             return Terms()
-        sold, revenue = self._add(parent, area, case, limit)
+        sold, revenue = self._add(parent, area, case, limit := case.finite(limit))
         flow = Flow("Exports", "exports", sold, bounds=(0 * limit, limit))
         return Terms(flows=[flow], costs={("Exports", "sales"): -revenue})
 

@@ -6,7 +6,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from sdom_run.config.sections import within
-from sdom_run.inputs.case import DESIGN_VOLL, Area, Case
+from sdom_run.inputs.case import DESIGN_VOLL, HOURS_IN_YEAR, Area, Case
 from sdom_run.inputs.catalog import optional
 from sdom_run.inputs.reader import Reader
 from sdom_run.inputs.source import Source
@@ -32,7 +32,13 @@ class Unserved(Technology):
 
     key, settings, by_area, clean = "resilience", ResilienceConfig, False, True
     scalars = (
-        Field("EUE_max", "MWh", "Most unserved energy in an area; needed for resilience", required=False),
+        Field(
+            "EUE_max",
+            "MWh",
+            "Most unserved energy in an area; needed for resilience",
+            required=False,
+            limit=True,
+        ),
         optional("VoLL", "USD/MWh", "Value of lost load: load may go unserved at this cost"),
     )
 
@@ -56,7 +62,8 @@ class Unserved(Technology):
             return terms
         must_serve = limits.served_share * limits.critical_share
         block.MaxEUE_Constraint = pyo.Constraint(
-            expr=total(block, [(case.operating_weight, shed)]) <= case.scalars["EUE_max"]
+            expr=total(block, [(case.operating_weight, shed)])
+            <= case.finite(case.scalars["EUE_max"], HOURS_IN_YEAR + case.hours)
         )
         block.PCLS_Constraint = pyo.Constraint(
             expr=total(block, [(1, shed)]) <= (1 - must_serve) * max(float(area.load.sum()), 0)

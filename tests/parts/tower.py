@@ -26,7 +26,7 @@ class Towers(Assets[Tower]):
 
     def add(self, parent, area, case, earlier):
         block, towers, terms = new_block(parent, "towers"), {x.id: x for x in self.of(area)}, Terms()
-        add_plants(block, self.of(area))
+        add_plants(block, self.of(area), case)
         ids, size = block.plants_set, block.plant_installed_capacity
         block.output, block.level = hourly_var(block, ids), hourly_var(block, ids)
 

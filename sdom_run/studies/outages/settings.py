@@ -28,7 +28,7 @@ def can_fail(case: Case) -> list[AssetKey]:
     """The assets, and whatever else an area can lose."""
     declared = parts.technologies().values()
     return [
-        *case.assets(),
+        *(key for key in case.assets() if parts.tables()[key.group].sizes),
         *(AssetKey(t.key, a.id, "") for a in case.areas for t in declared if t.fails_whole(a)),
     ]
 

@@ -37,16 +37,15 @@ def run(resolver: Resolver, study: Settings) -> Iterator[StudyResult]:
     x = tie_broken(resolver) if dispatched or any(flow.schedule for _, flow in flows) else resolver.plan.x
     window = Window(resolver.as_design(x), study)
     energy = {(area, b.technology): size for area, b, size in resolver.sizes(x) if b.measure == "energy"}
-    levels = {(area, flow.technology): flow.hourly for area, flow in flows if flow.role == "stored"}
+    levels = {(area, flow.technology): flow for area, flow in flows if flow.role == "stored"}
     stored = np.zeros((case.hours, len(window.stores)))
     for number, key in enumerate(window.stores):
-        if not dispatched and key not in energy:
+        if dispatched:
+            stored[:, number] = np.roll(x[columns(levels[key].hourly)], 1)
+        elif bounds := levels[key].bounds or (key in energy and (0.0, energy[key])):
+            stored[:, number] = np.maximum(cast(float, study.initial_charge) * bounds[1], bounds[0])
+        else:
             raise cannot_handle(key[1], "it has no energy capacity for study.initial_charge to be a share of")
-        stored[:, number] = (
-            np.roll(x[columns(levels[key])], 1)
-            if dispatched
-            else cast(float, study.initial_charge) * energy[key]
-        )
 
     def found() -> StudyResult:
         table = pd.DataFrame(rows, columns=["start_hour", "unserved_mwh", "hours_survived"])

@@ -20,10 +20,7 @@ def _case_at(hour: int, case: Case, study: Settings) -> Case:
     """The whole horizon as it is at this hour of an outage."""
 
     def most_specific(given: dict[str, T], key: AssetKey, default: T) -> T:
-        names = [name for name in given if case.names(name, key)]
-        return (
-            given[max(names, key=lambda name: (name.endswith(f".{key.id}"), len(name)))] if names else default
-        )
+        return next((given[name] for name in case.names_of(key)[::-1] if name in given), default)
 
     def critical(area: Area) -> Area:
         if study.critical_load is not None:

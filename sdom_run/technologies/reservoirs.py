@@ -1,0 +1,134 @@
+"""Hydro plants with a reservoir, which an inflow fills."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sdom_run.arrays import Array
+from sdom_run.inputs.case import Area, Case, column
+from sdom_run.inputs.catalog import optional
+from sdom_run.inputs.row import Row
+from sdom_run.model.hours import Hour, at, before, by_hour, constraint, hourly_var, total, weighted_sum
+from sdom_run.model.pyomo_types import Block, Expression
+from sdom_run.model.technology import Left
+from sdom_run.model.terms import KW_PER_MW, Flow, Terms, add_plants, new_block
+from sdom_run.records import Record
+from sdom_run.tables.spec import Field
+from sdom_run.technologies.capacity import Generator, Generators, add_costs
+from sdom_run.wording import figure
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reservoir(Generator):
+    """A reservoir and its turbines. Water is counted as the electricity that it gives."""
+
+    energy: float = column(Field("Energy", "MWh", "What it holds when full", limit=True))
+    inflow: float | Array = column(Field("Inflow", "MW", "What flows in", hourly=True))
+    min_level: float = column(optional("Min_Level", "share", "Lowest level", high=1, default=0, kind="share"))
+    min_output: float = column(optional("Min_Output", "MW", "Least output", default=0, at_most="MaxCapacity"))
+
+
+class Reservoirs(Generators[Reservoir]):
+    """Output is clean, and counts as hydro in the net load. What is not held or used overflows."""
+
+    key, record, root, id_field, hourly_root = (
+        "reservoirs",
+        Reservoir,
+        "Reservoirs",
+        "Reservoir_id",
+        "Reservoir",
+    )
+    holds, entry, usual, clean, hourly_variables = "reservoirs", "reservoir", False, True, 3
+
+    def made(self, row: Row) -> Reservoir:
+        if row.values["Min_Level"] and np.isinf(row.values["Energy"]):
+            row.refuse("Min_Level", "is a share of an Energy of inf", "Give its Energy, or no Min_Level.")
+        return Reservoir(**self.costed(row))
+
+    def infeasibilities(self, case: Case) -> list[Record]:
+        """The reservoirs whose inflow cannot keep up their least output."""
+        reasons = []
+        for each in self.every(case):
+            spare = np.cumsum(np.tile(np.broadcast_to(each.inflow, case.hours) - each.min_output, 2))
+            needed, room = (
+                float((np.maximum.accumulate(spare) - spare).max()),
+                (1 - each.min_level) * each.energy,
+            )
+            if (
+                spare[-1] < -1e-9 * each.min_output * case.hours
+                or needed > room * (1 + 1e-9) + 1e-9 * each.min_output
+            ):
+                message = (
+                    f"The reservoir {each.id} cannot keep up its Min_Output of {figure(each.min_output)} MW, "
+                    f"on a mean inflow of {figure(float(np.mean(each.inflow)))} MW and {figure(room)} MWh of "
+                    f"usable water. Lower +reservoirs.set.{each.id}.Min_Output."
+                )
+                reasons.append({"kind": "reservoir", "area": each.area, "message": message})
+        return reasons
+
+    def add(self, parent: Block, area: Area, case: Case, earlier: Terms) -> Terms:
+        if not (lakes := {each.id: each for each in self.of(area)}):
+            return Terms()
+        block, hours = new_block(parent, "reservoirs"), parent.model().h
+        add_plants(block, self.of(area), case)
+        ids, built, ones = block.plants_set, block.plant_installed_capacity, np.ones((case.hours, 1))
+        # One without a limit never needs to hold more than all its inflow.
+        full = np.array(
+            [np.sum(ones[:, 0] * x.inflow) if np.isinf(x.energy) else x.energy for x in lakes.values()]
+        )
+        least = ones * [x.min_level for x in lakes.values()] * full
+        block.generation = hourly_var(block, ids, lower=ones * [x.min_output for x in lakes.values()])
+        block.level, block.overflow = (
+            hourly_var(block, ids, lower=least, upper=ones * full),
+            hourly_var(block, ids),
+        )
+        output = {i: by_hour(block.generation, i) for i in lakes}
+
+        @constraint(block, hours, ids)
+        def water_balance(h: Hour, i: str) -> Expression:
+            """Each hour and reservoir: the cyclic level gains the inflow, less output and overflow."""
+            change = block.level[h, i] - block.level[before(block, h), i]
+            return change + output[i][h] + block.overflow[h, i] == at(lakes[i].inflow, h)
+
+        @constraint(block, hours, ids)
+        def capacity_limit(h: Hour, i: str) -> Expression:
+            """Each hour and reservoir: output is within the capacity built."""
+            return output[i][h] <= built[i]
+
+        terms = Terms()
+        for number, (i, x) in enumerate(lakes.items()):
+            most = max(built[i].ub, case.design.sizes[self.key, area.id, i, "power"] if case.design else 0)
+            powers, levels = (
+                (x.min_output * ones[:, 0], most * ones[:, 0]),
+                (least[:, number], full[number] * ones[:, 0]),
+            )
+            terms.builds.append(self.build(x, "power", "Reservoirs", built[i], per_kw="Capex"))
+            terms.flows += [
+                Flow("Reservoirs", "generation", output[i], i, offered=True, bounds=powers, label=x.label),
+                Flow(f"Reservoir {i}", "stored", by_hour(block.level, i), i, bounds=levels),
+            ]
+        terms.costs = add_costs(
+            block,
+            lakes.values(),
+            "Reservoirs",
+            capex=(
+                "capex_cost_expr",
+                lambda own: weighted_sum((KW_PER_MW * x.recovery * (x.capex or 0), built[x.id]) for x in own),
+            ),
+            fom=(
+                "fixed_om_cost_expr",
+                lambda own: weighted_sum((KW_PER_MW * x.fom, built[x.id]) for x in own),
+            ),
+            vom=(
+                "total_vom_cost_expr",
+                lambda own: total(block, [(case.operating_weight * x.vom, output[x.id]) for x in own]),
+            ),
+        )
+        return terms
+
+    def in_outage(self, case: Case, left: Left) -> Case:
+        """No least output holds."""
+        return self.changed(case, lambda each: replace(each, min_output=0.0))
+
+
+PARTS = [Reservoirs()]

@@ -1,6 +1,12 @@
 """Numbers as people say them."""
 
+import math
+from collections.abc import Iterable
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+
+from sdom_run.records import Record
+
+SMALL_MW = 0.01  # below it, power and energy are said in kW and W
 
 
 def three_digits(value: float) -> str:
@@ -18,17 +24,40 @@ def _scaled(value: float, steps: list[tuple[float, str]]) -> tuple[str, str]:
 
 
 def quantity(megas: float, unit: str) -> str:
-    """49,600 MW is 49.6 GW."""
-    number, prefix = _scaled(megas, [(1e6, "T"), (1e3, "G"), (1, "M")])
+    """49,600 MW is 49.6 GW, and 0.002 MW is 2 kW."""
+    small = 0 < abs(megas) < SMALL_MW
+    number, prefix = _scaled(
+        megas, [(1e-3, "k"), (1e-6, "")] if small else [(1e6, "T"), (1e3, "G"), (1, "M")]
+    )
     return f"{number} {prefix}{unit}"
 
 
-def money(dollars: float) -> str:
+def megawatts(power: float) -> str:
+    """A power in full, as in 49,600 MW, unless it is too small for that."""
+    return quantity(power, "W") if abs(power) < SMALL_MW else f"{figure(power)} MW"
+
+
+def up_to(limit: float) -> str:
+    """An upper limit in MW, which may be infinite."""
+    return "with no limit" if limit == math.inf else f"up to {megawatts(limit)}"
+
+
+def currency_of(record: Record) -> str:
+    """The currency of a run, which run.json names unless it is USD."""
+    return record.get("currency") or "USD"
+
+
+def currencies_of(records: Iterable[Record]) -> list[str]:
+    """The currencies of the runs that have a cost."""
+    return sorted({currency_of(each) for each in records if each.get("total_cost") is not None}) or ["USD"]
+
+
+def money(amount: float, currency: str) -> str:
     """A sum in words, as in 2.5 billion USD."""
-    if 100 <= abs(dollars) < 999_500:
-        return f"{dollars:,.0f} USD"
-    number, word = _scaled(dollars, [(1e12, " trillion"), (1e9, " billion"), (1e6, " million"), (1, "")])
-    return f"{number}{word} USD"
+    if 100 <= abs(amount) < 999_500:
+        return f"{amount:,.0f} {currency}"
+    number, word = _scaled(amount, [(1e12, " trillion"), (1e9, " billion"), (1e6, " million"), (1, "")])
+    return f"{number}{word} {currency}"
 
 
 def percent(share: float) -> str:

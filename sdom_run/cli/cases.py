@@ -17,7 +17,7 @@ from sdom_run.inputs.years import open_source
 from sdom_run.paths import local_path
 from sdom_run.runs.memory import check_memory
 from sdom_run.tables.findings import Findings
-from sdom_run.wording import figure, percent
+from sdom_run.wording import megawatts, percent, up_to
 
 
 def init_command(arguments: list[str]) -> str:
@@ -98,14 +98,15 @@ def _describe(case: Case) -> list[tuple[str, str]]:
         ("Clean target", "none" if case.target is None else percent(case.target)),
         ("Formulations", ", ".join(f"{component}={name}" for component, name in case.formulations.items())),
     ]
+    rows += [("Currency", case.currency)] if case.currency != "USD" else []
     for area in case.areas:
         rows += [("Area", area.id)] if case.zonal else []
-        rows.append(("Peak load", f"{figure(area.load.max())} MW, in hour {area.load.argmax() + 1}"))
+        rows.append(("Peak load", f"{megawatts(area.load.max())}, in hour {area.load.argmax() + 1}"))
         for each in (each for each in parts.tables().values() if each.by_area):
             own = each.of(area)
             if "power" in each.sizes and own:
-                most = figure(sum(getattr(asset, each.sizes["power"][1]) for asset in own))
-                rows.append((each.holds.capitalize(), f"{len(own):,}, up to {most} MW"))
+                most = sum(getattr(asset, each.sizes["power"][1]) for asset in own)
+                rows.append((each.holds.capitalize(), f"{len(own):,}, {up_to(most)}"))
             elif own:
                 rows.append((each.holds.capitalize(), some(asset.id for asset in own)))
     return rows + ([("Lines", some(line.id for line in case.lines))] if case.lines else [])

@@ -13,7 +13,8 @@ from rich.text import Text
 from sdom_run.errors import some
 from sdom_run.records import Record
 from sdom_run.results.headlines import design_name, headlines, status_line, target_remark, tests_design
-from sdom_run.wording import clock, figure, percent, quantity
+from sdom_run.sdom.layout import store_label
+from sdom_run.wording import clock, currencies_of, currency_of, figure, percent, quantity
 
 _PLAIN_SECONDS = 10  # between lines on the same stage
 _MOST_REASONS = 12
@@ -98,6 +99,18 @@ def shown_path(path: Path) -> str:
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
 
 
+def cost_column(records: list[Record]) -> tuple[str, list[str]]:
+    """The heading and the cells of the total costs. With several currencies, each cell names its own."""
+    first, *others = currencies_of(records)
+    cells = [
+        ""
+        if each.get("total_cost") is None
+        else figure(each["total_cost"]) + f" {currency_of(each)}" * bool(others)
+        for each in records
+    ]
+    return "Cost" if others else f"Cost ({first})", cells
+
+
 def print_run(record: Record, folder: Path) -> None:
     """Prints the headline figures of a run, and what its study found."""
     status = status_line(record)
@@ -114,7 +127,7 @@ def print_run(record: Record, folder: Path) -> None:
             rows.append(further.pop(0))  # what was not served
         rows += [("Design", design)] if (design := design_name(record)) else []
         rows += [
-            ("Total cost", f"{figure(record['total_cost'])} USD{yearly}"),
+            ("Total cost", f"{figure(record['total_cost'])} {currency_of(record)}{yearly}"),
             ("Clean share", f"{percent(record['clean_share'])} ({target_remark(record)})"),
             *further,
             *([("Sizes set by", some(record["sizing_years"]))] if record.get("sizing_years") else []),
@@ -123,7 +136,7 @@ def print_run(record: Record, folder: Path) -> None:
         for name, power in record["storage_power_mw"].items():
             energy = record["storage_energy_mwh"][name]
             size = f"{quantity(power, 'W')}, {quantity(energy, 'Wh')}"
-            rows.append((name, size if power or energy else "not built"))
+            rows.append((store_label(name, record["capacity_mw"]), size if power or energy else "not built"))
     elif record["status"] in ("time_limit", "solver_limit", "interrupted"):
         status += ", before any plan was found"
     rows += [("Time", clock(record["seconds"]["total"])), ("Folder", shown_path(folder))]

@@ -37,7 +37,7 @@ Keys (what is not given is as the CSV files say)
   formulations.imports=, .exports=        none, net_load or linear
   formulations.network=                   copper_plate or transport
   formulations.thermal=ramps, .spill=free, .storage=relaxed, .target=load, .demand_charges=monthly
-  scalars.CO2_Price=, .CO2_Cap=, .VoLL=   USD/t, t, and USD/MWh of unserved load
+  scalars.CO2_Price=, .CO2_Cap=, .VoLL=   a price a tonne, tonnes, and a price a MWh unserved
   scalars.GenMix_Target=0.9, scalars.r=   any scalar, by its name in scalars.csv; none for no target
   load.scale=1.4                          likewise hydro, nuclear and other_renewables
   imports.price_scale=, .capacity_scale=  likewise exports; and network.capacity_scale=2

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from sdom_run.cli.display import Status, print_table, print_warnings, shown_path
+from sdom_run.cli.display import Status, cost_column, print_table, print_warnings, shown_path
 from sdom_run.cli.main import EXIT_CODES
 from sdom_run.config.compose import Composed
 from sdom_run.config.unsupported import check_kind
@@ -16,7 +16,7 @@ from sdom_run.sweeps.driver import Sweep, exclusively, has_result
 from sdom_run.sweeps.jobs import JobList
 from sdom_run.sweeps.launch import Launcher
 from sdom_run.sweeps.ownership import check_earlier_sweep, check_job_folder, claim_sweep, has_reports
-from sdom_run.wording import clock, figure, percent, quantity
+from sdom_run.wording import clock, percent, quantity
 
 # A sweep takes the first of these that any job has.
 _WORST_FIRST = sorted(EXIT_CODES, key=lambda status: status == "optimal")
@@ -82,18 +82,19 @@ def _job_name(listing: JobList, number: int) -> str:
 
 def _print_jobs(sweep: Sweep) -> None:
     rows, swept = [], sweep.listing.swept
+    heading, costs = cost_column(sweep.records)
     leading = ["Unserved", "Of the load"] if any(map(tests_design, sweep.records)) else []
     for number, (job, record) in enumerate(zip(sweep.listing.jobs, sweep.records, strict=True)):
         figures = [""] * (3 + len(leading))
         if record.get("total_cost") is not None:
             gap = "unknown" if record["gap"] is None else percent(record["gap"])
-            figures = [figure(record["total_cost"]), gap, percent(record["clean_share"])]
+            figures = [costs[number], gap, percent(record["clean_share"])]
             if leading:
                 unserved, share = record.get("unserved_mwh", 0), record.get("unserved_share", 0)
                 figures = [quantity(unserved, "Wh"), percent(share), *figures]
         seconds, values = record.get("seconds", {}).get("total"), map(job.values.get, swept)
         rows.append([number, *values, record["status"], *figures, seconds and clock(seconds)])
-    print_table(rows, ["Job", *swept, "Status", *leading, "Cost (USD)", "Gap", "Clean share", "Time"])
+    print_table(rows, ["Job", *swept, "Status", *leading, heading, "Gap", "Clean share", "Time"])
     if leading:
         short = [n for n, record in enumerate(sweep.records) if record.get("unserved_mwh")]
         worst = max(short, key=lambda number: sweep.records[number]["unserved_share"], default=None)

@@ -7,7 +7,7 @@ import math
 import sys
 from pathlib import Path
 
-from sdom_run.cli.display import print_table, shown_path
+from sdom_run.cli.display import cost_column, print_table, shown_path
 from sdom_run.cli.main import EXIT_CODES
 from sdom_run.errors import ConfigError
 from sdom_run.formulas import guard
@@ -17,7 +17,6 @@ from sdom_run.results.files import RECORD, read_json
 from sdom_run.results.headlines import design_name
 from sdom_run.runs.folders import OUTPUTS
 from sdom_run.runs.history import COLUMNS, find_runs, moment
-from sdom_run.wording import figure
 
 _STATUSES = (*EXIT_CODES, "unfinished")
 
@@ -43,11 +42,13 @@ def list_command(arguments: list[str]) -> str:
         print(json.dumps(runs, indent=2))
     elif options.format == "csv":
         rows = ((run | {"overrides": " ".join(run["overrides"])}).values() for run in runs)
-        csv.writer(sys.stdout, lineterminator="\n").writerows([COLUMNS, *(map(guard, row) for row in rows)])
+        columns = list(runs[0]) if runs else COLUMNS
+        csv.writer(sys.stdout, lineterminator="\n").writerows([columns, *(map(guard, row) for row in rows)])
     elif runs:
-        header = ["Started", "Name", "Status", "Cost (USD)", "Folder", "Overrides", "Design"]
+        heading, costs = cost_column(runs)
+        header = ["Started", "Name", "Status", heading, "Folder", "Overrides", "Design"]
         header = header if any(run["design"] for run in runs) else header[:-1]
-        print_table((_row(run)[: len(header)] for run in runs), header)
+        print_table((_row(*each)[: len(header)] for each in zip(runs, costs, strict=True)), header)
     else:
         print(f"No runs found in {shown_path(root)}.")
     return "optimal"
@@ -76,8 +77,7 @@ def _sets(override: str, wanted: str) -> bool:
         return override.endswith(wanted)
 
 
-def _row(run: Record) -> list[str | None]:
-    cost = None if run["total_cost"] is None else figure(run["total_cost"])
+def _row(run: Record, cost: str) -> list[str | None]:
     started, overrides = f"{moment(run['started']):%Y-%m-%d %H:%M:%S}", " ".join(run["overrides"])
     return [started, run["case_name"], run["status"], cost, run["folder"], overrides, run["design"]]
 

@@ -1,21 +1,18 @@
 """What every chart shares. Figures are Plotly's JSON, written directly: its Python classes take seconds."""
 
 import html
-import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sdom_run.sdom.layout import COLOURS, STORE_COLOURS
-from sdom_run.wording import quantity, three_digits
+from sdom_run.wording import SMALL_MW, quantity, three_digits
 
 Trace = dict[str, Any]
 INK = "#1c2430"
 BAR, MARK = "#6699CC", "#994455"
-_SPARE = ("#AA4499", "#661100", "#EE8866", "#225555", "#BBCC33", "#FFAABB", "#666633")
 _DASHES = ("solid", "dash", "dot", "dashdot")
 _SERIES = (INK, "#6699CC", "#997700", "#994455", "#8a94a3")  # for areas and cases: no technology's colours
 _STEPS = {
@@ -84,34 +81,21 @@ def text(name: object) -> str:
     return html.escape(str(name), quote=False)
 
 
-def store_label(name: str) -> str:
-    """The name of a storage technology, told apart from a source of that name."""
-    return f"{name} storage" if name in COLOURS else name
-
-
-def colours(stores: Iterable[str], others: Iterable[str] = ()) -> dict[str, str]:
-    """By label. A technology's colour follows from its name, so it is the same in every report."""
-    chosen = COLOURS | STORE_COLOURS
-    for label in sorted({*map(store_label, stores), *others} - set(chosen)):
-        start = zlib.crc32(label.encode())
-        order = [_SPARE[(start + step) % len(_SPARE)] for step in range(len(_SPARE))]
-        chosen[label] = next((colour for colour in order if colour not in chosen.values()), order[0])
-    return chosen
-
-
 def series_style(number: int) -> Trace:
     """The line of the nth area or case."""
     return {"color": _SERIES[number % len(_SERIES)], "dash": _DASHES[number % len(_DASHES)], "width": 2}
 
 
 class Scale:
-    """The unit in which some values read best."""
+    """The unit in which some values read best. In ``unit``, USD stands for the currency."""
 
-    def __init__(self, values: ArrayLike, unit: str) -> None:
+    def __init__(self, values: ArrayLike, unit: str, currency: str = "USD") -> None:
         largest = float(np.nan_to_num(np.abs(np.asarray(values, dtype=float))).max(initial=0))
         names = _STEPS.get(unit, (unit,))
         step = min(int(np.log10(max(largest, 1)) // 3), len(names) - 1)
-        self.unit, self.size = names[step], 1000.0**step
+        self.unit, self.size = names[step].replace("USD", currency), 1000.0**step
+        if unit in ("MW", "MWh") and 0 < largest < SMALL_MW:
+            self.unit, self.size = (f"k{unit[1:]}", 1e-3) if largest >= 1e-3 else (unit[1:], 1e-6)
         self._decimals = max(5 - int(np.log10(max(largest / self.size, 1e-3))), 3)
 
     def __call__(self, values: ArrayLike) -> list[float | None]:
@@ -122,7 +106,7 @@ class Scale:
         return cells.tolist()
 
     def hover(self, letter: str = "y") -> str:
-        return f"%{{{letter}:,.4~r}} {self.unit}"
+        return f"%{{{letter}:,.4~r}} {text(self.unit)}"
 
 
 def axis(title: str, **more: object) -> Trace:
@@ -193,9 +177,10 @@ def stacked_across(
     parts: Mapping[str, ArrayLike],
     unit: str,
     palette: dict[str, str],
+    currency: str = "USD",
 ) -> list[Chart]:
     """A chart of horizontal stacked bars, or none if all are 0."""
-    scale = Scale(np.abs(np.array(list(parts.values()), dtype=float)).sum(axis=0), unit)
+    scale = Scale(np.abs(np.array(list(parts.values()), dtype=float)).sum(axis=0), unit, currency)
     layout = {
         "barmode": "relative",
         "showlegend": True,

@@ -4,13 +4,13 @@ import numpy as np
 
 from sdom_run.arrays import Array
 from sdom_run.report.calendar import Year, years_of
-from sdom_run.report.charts import INK, Chart, Scale, Section, Trace, axis, series_style, store_label, text
-from sdom_run.report.portfolio import built_stores, flows
+from sdom_run.report.charts import INK, Chart, Scale, Section, Trace, axis, series_style, text
+from sdom_run.report.portfolio import built_stores, flows, store_name
 from sdom_run.report.years import daily_band
 from sdom_run.results.result import Result
-from sdom_run.wording import three_digits
+from sdom_run.sdom.layout import price_column
+from sdom_run.wording import currency_of, three_digits
 
-PRICE = "marginal_price_USD_per_MWh"
 _WEEK = 168
 _MOST_POINTS = 9000  # of a duration curve
 _HEAT_MAP_FROM_HOURS = 72
@@ -19,9 +19,12 @@ _DIVERGING = [[0, "#2166AC"], [0.5, "#F7F7F7"], [1, "#B2182B"]]
 
 
 def _by_store(run: Result, column: str) -> dict[str, Array]:
-    """Summed over areas."""
+    """Summed over areas. Reservoirs come last: they have a level, but no size of storage."""
     sums = run.storage_df.groupby(["Technology", "Hour"])[column].sum()
-    return {store_label(name): sums[name].to_numpy(float) for name in built_stores(run)}
+    held = [
+        name for name in run.storage_df["Technology"].unique() if name not in run.record["storage_energy_mwh"]
+    ]
+    return {store_name(run, name): sums[name].to_numpy(float) for name in (*built_stores(run), *held)}
 
 
 def _curtailed(run: Result) -> Array:
@@ -30,8 +33,9 @@ def _curtailed(run: Result) -> Array:
 
 def prices_by_area(run: Result) -> dict[str, Array]:
     """Empty where the run has no prices."""
-    known = run.marginal_prices_df.dropna(subset=PRICE)
-    return {area: rows[PRICE].to_numpy(float) for area, rows in known.groupby("area_id", sort=False)}
+    column = price_column(currency_of(run.record))
+    known = run.marginal_prices_df.dropna(subset=column)
+    return {area: rows[column].to_numpy(float) for area, rows in known.groupby("area_id", sort=False)}
 
 
 def hour_line(name: str, values: Array, scale: Scale, **more: object) -> Trace:
@@ -71,8 +75,11 @@ def dispatch(run: Result, palette: dict[str, str]) -> Section:
     year = shown_year(run)
     span, load = year.span, run.generation_df["Load (MW)"].to_numpy(float)[year.span]
     above = flows(run, "generation", "imports") | _by_store(run, "Discharging power (MW)")
-    above |= flows(run, "unserved") | {"Curtailed": _curtailed(run)}
+    delayed = flows(run, "delayed")
+    above |= {name: hourly.clip(0) for name, hourly in delayed.items()}
+    above |= flows(run, "dropped", "unserved") | {"Curtailed": _curtailed(run)}
     below = _by_store(run, "Charging power (MW)") | flows(run, "exports", "spill")
+    below |= {name: (-hourly).clip(0) for name, hourly in delayed.items()}
     scale, traces, named = Scale(load, "MW"), [], set()
     for sign, parts in ((1, above), (-1, below)):
         for name in (name for name in parts if parts[name][span].any()):
@@ -90,6 +97,8 @@ def dispatch(run: Result, palette: dict[str, str]) -> Section:
     traces.append(hour_line("Load", load, scale, line=line) | year.steps() | numbered | numbered_hover)
 
     note, ranges = f"Charging{', spill' * ('Spilled' in below)} and exports are below zero. Drag to zoom.", {}
+    if delayed:
+        note = f"Delayed load is above zero when it is put off, and below when it is served. {note}"
     if len(load) > _WEEK:
         first = _hardest_week(run, span)
         ends = {"Hardest week": (first, first + _WEEK - 1), "All hours": (span.start, span.stop - 1)}
@@ -140,7 +149,9 @@ def heat_maps(run: Result) -> Section:
     ]
     if prices:
         title = "Price" if len(prices) == 1 else "Price, mean of the areas"
-        series.append(("price", title, np.mean(list(prices.values()), axis=0), "USD/MWh"))
+        series.append(
+            ("price", title, np.mean(list(prices.values()), axis=0), f"{currency_of(run.record)}/MWh")
+        )
     year = shown_year(run)
     shown = [(key, title, values[year.span], unit) for key, title, values, unit in series]
     charts = [
@@ -159,7 +170,7 @@ def heat_map(key: str, title: str, values: Array, unit: str, year: Year) -> Char
         shades = {"colorscale": _DIVERGING, "zmid": 0}
     elif key == "price" and (top := _price_ceiling(values)):
         shades |= {"zmin": float(values.min()), "zmax": top}
-        note = f"The colours stop at {three_digits(top)} USD/MWh."
+        note = f"The colours stop at {three_digits(top)} {unit}."
     trace = {
         "type": "heatmap",
         "z": scale(days.T),
@@ -184,11 +195,12 @@ def durations(run: Result) -> Section:
     if not prices:
         note = "There are no prices: the solve ended before this plan was priced."
         return Section("Duration curves", charts, note)
-    chart = _duration("duration-price", "Price", prices, "USD/MWh")
+    unit = f"{currency_of(run.record)}/MWh"
+    chart = _duration("duration-price", "Price", prices, unit)
     every = np.concatenate(list(prices.values()))
     if top := _price_ceiling(every):
         chart.layout["yaxis"]["range"] = [min(float(every.min()), 0) - 0.03 * top, 1.5 * top]
-        chart.note = f"The axis is cut; the highest price is {three_digits(every.max())} USD/MWh."
+        chart.note = f"The axis is cut; the highest price is {three_digits(every.max())} {unit}."
     note = "A price is what one more MWh of clean supply would save, new capacity included."
     return Section("Duration curves", [*charts, chart], note)
 

@@ -13,12 +13,14 @@ from sdom_run import parts, wording
 from sdom_run.errors import OutputError
 from sdom_run.records import Record
 from sdom_run.report import hourly, portfolio, years, zones
-from sdom_run.report.charts import Section, colours, store_label
+from sdom_run.report.charts import Section
+from sdom_run.report.palette import colours
 from sdom_run.report.sweeps import label, sweep_sections, swept_figures
 from sdom_run.results import files
 from sdom_run.results.headlines import design_name, headlines, status_line, target_remark, tests_design
 from sdom_run.results.result import Result
 from sdom_run.results.saved import read_record, read_run, read_sweep, reasons
+from sdom_run.sdom.layout import store_label
 
 
 def write_report(folder: Path) -> Path:
@@ -36,7 +38,7 @@ def write_run_report(folder: Path, record: Record, sweep: Path | None = None) ->
     run, sections = read_run(folder, record), []
     stores = [*record.get("storage_power_mw", ()), *run.storage_df.get("Technology", pd.Series()).unique()]
     flows = portfolio.flows(run, "generation", "imports", "exports")
-    palette = colours(stores, [*record.get("capacity_mw", ()), *flows])
+    palette = colours(stores, record.get("capacity_mw", ()), [name for name in flows if flows[name].any()])
     if run:
         sections = [
             _study_section(run),
@@ -61,6 +63,7 @@ def write_run_report(folder: Path, record: Record, sweep: Path | None = None) ->
         script,
         record=record,
         built=built,
+        currency=wording.currency_of(record),
         reasons=reasons(record),
     )
 
@@ -79,7 +82,9 @@ def _built(record: Record, palette: dict[str, str]) -> list[tuple[str, str, str]
     }
     for name, power in record.get("storage_power_mw", {}).items():
         if (energy := record["storage_energy_mwh"][name]) or power:
-            sizes[store_label(name)] = f"{wording.quantity(power, 'W')}, {wording.quantity(energy, 'Wh')}"
+            sizes[store_label(name, record["capacity_mw"])] = (
+                f"{wording.quantity(power, 'W')}, {wording.quantity(energy, 'Wh')}"
+            )
     return [(name, size, palette[name]) for name, size in sizes.items()]
 
 
@@ -94,11 +99,17 @@ def _write_sweep_report(folder: Path) -> None:
     _write(
         folder,
         "sweep.html",
-        sweep_sections(table, saved["swept"], of_design := any(map(tests_design, records))),
+        sweep_sections(
+            table,
+            saved["swept"],
+            of_design := any(map(tests_design, records)),
+            " or ".join(wording.currencies_of(records)),
+        ),
         None,
         sweep=saved,
         of_design=of_design or any(each.get("unserved_mwh") for each in records),
         jobs=jobs,
+        currencies=[wording.currency_of(each) for each in records],
         columns={column: each for column, each in swept_figures(table).items() if each.heading},
         findings=[each.get("study", {}).get("sentences", []) for each in records],
         names=list(dict.fromkeys(each["case_name"] for each in records if "case_name" in each)),

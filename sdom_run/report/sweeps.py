@@ -15,12 +15,13 @@ from sdom_run.report.charts import (
     SweptFigure,
     Trace,
     axis,
-    colours,
     series_style,
     stacked,
-    store_label,
     text,
 )
+from sdom_run.report.palette import colours
+from sdom_run.results.headlines import MARGIN
+from sdom_run.sdom.layout import store_label
 
 _MOST_PANELS = 12
 _FAILED = "#B2182B"
@@ -32,6 +33,9 @@ _MIXES = {
 }
 _FURTHER = {
     "unserved_mwh": ("Unserved energy", "MWh"),
+    "dropped_mwh": ("Dropped load", "MWh"),
+    "delayed_mwh": ("Delayed load", "MWh"),
+    MARGIN: ("Marginal cost of the capacity margin", "USD/MW-year"),
     "emissions_t": ("Emissions", "t"),
     "spilled_mwh": ("Spilled energy", "MWh"),
     "line_losses_mwh": ("Line losses", "MWh"),
@@ -46,15 +50,11 @@ def label(value: object) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
-def sweep_sections(table: pd.DataFrame, swept: list[str], of_design: bool) -> list[Section]:
+def sweep_sections(table: pd.DataFrame, swept: list[str], of_design: bool, currency: str) -> list[Section]:
     """The charts against each swept key."""
     if table["total_cost"].isna().all():
         return []
-    stores = [name.partition(".")[2] for name in table if name.startswith("storage_power_mw.")]
-    palette = colours(
-        stores,
-        [name.partition(".")[2] for name in table if name.startswith(("capacity_mw.", "added_line_mw."))],
-    )
+    palette = colours(*(_names(table, each) for each in ("storage_power_mw", "capacity_mw", "added_line_mw")))
     sections = []
     for number, key in enumerate(swept or ["job"]):
         others = [other for other in swept if other != key]
@@ -67,11 +67,15 @@ def sweep_sections(table: pd.DataFrame, swept: list[str], of_design: bool) -> li
         numeric = numeric and key != "data.year"  # nothing lies between two years
         trend = partial(_trend, key, panels, numeric)
         note = note if len(groups) > len(panels) else ""
-        if found := _study_charts(table, trend, number):
+        if found := _study_charts(table, trend, number, currency):
             sections.append(Section(f"The study against {key}", found, note))
         if key.startswith("study."):
             continue  # the plan does not change
-        charts = [trend(f"cost-{number}", "Total cost", "total_cost", 1, Scale(table["total_cost"], "USD"))]
+        charts = [
+            trend(
+                f"cost-{number}", "Total cost", "total_cost", 1, Scale(table["total_cost"], "USD", currency)
+            )
+        ]
         if table["curtailment_share"].fillna(0).any():
             share = Scale([100], "% of solar and wind")
             charts.append(trend(f"curtailment-{number}", "Curtailment", "curtailment_share", 100, share))
@@ -86,7 +90,7 @@ def sweep_sections(table: pd.DataFrame, swept: list[str], of_design: bool) -> li
                     title,
                     column,
                     1,
-                    Scale(table[column], unit),
+                    Scale(table[column], unit, currency),
                 )
                 charts.insert(0 if leads else len(charts), replace(chart, size="full") if leads else chart)
         sections.append(Section(f"Against {key}", charts, note))
@@ -96,6 +100,10 @@ def sweep_sections(table: pd.DataFrame, swept: list[str], of_design: bool) -> li
         rows = mixes if others else [[chart for each in mixes for chart in each]]
         sections += [Section("", each) for each in rows]
     return sections
+
+
+def _names(table: pd.DataFrame, prefix: str) -> list[str]:
+    return [name.partition(".")[2] for name in table if name.startswith(f"{prefix}.")]
 
 
 def swept_figures(table: pd.DataFrame) -> dict[str, SweptFigure]:
@@ -109,14 +117,16 @@ def swept_figures(table: pd.DataFrame) -> dict[str, SweptFigure]:
     return {name: each for name, each in shown if each and table[name].notna().any()}
 
 
-def _study_charts(table: pd.DataFrame, trend: Callable[..., Chart], number: int) -> list[Chart]:
+def _study_charts(
+    table: pd.DataFrame, trend: Callable[..., Chart], number: int, currency: str
+) -> list[Chart]:
     return [
         trend(
             f"study-{number}-{n}",
             each.title,
             column,
             each.factor,
-            Scale(each.factor * table[column], each.unit),
+            Scale(each.factor * table[column], each.unit, currency),
         )
         for n, (column, each) in enumerate(swept_figures(table).items())
     ]
@@ -176,10 +186,12 @@ def _mix(
     columns = [name for name in table if name.startswith(f"{prefix}.")]
     totals = table[columns].sum(axis=1)
     scale, charts = Scale(totals, unit), []
-    rename = store_label if prefix.startswith("storage") else str
+    names = _names(table, prefix)
+    if prefix.startswith("storage"):
+        names = [store_label(name, _names(table, "capacity_mw")) for name in names]
     for number, (name, rows) in enumerate(panels.items()):
         labels = [label(value) for value in rows[key]]
-        sizes = {rename(column.partition(".")[2]): rows[column] for column in columns}
+        sizes = {each: rows[column] for each, column in zip(names, columns, strict=True)}
         layout = {
             "barmode": "stack",
             "showlegend": True,

@@ -7,7 +7,7 @@ from sdom_run.errors import some
 from sdom_run.report.calendar import Year
 from sdom_run.report.charts import INK, Chart, Scale, Section, Table, Trace, axis, text
 from sdom_run.results.result import Result
-from sdom_run.wording import money, percent, quantity
+from sdom_run.wording import currency_of, money, percent, quantity
 
 _CHARTS = {
     "unserved_mwh": ("Unserved energy", "MWh", 1),
@@ -23,7 +23,7 @@ def by_year(run: Result) -> Section:
     charts = []
     for column, (title, unit, factor) in _CHARTS.items():
         if column in table and table[column].any():
-            scale = Scale(factor * table[column], unit)
+            scale = Scale(factor * table[column], unit, currency_of(run.record))
             trace = {
                 "type": "bar",
                 "x": table["year"].astype(str).tolist(),
@@ -50,7 +50,7 @@ def by_year(run: Result) -> Section:
         [
             str(row["year"]),
             quantity(row["unserved_mwh"], "Wh"),
-            money(row["operating_cost"]),
+            money(row["operating_cost"], currency_of(run.record)),
             percent(row["clean_share"]),
         ]
         + [quantity(row[name], "Wh") for name in ("curtailment_mwh", *stores)]

@@ -3,11 +3,11 @@
 import numpy as np
 
 from sdom_run.errors import some
-from sdom_run.report.charts import INK, Chart, Scale, Section, axis, bars, stacked_across, store_label
+from sdom_run.report.charts import INK, Chart, Scale, Section, axis, bars, stacked_across
 from sdom_run.report.hourly import duration_line, prices_by_area
-from sdom_run.report.portfolio import metric
+from sdom_run.report.portfolio import metric, store_name
 from sdom_run.results.result import Result
-from sdom_run.wording import figure, percent, quantity
+from sdom_run.wording import currency_of, percent, quantity, up_to
 
 _FULL = 1 - 1e-6  # of a line's limit
 
@@ -19,14 +19,16 @@ def areas(run: Result, palette: dict[str, str]) -> Section:
     names = list(run.generation_per_area_df["Area"].unique())
     plants = [metric(run, f"Capacity@{area}@") for area in names]
     stores = [metric(run, f"Discharge power capacity@{area}@") for area in names]
-    parts = {name: [own[name] for own in plants] for name in run.capacity}
+    parts = {name: [own.get(name, 0) for own in plants] for name in run.capacity}
     parts |= {
-        store_label(name): [own.get(name, 0) for own in stores] for name in run.record["storage_power_mw"]
+        store_name(run, name): [own.get(name, 0) for own in stores] for name in run.record["storage_power_mw"]
     }
     charts = stacked_across("area-capacity", "Capacity by area", names, parts, "MW", palette)
     if len(prices := prices_by_area(run)) > 1:
         means = {area: float(hourly.mean()) for area, hourly in prices.items()}
-        charts += bars("area-price", "Mean hourly price by area", means, "USD/MWh", {}, "full")
+        charts += bars(
+            "area-price", "Mean hourly price by area", means, f"{currency_of(run.record)}/MWh", {}, "full"
+        )
     return Section("Areas", charts)
 
 
@@ -44,8 +46,8 @@ def lines(run: Result) -> Section:
         if flow.any():
             start, end = rows["from_area"].iloc[0], rows["to_area"].iloc[0]
             note = (
-                f"Positive from {start} to {end}, up to {figure(forward.max())} MW; back, up to "
-                f"{figure(backward.max())} MW. Full in {percent(congested[line] / 100)} of the hours."
+                f"Positive from {start} to {end}, {up_to(forward.max())}; back, "
+                f"{up_to(backward.max())}. Full in {percent(congested[line] / 100)} of the hours."
             )
             if "loss_MW" in rows and rows["loss_MW"].any():
                 note += f" It loses {quantity(rows['loss_MW'].sum(), 'Wh')}."

@@ -9,11 +9,15 @@ from sdom_run.results.outcome import Outcome, ratio
 
 
 def additions(outcome: Outcome, case: Case) -> Record:
-    """Unserved energy, emissions, spill and losses over the horizon, where the case can have them."""
+    """Unserved and flexible load, emissions, spill and losses over the horizon, where the case has them."""
     figures: Record = {}
     if outcome.energy("unserved"):
         unserved = outcome.total("unserved")
         figures |= {"unserved_mwh": unserved, "unserved_share": float(ratio(unserved, outcome.total("load")))}
+    if outcome.energy("dropped"):
+        figures["dropped_mwh"] = outcome.total("dropped")
+    if outcome.energy("delayed"):
+        figures["delayed_mwh"] = sum(float(area.hourly("delayed").clip(0).sum()) for area in outcome.areas)
     if any(flow.co2 for area in outcome.areas for flow, _ in area.flows):
         figures["emissions_t"] = sum(float(area.emissions().sum()) for area in outcome.areas)
     if outcome.energy("spill"):

@@ -8,7 +8,14 @@ from sdom_run.model.terms import Build
 from sdom_run.records import Record
 from sdom_run.results.additions import additions
 from sdom_run.results.outcome import read_outcome
-from sdom_run.results.prices import cap_price, hourly_prices, price_table, target_price
+from sdom_run.results.prices import (
+    cap_price,
+    hourly_prices,
+    margin_duals,
+    margin_figures,
+    price_table,
+    target_price,
+)
 from sdom_run.results.result import Result
 from sdom_run.results.years import by_year
 from sdom_run.sdom.summary import capacities, summary
@@ -38,6 +45,8 @@ def collect(system: System, solution: Solution | None, case_name: str) -> Result
         record["first_hour"] = f"{case.start:%Y-%m-%dT%H:%M}"
     if case.annualize:
         record["annualized"] = True
+    if case.currency != "USD":
+        record["currency"] = case.currency
     if solution:
         program = solution.compiled.program
         record["problem"] = {
@@ -50,7 +59,7 @@ def collect(system: System, solution: Solution | None, case_name: str) -> Result
         return Result(record)
 
     outcome, prices = read_outcome(system), hourly_prices(system, solution)
-    costs = {f"{technology}/{kind}": cost for (technology, kind), cost in outcome.costs.items()}
+    costs = {f"{technology}/{kind}": cost for (technology, kind), cost in outcome.by_label().costs.items()}
     total_cost = objective = outcome.cost
     if (active := system.objective) is not None and not system.minimises_cost:
         objective = float(pyo.value(active))
@@ -60,7 +69,7 @@ def collect(system: System, solution: Solution | None, case_name: str) -> Result
         )
         record["warnings"].append(
             f"The objective is not the model's own: total_cost, the bound and the prices are in its units. "
-            f"By the model's own costs, the plan comes to {figure(outcome.cost)} USD."
+            f"By the model's own costs, the plan comes to {figure(outcome.cost)} {case.currency}."
         )
         if abs(rest := objective - outcome.cost) > 1e-9 * abs(objective):
             costs["Other/objective"] = rest
@@ -76,7 +85,7 @@ def collect(system: System, solution: Solution | None, case_name: str) -> Result
         "clean_target_cost_per_point": per_mwh and per_mwh * outcome.served * case.operating_weight / 100,
         "curtailment_mwh": outcome.total("curtailment"),
         "curtailment_share": outcome.curtailed_share,
-        "capacity_mw": capacities(outcome),
+        "capacity_mw": capacities(outcome, outcome),
         "storage_power_mw": outcome.sizes("discharge_power"),
         "storage_energy_mwh": outcome.sizes("energy"),
         "worst_violation": solution.plan.violation if solution and solution.plan else None,
@@ -86,11 +95,15 @@ def collect(system: System, solution: Solution | None, case_name: str) -> Result
         record["clean_supply_share"] = outcome.clean_supply_share
     if "emissions_t" in record and "CO2_Cap" in case.scalars:
         record |= {"co2_cap_t": case.scalars["CO2_Cap"], "co2_cap_marginal_cost": cap_price(system, solution)}
+    margins = margin_duals(system, solution)
+    record |= margin_figures(system, margins)
     tables = {
         "summary": summary(outcome, case, total_cost, objective),
         **sdom_tables(outcome, case, case_name),
     }
-    tables |= {"marginal_prices": price_table(system, prices)} | zonal_tables(outcome, case, case_name)
+    tables |= {"marginal_prices": price_table(system, prices, margins)} | zonal_tables(
+        outcome, case, case_name
+    )
     sizes = [(area.id, build, size) for area in outcome.areas for build, size in area.builds]
     tables["design"] = design_table(sizes, case.zonal)
     if case.years and solution:

@@ -9,7 +9,7 @@ import pandas as pd
 from sdom_run.formulas import guard, unguard
 
 _TEXT_COLUMNS = (
-    *("Scenario", "Area", "Technology", "Plant ID", "Id", "Metric", "Unit"),
+    *("Scenario", "Area", "Technology", "Label", "Plant ID", "Id", "Metric", "Unit"),
     *("area_id", "line_id", "from_area", "to_area", "folder", "case_name"),
 )
 

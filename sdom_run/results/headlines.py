@@ -1,18 +1,23 @@
 """The figures that only some runs have, in words, for the terminal and the report."""
 
 from sdom_run.records import Record
-from sdom_run.wording import figure, percent, quantity
+from sdom_run.wording import currency_of, figure, percent, quantity
 
 # In run.json, where a case has them.
 FIGURES = (
     "unserved_mwh",
     "unserved_share",
+    "dropped_mwh",
+    "delayed_mwh",
     "emissions_t",
     "spilled_mwh",
     "line_losses_mwh",
     "storage_overlap_mwh",
 )
+MARGIN = "capacity_margin_marginal_cost"
 _ENERGIES = {
+    "dropped_mwh": "Dropped load",
+    "delayed_mwh": "Delayed load",
     "spilled_mwh": "Spilled",
     "line_losses_mwh": "Line losses",
     "storage_overlap_mwh": "Charged while discharging",
@@ -33,6 +38,13 @@ def tests_design(record: Record) -> bool:
 
 def study_figures(record: Record) -> dict[str, float | None]:
     return record.get("study", {}).get("figures", {})
+
+
+def margin_costs(record: Record) -> dict[str, float | None]:
+    """The marginal cost of the capacity margin, under a key for each area that has its own."""
+    if isinstance(cost := record.get(MARGIN), dict):
+        return {f"{MARGIN}.{area}": own for area, own in cost.items()}
+    return {MARGIN: cost} if MARGIN in record else {}
 
 
 def design_name(record: Record) -> str | None:
@@ -72,11 +84,17 @@ def headlines(record: Record) -> list[tuple[str, str, str]]:
         tonnes = record["emissions_t"] * (8760 / record["hours"] if horizon else 1)
         remarks = [f"cap {figure(record['co2_cap_t'])} t"] if "co2_cap_t" in record else []
         if price := record.get("co2_cap_marginal_cost"):
-            remarks.append(f"a tonne less costs {figure(price)} USD")
+            remarks.append(f"a tonne less costs {figure(price)} {currency_of(record)}")
         found.append(("Emissions", f"{figure(tonnes)} t{' a year' * bool(horizon)}", "; ".join(remarks)))
     found += [
         (label, quantity(record[key], "Wh"), horizon) for key, label in _ENERGIES.items() if key in record
     ]
+    for key, cost in margin_costs(record).items():
+        if cost is not None:
+            label = "Capacity margin" + key.removeprefix(MARGIN).replace(".", " in ", 1)
+            found.append(
+                (label, f"{figure(cost)} {currency_of(record)}", "a year, for a MW more of firm supply")
+            )
     return found + [
         (f"Added to {line}", quantity(size, "W"), "")
         for line, size in record.get("added_line_mw", {}).items()

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
@@ -15,6 +15,12 @@ from sdom_run.model.system import System
 from sdom_run.model.terms import SERVED, STORE_ROLES, Build, Flow, Measure, Role
 
 K = TypeVar("K")
+STORE_COSTS = ("power_capex", "energy_capex", "storage_fom", "storage_vom")
+
+
+def shown_name(label: str) -> str:
+    """A label as the outputs write it, where "All" is the total."""
+    return "All (label)" if label == "All" else label
 
 
 def ratio(part: Array | float, whole: Array | float) -> Array:
@@ -52,6 +58,22 @@ class AreaOutcome:
     def technologies(self, *roles: Role) -> list[str]:
         return list(dict.fromkeys(flow.technology for flow, _ in self.flows if flow.role in roles))
 
+    def by_label(self) -> "AreaOutcome":
+        """The same, with each label of sites and plants in the place of their technology."""
+        builds = [
+            (replace(build, technology=shown_name(build.name)) if build.measure == "power" else build, size)
+            for build, size in self.builds
+        ]
+        flows = [
+            (flow if flow.role in STORE_ROLES else replace(flow, technology=shown_name(flow.name)), hourly)
+            for flow, hourly in self.flows
+        ]
+        costs = {
+            (name if kind in STORE_COSTS else shown_name(name), kind): cost
+            for (name, kind), cost in self.costs.items()
+        }
+        return replace(self, builds=builds, flows=flows, costs=costs)
+
 
 @dataclass
 class Outcome:
@@ -67,6 +89,23 @@ class Outcome:
     @property
     def cost(self) -> float:
         return float(sum(cost for area in self.areas for cost in area.costs.values()))
+
+    def by_label(self) -> "Outcome":
+        """The same, with each label of sites and plants in the place of their technology."""
+        return replace(self, areas=[area.by_label() for area in self.areas])
+
+    def names(self, technologies: Iterable[str]) -> list[str]:
+        """These technologies, each replaced by the labels that its plants have."""
+        plants = [build for area in self.areas for build, _ in area.builds if build.measure == "power"]
+        own = (
+            [shown_name(b.name) for b in plants if b.technology == each] or [each] for each in technologies
+        )
+        return list(dict.fromkeys(name for names in own for name in names))
+
+    @property
+    def labelled(self) -> bool:
+        """Whether any site or plant has a label."""
+        return any(flow.label for area in self.areas for flow, _ in area.flows if flow.role == "generation")
 
     def sizes(self, measure: Measure) -> dict[str, float]:
         """The capacities of this measure, by technology."""

@@ -24,8 +24,9 @@ from sdom_run.results.files import (
     reading,
     saved_file,
 )
-from sdom_run.results.headlines import FIGURES, has, study_figures, tests_design
+from sdom_run.results.headlines import FIGURES, has, margin_costs, study_figures, tests_design
 from sdom_run.results.result import Result
+from sdom_run.wording import currencies_of, currency_of
 
 _FIGURES = ("total_cost", "gap", "cost_per_mwh", "clean_share", "curtailment_mwh", "curtailment_share")
 _BY_TECHNOLOGY = ("capacity_mw", "storage_power_mw", "storage_energy_mwh")
@@ -103,7 +104,7 @@ def sweep_table(swept: list[str], jobs: list[Record], records: list[Record]) -> 
     names = {
         key: dict.fromkeys(name for each in records for name in each.get(key, ())) for key in _BY_TECHNOLOGY
     }
-    rows = []
+    rows, name_currency = [], currencies_of(records) != ["USD"]
     for number, (job, record) in enumerate(zip(jobs, records, strict=True)):
         row = {"job": number, "folder": job["folder"], **{key: job["values"].get(key) for key in swept}}
         row |= {"status": record["status"], **{key: record.get(key) for key in _FIGURES}}
@@ -115,12 +116,15 @@ def sweep_table(swept: list[str], jobs: list[Record], records: list[Record]) -> 
         row |= {"seconds": record.get("seconds", {}).get("total"), "message": reason(record)}
         row |= {key: record.get(key) for key in FIGURES if any(has(each, key) for each in records)}
         row |= {f"added_line_mw.{line}": size for line, size in record.get("added_line_mw", {}).items()}
+        row |= margin_costs(record)
+        if name_currency:
+            row["currency"] = None if record.get("total_cost") is None else currency_of(record)
         rows.append(row | {f"study.{key}": value for key, value in study_figures(record).items()})
     table = pd.DataFrame(rows)
     if any(map(tests_design, records)) and "unserved_mwh" in table:
         first = [*table.columns[: 3 + len(swept)], "unserved_mwh", "unserved_share"]
         table = table[list(dict.fromkeys([*first, *table]))]
-    others = {"job", "folder", *swept, "status", "message"}
+    others = {"job", "folder", *swept, "status", "message", "currency"}
     return table.astype({column: float for column in table if column not in others})
 
 

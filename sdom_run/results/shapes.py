@@ -8,7 +8,7 @@ from sdom_run.results.headlines import FIGURES
 _TEXT, _NUMBER = str | None, int | float
 _SHARED = {"started": str, "parent": _TEXT, "overrides": [str], "inputs": {str: str}, "data": {str: _TEXT}}
 RUN_SHAPE = _SHARED | {
-    **dict.fromkeys(("status", "case_name", "error"), str),
+    **dict.fromkeys(("status", "case_name", "currency", "error"), str),
     **dict.fromkeys(
         ("hours", "clean_share", "clean_supply_share", "curtailment_mwh", "curtailment_share"), _NUMBER
     ),
@@ -16,6 +16,7 @@ RUN_SHAPE = _SHARED | {
     **{key: {str: _NUMBER} for key in ("costs", "capacity_mw", "storage_power_mw", "storage_energy_mwh")},
     **dict.fromkeys((*FIGURES, "co2_cap_t"), _NUMBER),
     "co2_cap_marginal_cost": _NUMBER | None,
+    "capacity_margin_marginal_cost": ({str: _NUMBER | None}, _NUMBER | None),
     "added_line_mw": {str: _NUMBER},
     "design": {"dir": str, "mode": str},
     **{key: [int] for key in ("years", "year_hours", "sizing_years")},
@@ -33,7 +34,12 @@ SWEEP_SHAPE = _SHARED | {"swept": [str], "notes": [str], "jobs": [_SHARED | {"fo
 
 
 def fits(value: Any, shape: Any) -> bool:
-    """In a shape, the key ``str`` stands for every key. Keys may be missing, and others may be there."""
+    """In a shape, the key ``str`` stands for every key, and a tuple for any of its shapes.
+
+    Keys may be missing, and others may be there.
+    """
+    if isinstance(shape, tuple):
+        return any(fits(value, each) for each in shape)
     if isinstance(shape, list):
         return isinstance(value, list) and all(fits(item, shape[0]) for item in value)
     if isinstance(shape, dict):

@@ -4,13 +4,15 @@ import math
 from pathlib import Path
 
 from sdom_run.records import Record
-from sdom_run.results.headlines import FIGURES, has, study_figures
+from sdom_run.results.headlines import FIGURES, MARGIN, has, margin_costs, study_figures
 from sdom_run.results.saved import read_config, read_record
+from sdom_run.sdom.layout import store_label
+from sdom_run.wording import currencies_of, currency_of, figure
 
 Difference = tuple[str, object, object]  # the name, and its value in each run; None where it has none
 _SECTIONS = {
-    "Result": ("status", "total_cost", "clean_share", "curtailment_mwh", *FIGURES),
-    "Cost (USD)": ("costs",),
+    "Result": ("status", "total_cost", "clean_share", "curtailment_mwh", *FIGURES, MARGIN),
+    "Cost ({})": ("costs",),
     "Capacity (MW)": ("capacity_mw", "storage_power_mw", "added_line_mw"),
     "Storage energy (MWh)": ("storage_energy_mwh",),
     "Versions": ("versions",),
@@ -23,17 +25,27 @@ def compare_runs(first: Path, second: Path) -> dict[str, list[Difference]]:
     configs = [{"data.resample": False} | _flat(read_config(folder)) for folder in (first, second)]
     hashes = [{name: digest[:12] for name, digest in each["inputs"].items()} for each in records]
     sections = {"Config": _differences(*configs), "Inputs": _differences(*hashes)}
+    currencies = currencies_of(records)
     for title, keys in _SECTIONS.items():
-        sections[title] = _differences(*(_picked(record, keys) for record in records), tolerance=1e-7)
+        picked = (_picked(record, keys, len(currencies) > 1) for record in records)
+        sections[title.format(" and ".join(currencies))] = _differences(*picked, tolerance=1e-7)
     if study := _differences(*map(study_figures, records), tolerance=1e-7):
         sections["Study"] = study
     return sections
 
 
-def _picked(record: Record, keys: tuple[str, ...]) -> Record:
+def _picked(record: Record, keys: tuple[str, ...], two_currencies: bool) -> Record:
+    """Sums in two currencies are text, since they have no difference."""
     picked: Record = {}
     for key in (key for key in keys if has(record, key)):
-        picked |= record[key] if isinstance(record[key], dict) else {key: record[key]}
+        own = record[key] if isinstance(record[key], dict) else {key: record[key]}
+        if key == "storage_power_mw":
+            own = {store_label(name, record["capacity_mw"]): size for name, size in own.items()}
+        elif key == MARGIN:
+            own = margin_costs(record)
+        if two_currencies and key in ("total_cost", "costs", MARGIN):
+            own = {name: cost and f"{figure(cost)} {currency_of(record)}" for name, cost in own.items()}
+        picked |= own
     return picked
 
 

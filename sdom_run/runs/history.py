@@ -8,6 +8,7 @@ from sdom_run.errors import InputError
 from sdom_run.records import Record
 from sdom_run.results.files import RECORD, RUN_LOG, read_json
 from sdom_run.results.headlines import design_name
+from sdom_run.wording import currency_of
 
 COLUMNS = ("started", "case_name", "status", "total_cost", "gap", "overrides", "folder", "design")
 
@@ -20,6 +21,8 @@ def find_runs(root: Path) -> list[Record]:
             subfolders.clear()
             runs.append(_describe(Path(folder), RECORD in files))
         subfolders[:] = [name for name in subfolders if not name.startswith(".")]
+    if any("currency" in run for run in runs):
+        runs = [run | {"currency": None if run["total_cost"] is None else currency_of(run)} for run in runs]
     return sorted(runs, key=lambda run: (moment(run["started"]), run["folder"]))
 
 
@@ -36,4 +39,5 @@ def _describe(folder: Path, finished: bool) -> Record:
         changed = datetime.fromtimestamp(folder.stat().st_mtime).astimezone()
         record = {"status": "unreadable" if finished else "unfinished", "started": changed.isoformat()}
     row = {key: record.get(key) for key in COLUMNS} | {"design": design_name(record)}
+    row |= {"currency": record["currency"]} if "currency" in record else {}
     return row | {"overrides": record.get("overrides", []), "folder": str(folder)}

@@ -14,7 +14,13 @@ from sdom_run.tables.findings import Place, UnreadableError
 from sdom_run.tables.labels import squash
 from sdom_run.tables.spec import Field, FileSpec
 
-_GROUP_OF = {"solarpv": "solar", "solar": "solar", "wind": "wind", "thermal": "thermal"}
+_GROUP_OF = {
+    "solarpv": "solar",
+    "solar": "solar",
+    "wind": "wind",
+    "thermal": "thermal",
+    "reservoirs": "reservoirs",
+}
 _STORAGE_METRICS = {
     "chargepowercapacity": "charge_power",
     "dischargepowercapacity": "discharge_power",
@@ -96,7 +102,7 @@ def read_outputs(tables: dict[str, DesignTable]) -> Iterator[Size]:
 
 def _of_plants(table: DesignTable) -> Iterator[Size]:
     for row in table.rows:
-        known = ("Solar PV", "Solar", "Wind", "Thermal")
+        known = ("Solar PV", "Solar", "Wind", "Thermal", "Reservoirs")
         if (label := table.choice(row.cells["Technology"], "a technology", known)) and (
             numbers := table.numbers(row)
         ):

@@ -1,5 +1,7 @@
 """The names that `sdom` gives its files, columns and technologies, in its order. Others come after them."""
 
+from collections.abc import Container
+
 # Table -> the start of its file's name, which ends with the case's.
 FILES = {
     "summary": "OutputSummary",
@@ -9,8 +11,11 @@ FILES = {
     "installed_plants": "OutputInstalledPowerPlants",
     "generation_per_area": "OutputGenerationPerArea",
     "interregional_exchanges": "OutputInterregionalExchanges",
+    "generation_by_label": "OutputGenerationByLabel",
+    "reservoir_generation": "OutputReservoirGeneration",
 }
-BY_PLANT = {"thermal_generation": "Thermal"}  # the tables with a column for each plant of a technology
+# The tables with a column for each plant of a technology.
+BY_PLANT = {"thermal_generation": "Thermal", "reservoir_generation": "Reservoirs"}
 PLANTS = ("Thermal", "Solar PV", "Wind")
 SOURCES = (*PLANTS, "Other renewables", "Hydro", "Nuclear")
 COMPONENTS = ("hydro", "thermal", "imports", "exports", "network")  # of formulations.csv
@@ -22,11 +27,14 @@ COLOURS = {
     "Nuclear": "#882255",
     "Other renewables": "#117733",
     "Hydro": "#0072B2",
+    "Reservoirs": "#004A75",
     "Wind": "#56B4E9",
     "Solar PV": "#F0C442",
     "Thermal": "#555555",
     "Imports": "#AAAAAA",
     "Exports": "#999933",
+    "Delayed": "#C9B6E4",
+    "Dropped": "#E4002B",
     "Unserved": "#000000",
     "Curtailed": "#E3DFC8",
     "Spilled": "#DDCC77",
@@ -54,13 +62,26 @@ COLUMNS = {
 _COLUMN_OF = {flow: column for column, flow in COLUMNS.items()} | {
     ("Unserved", "unserved"): "Unserved Load (MW)",
     ("Spilled", "spill"): "Spilled Output (MW)",
+    ("Dropped", "dropped"): "Dropped Load (MW)",
+    ("Delayed", "delayed"): "Delayed Load (MW)",
 }
+LABEL_SUFFIX = " Generation (MW)"  # of the columns of the table by label
 _FLOW_OF = {column: flow for flow, column in _COLUMN_OF.items()} | COLUMNS
 
 
 def column_of(technology: str, role: str) -> str:
     """The header of a flow in the generation tables."""
     return _COLUMN_OF.get((technology, role), f"{technology} {role.capitalize()} (MW)")
+
+
+def price_column(currency: str, name: str = "marginal_price") -> str:
+    """The header of a price in marginal_prices.csv."""
+    return f"{name}_{currency}_per_MWh"
+
+
+def store_label(name: str, plants: Container[str]) -> str:
+    """The name of a storage technology, told apart from a source or from ``plants`` of that name."""
+    return f"{name} storage" if name in COLOURS or name in plants else name
 
 
 def flow_of(column: str) -> tuple[str, str]:

@@ -9,6 +9,8 @@ import pandas as pd
 import yaml
 
 from sdom_run.records import Record
+from sdom_run.sdom.layout import column_of, price_column
+from sdom_run.wording import currency_of
 
 _SOLVER_STATUS = {
     **{"optimal": "ok", "time_limit": "aborted", "solver_limit": "aborted", "interrupted": "aborted"},
@@ -25,7 +27,7 @@ _COST_METRICS = {
 }
 _UNITS = {
     **{"capacity": "MW", "storage_capacity.charge": "MW", "storage_capacity.discharge": "MW"},
-    **{"storage_capacity.energy": "MWh", "generation_totals": "MWh", "cost_breakdown": "USD"},
+    **{"storage_capacity.energy": "MWh", "generation_totals": "MWh"},
 }
 _LINE = ["line_id", "from_area", "to_area"]
 _DUALS = ["f_upper_dual", "f_lower_dual", "line_congestion_dual_sum"]
@@ -96,8 +98,22 @@ def _split(name: str, tidy: Callable[[pd.DataFrame], pd.DataFrame] = lambda rows
     return property(lambda view: {area: tidy(_rows_of(area, view.tables[name])) for area in view.areas})
 
 
-def _part(attribute: str, key: str) -> property:
-    return property(lambda view: (getattr(view, attribute) or {}).get(key))
+def _built(technology: str) -> property:
+    def total(view: Any) -> float | None:
+        if "Label" not in (plants := view.installed_plants_df):
+            return (view.capacity or {}).get(technology)
+        return float(plants.loc[plants["Technology"] == technology, "Installed Capacity (MW)"].sum())
+
+    return property(total, doc=f"MW of {technology}, whatever its labels.")
+
+
+def _generated(technology: str) -> property:
+    def total(view: Any) -> float | None:
+        if "Label" not in view.installed_plants_df:
+            return view.generation_totals.get(technology)
+        return float(view.generation_df[column_of(technology, "generation")].sum())
+
+    return property(total, doc=f"MWh of {technology}, whatever its labels.")
 
 
 def _table(name: str) -> property:
@@ -128,16 +144,16 @@ class SdomView:
     storage_capacity = _of_system(_storage)
     generation_totals = _of_system(_generation)
     cost_breakdown = _of_system(_costs)
-    total_cap_thermal = _part("capacity", "Thermal")
-    total_cap_pv = _part("capacity", "Solar PV")
-    total_cap_wind = _part("capacity", "Wind")
+    total_cap_thermal = _built("Thermal")
+    total_cap_pv = _built("Solar PV")
+    total_cap_wind = _built("Wind")
     total_cap_storage_charge = _of_system(lambda summary: _storage(summary)["charge"])
     total_cap_storage_discharge = _of_system(lambda summary: _storage(summary)["discharge"])
     total_cap_storage_energy = _of_system(lambda summary: _storage(summary)["energy"])
-    total_gen_thermal = _part("generation_totals", "Thermal")
-    total_gen_pv = _part("generation_totals", "Solar PV")
-    total_gen_wind = _part("generation_totals", "Wind")
-    gen_mix_target = _part("record", "clean_target")
+    total_gen_thermal = _generated("Thermal")
+    total_gen_pv = _generated("Solar PV")
+    total_gen_wind = _generated("Wind")
+    gen_mix_target = property(lambda view: view.record.get("clean_target"))
 
     area_capacity = _of_areas(lambda summary: _metric(summary, "Capacity"))
     area_storage_capacity = _of_areas(_storage)
@@ -167,7 +183,8 @@ class SdomView:
 
     @property
     def attribute_units(self) -> dict[str, str]:
-        return _UNITS | ({"cost_breakdown": "USD/year"} if self.record.get("annualized") else {})
+        span = "/year" if self.record.get("annualized") else ""
+        return _UNITS | {"cost_breakdown": currency_of(self.record) + span}
 
     @property
     def solver_status(self) -> str:
@@ -208,7 +225,9 @@ class SdomView:
         if not self.is_zonal:
             return pd.DataFrame(columns=[*_LINE, "hour", *_DUALS])
         table = self.tables["interregional_exchanges"][[*_LINE, "hour"]]
-        prices = self.tables["marginal_prices"].set_index(["area_id", "hour"])["marginal_price_USD_per_MWh"]
+        prices = self.tables["marginal_prices"].set_index(["area_id", "hour"])[
+            price_column(currency_of(self.record))
+        ]
         start, end = (
             prices.reindex(pd.MultiIndex.from_frame(table[[side, "hour"]])).to_numpy(float)
             for side in _LINE[1:]

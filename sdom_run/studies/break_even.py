@@ -22,13 +22,12 @@ from sdom_run.wording import figure, money, percent, quantity, size_name
 _OUTLAY = 2e-6  # of the total cost: small, yet well above the precision of a solve
 _EXACT = 1e-6
 _CLOSE = 5e-3  # of the outlay: what the rules may cost and leave the factor as it is
-# A capital cost that a technology quotes -> its column and unit.
+# A capital cost that a technology quotes -> the start of its column, its unit and what it is for.
 _QUOTED = {
-    "per_kw": ("capex_usd_per_kw", "USD/kW"),
-    "per_kwh": ("capex_usd_per_kwh", "USD/kWh"),
-    "per_mw": ("trans_cap_cost_usd_per_mw", "USD/MW to connect"),
+    "per_kw": ("capex", "kW", ""),
+    "per_kwh": ("capex", "kWh", ""),
+    "per_mw": ("trans_cap_cost", "MW", " to connect"),
 }
-_UNITS = dict(_QUOTED.values())
 
 
 @dataclass
@@ -38,9 +37,14 @@ class Settings:
     of: list[str] = field(default_factory=list)  # empty: each storage technology and each other group
 
 
+def _column(quote: str, annual: bool, currency: str) -> str:
+    return f"{_QUOTED[quote][0]}_{currency.lower()}_{quote}{'_year' * annual}"
+
+
 def run(resolver: Resolver, study: Settings) -> Iterator[StudyResult]:
     """Finds each name's cost without it, and its break-even capital cost."""
     rows, names = list[Record](), studied(resolver.system.case, study.of)
+    currency = resolver.system.case.currency
     costs = [
         cost
         for terms in resolver.system.terms.values()
@@ -54,7 +58,13 @@ def run(resolver: Resolver, study: Settings) -> Iterator[StudyResult]:
             _Question(resolver, name, capital, f"break-even {number} of {len(names)}: {name}").answer()
         )
         table = pd.DataFrame(rows)
-        first = ["name", "built", "cost_without", "capex_factor", *_UNITS]
+        first = [
+            "name",
+            "built",
+            "cost_without",
+            "capex_factor",
+            *(_column(each, False, currency) for each in _QUOTED),
+        ]
         yield StudyResult(
             {"break_even": table.reindex(columns=list(dict.fromkeys([*first, *table])))},
             {
@@ -62,7 +72,7 @@ def run(resolver: Resolver, study: Settings) -> Iterator[StudyResult]:
                 for row in rows
                 for key in ("cost_without", "capex_factor")
             },
-            [_sentence(row, resolver.plan.cost) for row in rows],
+            [_sentence(row, resolver.plan.cost, currency) for row in rows],
             f"{number} of {len(names)} names" if number < len(names) else None,
         )
 
@@ -101,10 +111,10 @@ class _Question:
         return search.incumbent.cost if search.incumbent else math.nan
 
     def _first_outlay(self) -> dict[str, float]:
-        """Leaves the asset out but for a small outlay of capital, whose dual is what a dollar of it saves."""
+        """Leaves the asset out but for a small outlay of capital, whose dual is what a unit of it saves."""
         program, capital, x = self._program, self._capital, self._resolver.plan.x
         least, most = (self._outlay(sign) for sign in (1, -1))
-        if most - least <= 1e-9 * most:  # nothing can be spent, so no multiple changes anything
+        if least >= (1 - 1e-9) * most:  # nothing can be spent, so no multiple changes anything
             return {"capex_factor": math.inf if (x > program.lower)[self._columns].any() else 0.0}
         outlay = np.array(
             [least + min(_OUTLAY * max(abs(self._resolver.plan.cost), 1), 1e-3 * (most - least))]
@@ -124,11 +134,17 @@ class _Question:
         if any(size > 0 and id(build.asset) not in priced for build, size in bought):
             return {"capex_factor": math.inf}  # some of it has no capital cost
         row = {"capex_factor": round(factor, 6) + 0.0}
-        for unit, (column, _) in _QUOTED.items():
-            quotes = [(build.quotes[unit], size + 1e-12) for build, size in bought if unit in build.quotes]
-            if quotes and factor > 0:
-                costs, sizes = np.array(quotes).T
-                row[column] = float(f"{factor * np.average(costs, weights=sizes):.6g}")
+        for unit in _QUOTED if factor > 0 else ():
+            quotes = [
+                (b.quotes[unit], size + 1e-12, unit in b.annual) for b, size in bought if unit in b.quotes
+            ]
+            costs, sizes, yearly = np.array(quotes).reshape(-1, 3).T
+            for annual in (False, True):  # a cost a year and a cost paid once have no mean
+                if sizes[alike := yearly == annual].sum() > _CLOSE * sizes.sum():
+                    mean = np.average(costs[alike], weights=sizes[alike])
+                    row[_column(unit, annual, self._resolver.system.case.currency)] = float(
+                        f"{factor * mean:.6g}"
+                    )
         return row
 
     def _priced(self, program: Program, outlay: float) -> RawSolution:
@@ -157,14 +173,21 @@ class _Question:
         if answer.status == "stopped":
             self._resolver.stop(self._resolver.control)
         if (x := answer.x) is None:
-            raise SolverError(f"{self._name} has no limit.")
+            if sign < 0:
+                return math.inf
+            raise SolverError(f"The limits of {self._name} cannot be met.")
         return float(self._capital[self._columns] @ x)
 
 
-def _sentence(row: Record, cost: float) -> str:
+def _sentence(row: Record, cost: float, currency: str) -> str:
     name, more = size_name(row["name"], "power"), "capex_factor_of_more" in row
     factor = row["capex_factor_of_more" if more else "capex_factor"]
-    costs = " and ".join(f"{figure(row[key])} {unit}" for key, unit in _UNITS.items() if row.get(key))
+    costs = " and ".join(
+        f"{figure(quoted)} {currency}/{unit}{' a year' * annual}{purpose}"
+        for quote, (_, unit, purpose) in _QUOTED.items()
+        for annual in (False, True)
+        if (quoted := row.get(_column(quote, annual, currency)))
+    )
     if factor == math.inf:
         when = "is built at any capital cost"
     elif factor > 0:
@@ -175,7 +198,7 @@ def _sentence(row: Record, cost: float) -> str:
     if math.isnan(row["cost_without"]):
         return f"{text} There is no plan without it."
     change = row["cost_without"] - cost
-    costs = f"costs {money(abs(change))} {'more' if change >= 0 else 'less'} without it"
+    costs = f"costs {money(abs(change), currency)} {'more' if change >= 0 else 'less'} without it"
     return f"{text} The plan has {quantity(row['built'], 'W')}, and {costs}." if row["built"] else text
 
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from sdom_run.arrays import Array
-from sdom_run.solve.program import Program
+from sdom_run.solve.program import SPANNING, Program
 
-_NOISE, _AT_LIMIT = 1e-10, 1e-7  # of a typical hourly quantity
+_NOISE, _AT_LIMIT, _CLEAR = 1e-10, 1e-7, 1e-4  # of a typical hourly quantity
 _DUAL_TOLERANCE = 1e-5  # USD/MWh
 
 
@@ -23,6 +23,14 @@ def _at_bounds(program: Program, x: Array, tolerance: float) -> tuple[Array, Arr
 def on_face(program: Program, x: Array, tolerance: float) -> Program:
     """The face that ``x`` lies on, with each column at a bound fixed: far smaller, with the same optimum."""
     lower, upper = _at_bounds(program, x, tolerance)
+    # A capacity factor of 1e-8 gives an output that looks like zero. Fixing it would fix the capacity too.
+    sizes = np.where((program.hour == SPANNING) & (lower < upper), np.abs(x), 0)
+    shares = abs(program.matrix) @ sizes
+    faint = np.flatnonzero((shares > 0) & (shares < 10 * tolerance * program.unit()))
+    rows = program.matrix[faint]
+    moved = rows[np.flatnonzero(abs(rows) @ (sizes > _CLEAR * program.unit()))].indices
+    moved = moved[program.hour[moved] != SPANNING]
+    lower[moved], upper[moved] = program.lower[moved], program.upper[moved]
     return replace(program, lower=lower, upper=upper)
 
 

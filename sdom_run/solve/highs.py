@@ -13,6 +13,7 @@ from sdom_run.solve.control import Control, log, transcript
 from sdom_run.solve.program import Program, RawSolution
 
 _HIPO_FROM_COEFFICIENTS = 250_000  # below this, simplex is quicker
+_TINY = 0.05  # MW; its tolerances are absolute, so a smaller system is given in smaller units
 _REFUSED = "HiGHS refused the matrix: a coefficient is too large"
 _Status: TypeAlias = highspy.HighsModelStatus
 Options = dict[str, Any]
@@ -21,10 +22,21 @@ _STOPPED += [_Status.kTimeLimit, _Status.kIterationLimit, _Status.kSolutionLimit
 
 
 class _Highs(highspy.Highs):
+    scale = 1.0  # what one of its units of power or cost stands for
+    column_scales: Array | float = 1.0
+
     def enableCallbacks(self) -> None:
         """Silences HiGHS first: the constructor calls this, which would print a banner."""
         self.setOptionValue("log_to_console", False)
         super().enableCallbacks()
+
+    def unscaled(self, values: list[float]) -> Array:
+        """Its columns' values in the program's own units."""
+        return np.array(values) * self.column_scales
+
+    def start_from(self, x: Array) -> None:
+        """Gives it a first solution."""
+        self.setSolution(len(x), np.arange(len(x), dtype=np.int32), x / self.column_scales)
 
 
 def check_options(options: Options) -> None:
@@ -56,6 +68,10 @@ def _new_highs(options: Options) -> _Highs:
 def _load(program: Program, integer: bool, options: Options, control: Control) -> _Highs | None:
     limits = {"threads": control.threads, "time_limit": min(control.seconds_left(), 1e20)}
     highs = _new_highs(limits | options | control.settings.options)
+    if (unit := program.unit()) < _TINY:
+        highs.scale = 2.0 ** np.floor(np.log2(unit))
+        highs.column_scales = np.where(program.integer, 1, highs.scale)
+        program = program.in_units(highs.scale, highs.column_scales)
     matrix = program.matrix
     kinds = (program.integer & integer).astype(np.int32)
     status = highs.passModel(
@@ -102,7 +118,7 @@ def _answer(highs: _Highs, status: _Status | None) -> RawSolution:
     if status != _Status.kOptimal:
         return RawSolution("failed", reason=f"HiGHS ended with '{highs.modelStatusToString(status)}'")
     solution = highs.getSolution()
-    return RawSolution("optimal", np.array(solution.col_value), np.array(solution.row_dual))
+    return RawSolution("optimal", highs.unscaled(solution.col_value), np.array(solution.row_dual))
 
 
 def _logged(highs: _Highs) -> None:
@@ -131,7 +147,7 @@ def solve_lp(program: Program, control: Control, simplex: bool = False) -> RawSo
         answer.vertex = bool(highs.getBasis().valid)
         info = highs.getInfo()
         if answer.vertex and info.max_dual_infeasibility <= 1e-6:  # an option may have loosened "optimal"
-            answer.bound = info.objective_function_value
+            answer.bound = highs.scale * info.objective_function_value
     if status is not None:
         highs.clear()  # it is in a reference cycle, and may hold a gigabyte
     if answer.status == "failed" and interior:
@@ -146,11 +162,11 @@ def _mip_answer(highs: _Highs, status: _Status | None) -> RawSolution:
     if status is not None and answer.status in ("optimal", "stopped"):
         info = highs.getInfo()
         if info.mip_node_count >= 0:
-            answer.bound = info.mip_dual_bound
+            answer.bound = highs.scale * info.mip_dual_bound
         elif answer.status == "optimal" and info.max_dual_infeasibility <= 1e-6:  # it was an LP
-            answer.bound = info.objective_function_value
+            answer.bound = highs.scale * info.objective_function_value
         if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-            answer.x = np.array(highs.getSolution().col_value)
+            answer.x = highs.unscaled(highs.getSolution().col_value)
     if status is not None:
         highs.clear()
     return answer
@@ -171,9 +187,9 @@ def solve_mip(
         return RawSolution("failed", reason=_REFUSED)
     _logged(highs)
     if start is not None:
-        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-    highs.cbMipImprovingSolution.subscribe(lambda event: on_plan(np.array(event.data_out.mip_solution)))
-    highs.cbMipInterrupt.subscribe(lambda event: on_bound(event.data_out.mip_dual_bound))
+        highs.start_from(start)
+    highs.cbMipImprovingSolution.subscribe(lambda event: on_plan(highs.unscaled(event.data_out.mip_solution)))
+    highs.cbMipInterrupt.subscribe(lambda event: on_bound(highs.scale * event.data_out.mip_dual_bound))
     return _mip_answer(highs, control.wait_for(lambda: _run(highs)))
 
 
@@ -183,7 +199,7 @@ def solve_small_mip(program: Program, control: Control, options: Options, start:
         return RawSolution("failed")
     highs.disableCallbacks()  # or each iteration would wait for Python's lock
     if start is not None:
-        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+        highs.start_from(start)
     return _mip_answer(highs, _run(highs))
 
 
@@ -201,11 +217,13 @@ class PersistentLp:
 
     def set_bounds(self, row_lower: Array, row_upper: Array, lower: Array, upper: Array) -> None:
         """Replaces the bounds of every row and column."""
-        self._highs.changeRowsBounds(len(self._rows), self._rows, row_lower, row_upper)
-        self._highs.changeColsBounds(len(self._columns), self._columns, lower, upper)
+        rows, columns = self._highs.scale, self._highs.column_scales
+        self._highs.changeRowsBounds(len(self._rows), self._rows, row_lower / rows, row_upper / rows)
+        self._highs.changeColsBounds(len(self._columns), self._columns, lower / columns, upper / columns)
 
     def set_cost(self, cost: Array) -> None:
         """Replaces the objective."""
+        cost = cost * self._highs.column_scales / self._highs.scale
         self._highs.changeColsCost(len(self._columns), self._columns, cost)
 
     def solve(self) -> Array | None:
@@ -213,6 +231,6 @@ class PersistentLp:
         for _ in range(2):
             self._highs.run()
             if self._highs.getModelStatus() == _Status.kOptimal:
-                return np.array(self._highs.getSolution().col_value)
+                return self._highs.unscaled(self._highs.getSolution().col_value)
             self._highs.clearSolver()
         return None

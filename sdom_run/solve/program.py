@@ -89,6 +89,19 @@ class Program:
         """The program with these columns fixed at their values in ``x``."""
         return replace(self, lower=np.where(columns, x, self.lower), upper=np.where(columns, x, self.upper))
 
+    def in_units(self, scale: float, columns: Array) -> "Program":
+        """The program whose rows and cost are counted in units of ``scale``, and each column in its own."""
+        return replace(
+            self,
+            cost=self.cost * columns / scale,
+            offset=self.offset / scale,
+            matrix=sparse.csr_array(self.matrix @ sparse.diags_array(columns / scale)),
+            row_lower=self.row_lower / scale,
+            row_upper=self.row_upper / scale,
+            lower=self.lower / columns,
+            upper=self.upper / columns,
+        )
+
     def part(self, rows: Indices, columns: Indices) -> "Program":
         """The subproblem of these rows and columns; the other columns count as zero."""
         return Program(

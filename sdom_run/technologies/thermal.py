@@ -146,7 +146,7 @@ class Thermal(Generators[Plant]):
             for i, x in plants.items()
             if (value := getattr(x, f.attribute)) is not None
         }
-        block.data = pyo.Param(block.properties_set, block.plants_set, initialize=cells)
+        block.data = pyo.Param(block.properties_set, block.plants_set, initialize=cells, within=pyo.Any)
         block.generation = hourly_var(block, block.plants_set)
         output = {plant: by_hour(block.generation, plant) for plant in plants}
         built = dict(block.plant_installed_capacity.items())

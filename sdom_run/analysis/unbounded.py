@@ -18,13 +18,13 @@ def refuse_unbounded(system: System, solution: Solution) -> None:
         solution.compiled.reader.columns,
         system.case.unlimited,
     )
-    stand_in = (program.upper == unlimited) | (program.lower == -unlimited)
+    stand_in = program.upper == unlimited
     builds = {columns(build.variable): build for _, build in system.builds if build.unlimited}
     stand_in[list(builds)] = True
-    used = np.zeros(len(plan.x))
-    np.divide(np.abs(plan.x), program.upper, out=used, where=stand_in & (program.lower < program.upper))
+    used = np.where(program.lower == -unlimited, -plan.x / unlimited, 0)
+    np.divide(plan.x, program.upper, out=used, where=stand_in & (plan.x > program.lower.clip(0)))
     pressing = True if plan.y is None else np.abs(program.reduced_costs(plan.y)) > _PRESSING
-    if not ((used > 1 - 1e-6) & pressing & (plan.x != program.lower.clip(0))).any():
+    if not ((used > 1 - 1e-6) & pressing).any():
         return
     names = [
         f"{build.limit} of {build.group}.{build.id}" for column, build in builds.items() if used[column] > 0.1

@@ -25,6 +25,7 @@ _CLOSE = 5e-3  # of the outlay: what the rules may cost and leave the factor as 
 # A capital cost that a technology quotes -> the start of its column, its unit and what it is for.
 _QUOTED = {
     "per_kw": ("capex", "kW", ""),
+    "charge_per_kw": ("charge_capex", "kW", " to charge"),
     "per_kwh": ("capex", "kWh", ""),
     "per_mw": ("trans_cap_cost", "MW", " to connect"),
 }
@@ -38,7 +39,8 @@ class Settings:
 
 
 def _column(quote: str, annual: bool, currency: str) -> str:
-    return f"{_QUOTED[quote][0]}_{currency.lower()}_{quote}{'_year' * annual}"
+    start, unit, _ = _QUOTED[quote]
+    return f"{start}_{currency.lower()}_per_{unit.lower()}{'_year' * annual}"
 
 
 def run(resolver: Resolver, study: Settings) -> Iterator[StudyResult]:
@@ -63,7 +65,7 @@ def run(resolver: Resolver, study: Settings) -> Iterator[StudyResult]:
             "built",
             "cost_without",
             "capex_factor",
-            *(_column(each, False, currency) for each in _QUOTED),
+            *(_column(each, False, currency) for each in _QUOTED if each.startswith("per")),
         ]
         yield StudyResult(
             {"break_even": table.reindex(columns=list(dict.fromkeys([*first, *table])))},

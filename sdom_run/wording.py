@@ -32,6 +32,14 @@ def quantity(megas: float, unit: str) -> str:
     return f"{number} {prefix}{unit}"
 
 
+def store_size(power: float, energy: float) -> str:
+    """The power and energy of storage. Beside kilowatts stand kilowatt-hours."""
+    small = 0 < power < SMALL_MW <= energy < 1
+    return (
+        f"{quantity(power, 'W')}, {f'{three_digits(1e3 * energy)} kWh' if small else quantity(energy, 'Wh')}"
+    )
+
+
 def megawatts(power: float) -> str:
     """A power in full, as in 49,600 MW, unless it is too small for that."""
     return quantity(power, "W") if abs(power) < SMALL_MW else f"{figure(power)} MW"

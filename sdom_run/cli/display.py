@@ -14,7 +14,7 @@ from sdom_run.errors import some
 from sdom_run.records import Record
 from sdom_run.results.headlines import design_name, headlines, status_line, target_remark, tests_design
 from sdom_run.sdom.layout import store_label
-from sdom_run.wording import clock, currencies_of, currency_of, figure, percent, quantity
+from sdom_run.wording import clock, currencies_of, currency_of, figure, percent, quantity, store_size
 
 _PLAIN_SECONDS = 10  # between lines on the same stage
 _MOST_REASONS = 12
@@ -135,7 +135,7 @@ def print_run(record: Record, folder: Path) -> None:
         ]
         for name, power in record["storage_power_mw"].items():
             energy = record["storage_energy_mwh"][name]
-            size = f"{quantity(power, 'W')}, {quantity(energy, 'Wh')}"
+            size = store_size(power, energy)
             rows.append((store_label(name, record["capacity_mw"]), size if power or energy else "not built"))
     elif record["status"] in ("time_limit", "solver_limit", "interrupted"):
         status += ", before any plan was found"

@@ -158,6 +158,8 @@ def heat_maps(run: Result) -> Section:
         heat_map(*each, year) for each in shown if each[2].any() and len(each[2]) >= _HEAT_MAP_FROM_HOURS
     ]
     note = "Net load is load less all solar, wind, hydro, nuclear and other renewables."
+    if "generation_by_label" in run.tables:  # a plant that is labelled nuclear is not taken off
+        note = "Net load is load less all solar, wind, hydro and output that is given by the hour."
     return Section("Day by hour", charts, _which(run, year) + note)
 
 

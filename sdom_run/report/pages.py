@@ -20,7 +20,7 @@ from sdom_run.results import files
 from sdom_run.results.headlines import design_name, headlines, status_line, target_remark, tests_design
 from sdom_run.results.result import Result
 from sdom_run.results.saved import read_record, read_run, read_sweep, reasons
-from sdom_run.sdom.layout import store_label
+from sdom_run.sdom.layout import PLANTS, store_label
 
 
 def write_report(folder: Path) -> Path:
@@ -76,15 +76,15 @@ def _study_section(run: Result) -> Section:
 
 
 def _built(record: Record, palette: dict[str, str]) -> list[tuple[str, str, str]]:
-    """The name, size and colour of each technology that is built."""
+    """The name, size and colour of each technology that is built, and of every label."""
     sizes = {
-        name: wording.quantity(size, "W") for name, size in record.get("capacity_mw", {}).items() if size
+        name: wording.quantity(size, "W") if size else "none"
+        for name, size in record.get("capacity_mw", {}).items()
+        if size or name not in PLANTS
     }
     for name, power in record.get("storage_power_mw", {}).items():
         if (energy := record["storage_energy_mwh"][name]) or power:
-            sizes[store_label(name, record["capacity_mw"])] = (
-                f"{wording.quantity(power, 'W')}, {wording.quantity(energy, 'Wh')}"
-            )
+            sizes[store_label(name, record["capacity_mw"])] = wording.store_size(power, energy)
     return [(name, size, palette[name]) for name, size in sizes.items()]
 
 

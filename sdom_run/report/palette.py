@@ -14,9 +14,10 @@ _FAMILIES = {
     r"bio|wood|waste": ("#6B8E23", "#A3C14A", "#44600F"),
     r"geo": ("#2E9E5B", "#7CCB9B"),
     r"hydrogen|h2\b": ("#5E4FB5", "#9A8FDB"),
-    r"coal|lignite|hardcoal": ("#33302E", "#7A5C45", "#6E6A67", "#A08C7B"),
-    r"oil|diesel|petrol|hfo\b|distillate": ("#A31515", "#E07B7B", "#5E0B0B", "#F2B5B5"),
-    r"gas|ng\b|ngc[ct]|lng\b|[co]cgt|peaker|natural": ("#E8820C", "#FBBE7A", "#A85A00", "#FFDDB5"),
+    r"batter|li ion|bess\b": ("#CC79A7", "#E8B4D0"),
+    r"coal|lignite|hardcoal": ("#5F4B3E", "#A08C7B", "#7D7873", "#3B2F27"),
+    r"oil|diesel|petrol|hfo\b|distillate": ("#C01F2F", "#EE9090", "#5E0B0B", "#F2B5B5"),
+    r"gas|ng\b|ngc[ct]|lng\b|[co]cgt|peaker|natural": ("#E8820C", "#B35A00", "#FBBE7A", "#FFDDB5"),
     r"off ?(shore|wind)": ("#2450C8", "#7F9BEB", "#14307D"),
     r"on ?(shore|wind)|wind": ("#56B4E9", "#A6D8F5", "#2C8AC0"),
     r"roof|csp\b": ("#B8960C", "#80690A"),
@@ -33,13 +34,15 @@ def shades(label: str) -> tuple[str, ...]:
 
 def colours(stores: Iterable[str], plants: Iterable[str], others: Iterable[str] = ()) -> dict[str, str]:
     """By name. A colour follows from the name and is not used twice, while there are others to take."""
-    chosen, plants = COLOURS | STORE_COLOURS, set(plants)
-    used = {chosen[name] for name in (*plants, *others) if name in chosen}
-    for label in sorted(plants - set(chosen)):
+    chosen, plants, others = COLOURS | STORE_COLOURS, set(plants), set(others)
+    stores = {store_label(name, plants) for name in stores}
+    used = {chosen[name] for name in plants | others | stores if name in chosen}
+    labels = sorted(plants - set(chosen))
+    for label in labels and labels + sorted(stores - set(chosen)):  # a spare colour could pass for a fuel's
         if free := [shade for shade in shades(label) if shade not in used]:
             chosen[label] = free[0]
             used.add(free[0])
-    for label in sorted({*(store_label(name, plants) for name in stores), *plants, *others} - set(chosen)):
+    for label in sorted((stores | plants | others) - set(chosen)):
         start = zlib.crc32(label.encode())
         order = [*(_SPARE[(start + step) % len(_SPARE)] for step in range(len(_SPARE))), *_LAST_RESORT]
         chosen[label] = next((colour for colour in order if colour not in chosen.values()), order[0])

@@ -98,7 +98,8 @@ class Outcome:
         """These technologies, each replaced by the labels that its plants have."""
         plants = [build for area in self.areas for build, _ in area.builds if build.measure == "power"]
         own = (
-            [shown_name(b.name) for b in plants if b.technology == each] or [each] for each in technologies
+            sorted(shown_name(b.name) for b in plants if b.technology == each) or [each]
+            for each in technologies
         )
         return list(dict.fromkeys(name for names in own for name in names))
 

@@ -35,6 +35,7 @@ COLOURS = {
     "Exports": "#999933",
     "Delayed": "#C9B6E4",
     "Dropped": "#E4002B",
+    "Flexible load": "#E4002B",
     "Unserved": "#000000",
     "Curtailed": "#E3DFC8",
     "Spilled": "#DDCC77",

@@ -1,12 +1,11 @@
 """The summary table. Its first rows and their labels are those of `sdom`, overlaps included."""
 
-import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import pandas as pd
 
-from sdom_run.inputs.case import Asset, Case
+from sdom_run.inputs.case import Case
 from sdom_run.results.additions import additions
 from sdom_run.results.outcome import Outcome, ratio, summed
 from sdom_run.sdom.layout import PLANTS, SOURCES
@@ -46,10 +45,6 @@ def _generated(outcome: Outcome, system: Outcome) -> dict[str, float]:
     return {name: total for name, total in energy.items() if total or name not in twins}
 
 
-def _duration_factor(store: Asset) -> float:
-    return getattr(store, "duration_factor", None) or math.sqrt(getattr(store, "efficiency", 1))
-
-
 def _rows(outcome: Outcome, system: Outcome, total_cost: float) -> Iterator[Row]:
     labelled = outcome.by_label()
     plants, costs, energy = capacities(outcome, system), labelled.costs, outcome.sizes("energy")
@@ -67,7 +62,7 @@ def _rows(outcome: Outcome, system: Outcome, total_cost: float) -> Iterator[Row]
 
     mean_power = {name: (power_in.get(name, power) + power) / 2 for name, power in power_out.items()}
     deliverable = summed(
-        (build.technology, size * _duration_factor(build.asset))
+        (build.technology, size * getattr(build.asset, "duration_factor", 1))
         for area in outcome.areas
         for build, size in area.builds
         if build.measure == "energy"

@@ -21,6 +21,7 @@ from sdom_run.wording import figure, money, percent, quantity, size_name
 
 _OUTLAY = 2e-6  # of the total cost: small, yet well above the precision of a solve
 _EXACT = 1e-6
+_USUAL_MW = 1000.0
 _CLOSE = 5e-3  # of the outlay: what the rules may cost and leave the factor as it is
 # A capital cost that a technology quotes -> the start of its column, its unit and what it is for.
 _QUOTED = {
@@ -119,7 +120,13 @@ class _Question:
         if least >= (1 - 1e-9) * most:  # nothing can be spent, so no multiple changes anything
             return {"capex_factor": math.inf if (x > program.lower)[self._columns].any() else 0.0}
         outlay = np.array(
-            [least + min(_OUTLAY * max(abs(self._resolver.plan.cost), 1), 1e-3 * (most - least))]
+            [
+                least
+                + min(
+                    _OUTLAY * max(abs(self._resolver.plan.cost), min(program.unit(), 1)),
+                    1e-3 * (most - least),
+                )
+            ]
         )
         answer = self._priced(program.with_rows([capital], outlay, outlay), outlay.item() - least)
         if answer.x is None or answer.y is None:
@@ -151,7 +158,15 @@ class _Question:
 
     def _priced(self, program: Program, outlay: float) -> RawSolution:
         """An LP's answer, with the multiplier of the last row as the rules leave it."""
-        search = self._resolver.search(program, self._stage, _EXACT)
+        # In a system of kilowatts, the outlay buys less than a solver can tell from 0. Prices do not scale.
+        zoom = _USUAL_MW / unit if (unit := self._program.unit()) < 1 and not program.integer.any() else 1.0
+        sizes = ("offset", "row_lower", "row_upper", "lower", "upper")
+        program = replace(program, **{name: zoom * getattr(program, name) for name in sizes})
+        answer = self._with_rules(program, zoom * outlay, warm=zoom == 1)
+        return answer if answer.x is None else replace(answer, x=answer.x / zoom)
+
+    def _with_rules(self, program: Program, outlay: float, warm: bool) -> RawSolution:
+        search = self._resolver.search(program, self._stage, _EXACT, warm)
         relaxed = search.solve_relaxation()
         kept = relaxed if relaxed.x is None else search.solve_with_nearest_modes(relaxed)
         if "stopped" in (relaxed.status, kept.status):

@@ -9,7 +9,7 @@ import pytest
 from sdom_run import load_run, load_sweep
 from sdom_run.report.palette import colours
 from sdom_run.wording import quantity
-from tests.helpers import bare_case, cli, hourly, run, table, write_files
+from tests.helpers import CASES, bare_case, cli, hourly, needs_cases, run, table, write_files
 from tests.sweeps.no_worker import no_worker  # noqa: F401
 
 approx = pytest.approx
@@ -131,6 +131,14 @@ def test_break_even_names_a_cost_a_year(tmp_path):
     row = result.tables["break_even"].iloc[0]
     assert row["capex_usd_per_kw_year"] == approx(0.12) and pd.isna(row["capex_usd_per_kw"])
     assert "0.12 USD/kW a year" in result.record["study"]["sentences"][0]
+
+
+@needs_cases
+def test_break_even_does_not_depend_on_the_size_of_the_system():
+    study = ["n_hours=48", "annualize=true", "study=break_even", "study.of=[storage.Li-ion,storage.PGP]"]
+    small, large = (run(CASES / "li_2024", *study, f"load.scale={scale}") for scale in (1, 1e6))
+    factors = [each.tables["break_even"]["capex_factor"].tolist() for each in (small, large)]
+    assert factors[0] == approx(factors[1], rel=1e-3)
 
 
 def test_a_system_of_a_kilowatt_keeps_its_digits(tmp_path):

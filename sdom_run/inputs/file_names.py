@@ -56,6 +56,7 @@ class Folder:
         known = {file for group in self._candidates.values() for file in group}
         self.files = sorted(known)
         self._strays = [file for file in files if file not in known]
+        self._name_unread_fields()
         self.shared_years = {
             year for group in self._candidates.values() if len(group) == 1 for year in _years(group[0])
         }
@@ -63,6 +64,17 @@ class Folder:
             present = sorted({year for file in known for year in _years(file)})
             remedy = f"The file names carry: {some(present)}." if present else "Leave data.year out."
             findings.fault(Place("data.year"), f"no input file carries the year {year}", remedy)
+
+    def _name_unread_fields(self) -> None:
+        """Warn of files that are named as a field by the hour, where no such field is hourly."""
+        hourly: dict[str, list[str]] = {}
+        for spec in (spec for spec in catalog.files().values() if spec.replaces_field):
+            hourly.setdefault(spec.root.removesuffix(f"_{spec.fields[0].attribute}"), []).append(spec.root)
+        for file in (file for file in self._strays if file.suffix.lower() in _TABLE_SUFFIXES):
+            for root in (root for root in hourly if squash(file.stem).startswith(squash(root))):
+                self._findings.warn(
+                    f"{file.name} is not read. By the hour, there can be: {some(hourly[root])}."
+                )
 
     def of_year(self, year: int) -> "Folder":
         """The same files, to be chosen from for one of several years."""

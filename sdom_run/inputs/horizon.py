@@ -9,10 +9,11 @@ from sdom_run.config.sections import Config
 from sdom_run.errors import some
 from sdom_run.inputs.case import HOURS_IN_YEAR
 from sdom_run.inputs.source import Source
-from sdom_run.tables.align import RESAMPLE, averaged, step_name
+from sdom_run.tables.align import RESAMPLE, averaged
 from sdom_run.tables.by_hour import Hourly
 from sdom_run.tables.findings import Findings, Place
 from sdom_run.tables.spec import MAX_HOURS
+from sdom_run.tables.timeline import STAMP_AND_HOLD, step_name
 
 _YEARS = (HOURS_IN_YEAR, HOURS_IN_YEAR + 24)
 _ROWS_AN_HOUR = (2, 4, 6, 12)
@@ -30,7 +31,7 @@ def find_horizon(
             _drop_leap_days(source, keys)
         _warn_of_undated([table for key in keys if (table := source.hourly(key))], findings)
     if config.data.resample and not source.resampled and not findings.faults:
-        findings.warn("data.resample has no effect: no file is in steps of less than an hour.")
+        findings.warn("data.resample has no effect: no file is in steps of more or less than an hour.")
     tables = [table for key in keys if (table := source.hourly(key))]
     load = tables[0]
     if is_open:
@@ -118,7 +119,7 @@ def _warn_of_undated(tables: list[Hourly], findings: Findings) -> None:
             findings.warn(
                 f"{some(table.file for table in undated if len(table.values) == length)}: {length:,} rows "
                 f"without time stamps may be {spans[length * step]} in steps of {step} hours. Each is read "
-                f"as one hour; if it stands for {step}, repeat it {step} times."
+                f"as one hour; if it stands for {step}, {STAMP_AND_HOLD}."
             )
     in_utc = [table.file for table in tables if table.timeline and table.timeline.offset == 0]
     if in_utc and load.has_leap_day is None:
@@ -131,13 +132,16 @@ def _warn_of_undated(tables: list[Hourly], findings: Findings) -> None:
 def _compare_lengths(table: Hourly, load: Hourly, asked: int | None, findings: Findings) -> None:
     length, load_length = len(table.values), len(load.values)
     end = Place(table.file, int(table.lines.max()))
-    both = f"it has {length:,} rows, and {load.file} has {load_length:,}"
+    noun = "hours" if length > 1 and len(set(table.lines[:2])) == 1 else "rows"  # which are held
+    both = f"it has {length:,} {noun}, and {load.file} has {load_length:,}"
     longer, ratio = (table, length / load_length) if length > load_length else (load, load_length / length)
     finer = ""
     if ratio in _ROWS_AN_HOUR and longer.has_leap_day is None:
         finer = f" If {longer.file} is {step_name(60 / ratio)}, {RESAMPLE}."
     if length < (asked or load_length):
-        message = both if table is not load else f"it has {length:,} rows"
+        message = both if table is not load else f"it has {length:,} {noun}"
+        if table.has_leap_day is None and 2 * length <= load_length:
+            finer += f" If a row stands for several hours, {STAMP_AND_HOLD}."
         message += f"; the horizon is {asked or load_length:,} hours"
         findings.fault(end, message, f"Add the missing hours, or set n_hours={length}.{finer}")
     elif finer and ratio <= 4 and asked is None:

@@ -16,6 +16,7 @@ from sdom_run.tables.by_hour import Hourly, fit_hourly, read_hourly, split_tag
 from sdom_run.tables.by_name import Entries, fit_entries, read_entries
 from sdom_run.tables.findings import Findings, Place, UnreadableError
 from sdom_run.tables.sheet import UNSAVED, Sheet, read_sheet, unsaved_error
+from sdom_run.tables.spec import FileSpec
 from sdom_run.tables.units import conversion
 
 ProfileCache = dict[str, tuple[str, Hourly, dict[str, Place]]]  # input -> its origin, table and currencies
@@ -98,14 +99,27 @@ class Source(ABC):
         """With a row an hour, and lined up with the first table that has dates."""
         load, rows = self.hourly("load") or table, len(table.values)
         table = to_hours(table, self.resample, load.file)
-        if len(table.values) < rows:
+        if len(table.values) != rows:
             self.resampled.add(key)
+        if files()[key].replaces_field:
+            self._warn_of_two_units(files()[key], table)
         if not (table.timeline and table.timeline.calendar):
             return table
         if (model := self._first_dated) is None:
             self._first_dated = table
             return table
         return line_up(table, model, min(len(model.values), len(load.values)), self.findings)
+
+    def _warn_of_two_units(self, spec: FileSpec, table: Hourly) -> None:
+        """The unit that a table states for a field does not reach the file that replaces it."""
+        field, owner = spec.fields[0], self.entries(spec.ids_of)
+        cells = (entry.cells.get(field.attribute) for entry in (owner.entries if owner else ()))
+        units = (unit for cell in cells if cell and cell.factor != 1 for unit in cell.units if unit)
+        if owner and table.unstated and (unit := next(units, None)):
+            self.findings.warn(
+                f"{table.file} is read in {field.unit} where it states no unit, though {owner.file} gives "
+                f"{field.attribute} in {unit}. To convert it, name the column {table.unstated[0]} ({unit})."
+            )
 
     def _areas(self, key: str) -> Iterator[str]:
         """Read only if they are needed, since areas.csv is itself read beside the load."""
@@ -121,7 +135,7 @@ class Source(ABC):
         table = self.entries(files()[key].ids_of) if files()[key].ids_of else None
         entries = table.entries if table else []
         ids = [entry.id for entry in entries]
-        if files()[key].by_hour and files()[key].fields[0].attribute:  # a field by the hour
+        if files()[key].replaces_field:
             ids += [cell.text for entry in entries if (cell := entry.cells.get("Technology")) and cell.text]
             areas = [entry.area for entry in entries if entry.area] or self._ids("areas")
             ids += [f"{name}@{area}@" for area in dict.fromkeys(areas) if area for name in dict.fromkeys(ids)]

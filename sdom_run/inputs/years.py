@@ -98,7 +98,7 @@ class YearsSource(FolderSource):
         parts = [cut(each, table) for each in self._each if (table := each.hourly(key))]
         try:
             if len(parts) == len(self._each):
-                self.tables[key] = _joined(parts, bool(catalog.files()[key].fields[0].attribute))
+                self.tables[key] = _joined(parts, catalog.files()[key].replaces_field)
             elif parts or any(key in each.broken for each in self._each):
                 self.broken.add(key)
                 if not any(key in each.broken for each in self._each):

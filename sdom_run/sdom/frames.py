@@ -1,5 +1,8 @@
 """Tables as the DataFrames that scripts for `sdom` edit, and back."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -9,8 +12,10 @@ from sdom_run.tables.by_hour import Hourly, split_tag
 from sdom_run.tables.by_name import Cell, Entries
 from sdom_run.tables.sheet import Sheet, make_sheet
 from sdom_run.tables.shown import as_text
-from sdom_run.tables.spec import FileSpec
+from sdom_run.tables.spec import Field
 from sdom_run.tables.stamps import is_stamp
+from sdom_run.tables.stated import read_unit
+from sdom_run.tables.units import is_unstated
 
 # The keys of the dictionary that scripts edit -> their inputs. Those that `sdom` lacks keep their own keys.
 _NAMES = {
@@ -25,8 +30,8 @@ _NAMES = {
 FRAMES = {_NAMES.get(key, key): key for key, spec in files().items() if spec.layout != "names"}
 
 
-def to_frame(key: str, table: Hourly | Entries) -> pd.DataFrame:
-    """A table as a script gets it, in the units of its fields."""
+def to_frame(key: str, table: Hourly | Entries, currency: str) -> pd.DataFrame:
+    """A table as a script gets it, in the units of its fields. Any other basis is stated."""
     spec = files()[key]
     if isinstance(table, Hourly):
         units = table.units or {}
@@ -38,23 +43,51 @@ def to_frame(key: str, table: Hourly | Entries) -> pd.DataFrame:
         counter = "Row" if table.doubtful else "*Hour" if spec.layout == "series" else "Hour"
         frame.insert(0, counter, np.arange(1, len(frame) + 1), True)
         return frame
-    rows = [{name: _value(spec, name, cell) for name, cell in entry.cells.items()} for entry in table.entries]
-    if spec.layout == "rows":
-        return pd.DataFrame(rows)
+    names = dict.fromkeys(name for entry in table.entries for name in entry.cells)
     if spec.layout == "scalars":
-        cells = table.entries[0].cells
-        rows = [{name: value for name, value in rows[0].items() if cells[name].text.casefold() != "none"}]
-        return pd.DataFrame(rows, index=["Value"]).T.rename_axis("Parameter")
-    return pd.DataFrame(rows, index=[_tagged(entry.id, entry.area) for entry in table.entries]).T
+        names = {name: None for name in names if table.entries[0].cells[name].text.casefold() != "none"}
+    blank = Cell("", table.header)
+    columns = dict(
+        _column(field, [entry.cells.get(name, blank) for entry in table.entries], currency)
+        for name in names
+        if (field := spec.field(name))
+    )
+    if spec.layout == "rows":
+        return pd.DataFrame(columns)
+    if spec.layout == "scalars":
+        return pd.DataFrame(columns, index=["Value"]).T.rename_axis("Parameter")
+    return pd.DataFrame(columns, index=[_tagged(entry.id, entry.area) for entry in table.entries]).T
 
 
 def _tagged(name: str, area: str | None) -> str:
     return f"{name}@{area}@" if area else name
 
 
-def _value(spec: FileSpec, name: str, cell: Cell) -> str | float:
-    field = spec.field(name)
-    return cell.text if field and field.kind == "text" else cell.value
+def _column(field: Field, cells: list[Cell], currency: str) -> tuple[str, Sequence[str | float]]:
+    """A field's label and values. A unit stands in the label if it is that of all, or else in the cells."""
+    if field.kind == "text":
+        return field.name, [cell.text for cell in cells]
+    stated = [_on_basis(field, cell, currency) for cell in cells]
+    units = {unit for value, unit in stated if not math.isnan(value)} or {unit for _, unit in stated}
+    if len(units) == 1:
+        unit = units.pop()
+        return f"{field.name} ({unit})" if unit else field.name, [value for value, _ in stated]
+    return field.name, [
+        f"{value!r} {unit}" if unit and math.isfinite(value) else value for value, unit in stated
+    ]
+
+
+def _on_basis(field: Field, cell: Cell, currency: str) -> tuple[float, str]:
+    """A cell's number, and the unit that keeps its basis; none for the plain one."""
+    if cell.basis in ("", "any"):
+        return cell.value, next((unit for unit in cell.units if cell.basis and not is_unstated(unit)), "")
+    unit = {"annual": f"{field.unit}-year", "share": "%/year", "fuel": "USD/MWh"}[cell.basis]
+    reading = read_unit(field, unit)
+    assert reading
+    value = cell.value / reading.factor
+    short = float(f"{value:.12g}")  # as it was typed, if that reads back the same
+    same = float(f"{short * reading.factor:.15g}") == cell.value
+    return short if same else value, unit.replace("USD", currency)
 
 
 def with_index(key: str, given: object, name: str) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -51,16 +52,22 @@ def _id_lists(case: Case) -> dict[str, list[str]]:
 
 
 def _as_arguments(remedy: str) -> str:
-    return remedy.replace("data.year", "year").replace("data.resample=true", "resample=True")
+    return re.sub(r"data\.(?=year|currency)", "", remedy).replace("data.resample=true", "resample=True")
 
 
 def load_data(
-    input_data_dir: PathLike = "Data", *, year: int | None = None, resample: bool = False
+    input_data_dir: PathLike = "Data",
+    *,
+    year: int | None = None,
+    resample: bool = False,
+    currency: str | None = None,
 ) -> Record:
     """Reads and checks a case. Edits to the tables and lists of the result reach ``initialize_model``."""
     source = FolderSource(local_path(input_data_dir), year)
     try:
-        case = read_case(source, to_config({"data": {"resample": resample}}), open_horizon=True)
+        case = read_case(
+            source, to_config({"data": {"resample": resample, "currency": currency}}), open_horizon=True
+        )
     except InputError as error:  # a script passes these as arguments, and has no overrides
         reworded = (replace(each, remedy=_as_arguments(each.remedy)) for each in error.faults)
         raise InputError(reworded, error.warnings) from None
@@ -70,7 +77,9 @@ def load_data(
         faults = len(source.findings.faults)
         table = source.hourly(key) or source.entries(key)
         if table and len(source.findings.faults) == faults:  # a file that no formulation uses may be faulty
-            data[name] = to_frame(key, table)
+            data[name] = to_frame(key, table, case.currency)
+    if case.currency != "USD":
+        data["currency"] = case.currency
     if "storage_data" in data and "Coupled" not in data["storage_data"].index:
         data["storage_data"].loc["Coupled"] = [float(name in data[_COUPLED]) for name in data["storage_data"]]
     for warning in data.warnings:
@@ -89,6 +98,7 @@ def initialize_model(
     """The Pyomo model, as a full MIP. ``n_hours`` defaults to every hour of the load."""
     config = to_config(
         {
+            "data": {"currency": data.get("currency")},
             "n_hours": n_hours,
             "annualize": annualize,
             "resilience": {"enabled": bool(with_resilience_constraints)},

@@ -7,15 +7,12 @@ import numpy as np
 from sdom_run.arrays import Mask
 from sdom_run.tables.by_hour import Hourly
 from sdom_run.tables.findings import Findings, Place, UnreadableError
+from sdom_run.tables.sheet import too_large
+from sdom_run.tables.spec import MAX_CELLS, MAX_HOURS
 from sdom_run.tables.stamps import DAY
-from sdom_run.tables.timeline import WIDEST_ZONE, Rows, Timeline, in_year
+from sdom_run.tables.timeline import HOLD, WIDEST_ZONE, Rows, Timeline, in_year, step_name
 
 RESAMPLE = "set data.resample=true to average it to hours"
-
-
-def step_name(minutes: float) -> str:
-    """A length of step in words, for a message."""
-    return f"{'half-hourly, ' if minutes == 30 else ''}in steps of {minutes:g} minutes"
 
 
 def averaged(table: Hourly, rows: int) -> Hourly:
@@ -25,10 +22,28 @@ def averaged(table: Hourly, rows: int) -> Hourly:
     return replace(table.take(slice(None, None, rows)), values=means, energy=None)
 
 
+def _held(table: Hourly, spans: Rows) -> Hourly:
+    """The table with each row repeated for its hours. Energies are spread over them."""
+    if spans.sum() > MAX_HOURS or spans.sum() * len(table.labels) > MAX_CELLS:
+        raise too_large(table.file, f"{MAX_HOURS:,} hours or {MAX_CELLS:,} cells")
+    if table.energy is not None:
+        table = replace(table, values=table.values / np.where(table.energy, spans[:, None], 1), energy=None)
+    rows = np.repeat(np.arange(len(spans)), spans)
+    table, into_step = table.take(rows), np.arange(len(rows)) - (np.cumsum(spans) - spans)[rows]
+    line = table.timeline
+    assert line
+    return replace(table, timeline=replace(line, minutes=line.minutes + 60 * into_step, step=60, spans=None))
+
+
 def to_hours(table: Hourly, resample: bool, load_file: str) -> Hourly:
-    """The table with one row an hour. Shorter steps are averaged under ``resample``, else refused."""
+    """The table with one row an hour. Other steps are averaged or held under ``resample``, else refused."""
     if (line := table.timeline) is None:
         return table
+    if line.spans is not None:
+        if not resample:
+            place, message = Place(table.file, int(table.lines[1])), f"the file is {step_name(line.step)}"
+            raise UnreadableError(place, message, f"Give it one row an hour, or {HOLD}.")
+        return to_hours(_held(table, line.spans), resample, load_file)
     minutes = line.minutes
     if line.step < 60:
         place, (rows, rest) = Place(table.file, int(table.lines[1])), divmod(60, line.step)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import partial
 from itertools import chain
@@ -14,6 +14,7 @@ from sdom_run.errors import some
 from sdom_run.tables.findings import MOST_FAULTS_A_FILE, Findings, Place, UnreadableError
 from sdom_run.tables.header import find_end, find_header, is_data
 from sdom_run.tables.labels import is_hour_label, loose_id, squash
+from sdom_run.tables.long_steps import arrange_long
 from sdom_run.tables.numbers import is_no_limit, is_percentage, looks_numeric, read_numbers
 from sdom_run.tables.sheet import HEADER_SEARCH_ROWS, Cells, Sheet, too_large
 from sdom_run.tables.spec import LARGEST_NUMBER, MAX_HOURS, Field, FileSpec
@@ -37,6 +38,7 @@ class Hourly:
     energy: Mask | None = None  # the values that are a row's MWh and not its MW
     files: Cells | None = None  # that of each row, where several are joined
     units: dict[str, str] | None = None  # of the profiles that are a plant's output, and are not converted
+    unstated: list[str] = field(default_factory=list)  # the labels that have no unit
     doubtful: bool = False  # its length suggests steps of less than an hour
 
     @property
@@ -184,7 +186,7 @@ class _Reader:
             values = read_numbers(self.sheet, cells, self.field.kind == "share", self.findings)
         else:
             values = self.sheet.numbers[:, columns]
-        used = np.isin(columns, self.wanted) | self.series
+        used = np.isin(columns, self.wanted) | self.series | self.spec.replaces_field
         names = [
             (self.names[at] if use else self.labels[at]) or self.field.name
             for at, use in zip(columns, used, strict=True)
@@ -247,13 +249,7 @@ class _Reader:
             blank = np.array([is_unstated(cell) for cell in self._cells(columns[0])])
         for times in readings:
             if found := arrange(times, blank):
-                if found[1].changes_clock:
-                    self.findings.warn(
-                        f"{file} changes its clock for daylight saving; its rows are read in turn."
-                    )
-                labels = [f"{a} {b}".strip() for a, b in zip(self.labels, self.unit_row, strict=True)]
-                rest = [each for each in readings if each is not times]
-                return found[0], *with_clocks(found[1], found[0], [times, *rest], labels)
+                return self._on_clock(*found, times, readings)
 
         if counter is not None and (not readings or (named and not is_sub_hourly(readings[0]))):
             times = Times([counter], np.round(60 * hour_numbers([c.strip() for c in self._cells(counter)])))
@@ -266,6 +262,8 @@ class _Reader:
                 return found[0], found[1] if named or found[1].step < 60 else None, [counter]
             readings.append(times)
         if readings:
+            if found := arrange_long(readings[0]):
+                return self._on_clock(*found, readings[0], readings)
             used = (*columns, *readings[0].columns)
             others = [at for at in self.filled if at not in used and self.labels[at]]
             line = report_disorder(readings[0], self.body, self.labels, others, self.findings)
@@ -277,6 +275,17 @@ class _Reader:
             remedy = "Fill it in or delete it: without an hour column, it could be a missing hour."
             self.findings.fault(place, "this row is blank", remedy)
         return rows, None, []
+
+    def _on_clock(
+        self, order: Rows, line: Timeline, times: Times, readings: list[Times]
+    ) -> tuple[Rows, Timeline, list[int]]:
+        if line.changes_clock:
+            self.findings.warn(
+                f"{self.sheet.file} changes its clock for daylight saving; its rows are read in turn."
+            )
+        labels = [f"{a} {b}".strip() for a, b in zip(self.labels, self.unit_row, strict=True)]
+        rest = [each for each in readings if each is not times]
+        return order, *with_clocks(line, order, [times, *rest], labels)
 
     def _value_columns(self, timed: set[int]) -> list[int]:
         labels, field, file, series = self.labels, self.field, self.sheet.file, self.series
@@ -341,6 +350,7 @@ class _Reader:
         if not stated and not beside:
             if self.series:
                 self._warn_of_title()
+            table.unstated.append(name)
             return
         for units in dict.fromkeys(zip(*beside, strict=True)) if beside else [()]:
             rows = np.ones(len(order), bool)

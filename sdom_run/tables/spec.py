@@ -90,6 +90,11 @@ class FileSpec:
         """Whether it has a row an hour."""
         return self.layout in ("series", "profiles")
 
+    @property
+    def replaces_field(self) -> bool:
+        """Whether it gives a field of another table hour by hour."""
+        return self.by_hour and bool(self.fields[0].attribute)
+
     def field(self, label: str) -> Field | None:
         """The field that a header names, in any spelling."""
         return self._by_label.get(squash(label))

@@ -106,6 +106,18 @@ def read_stamp(text: str) -> tuple[float, float, bool, float, float]:
     return *_date(match[1]), clock, offset
 
 
+def read_month(text: str) -> float:
+    """The start of a month that is written with its year and without a day; NaN for other text."""
+    year, month = r"(?P<year>(?:19|20|21)\d\d)", rf"(?P<month>\d\d?|{_MONTH})"
+    match = re.fullmatch(f"{year}[-/ m]{month}", text.lower()) or re.fullmatch(
+        f"{month}[-/ ]{year}", text.lower()
+    )
+    if not match:
+        return nan
+    name = match["month"]
+    return day_minutes(int(match["year"]), int(name) if name.isdigit() else month_number(name), 1)
+
+
 def read_clock(text: str) -> tuple[float, float]:
     """A time of day and its offset from UTC. Of a span, the start."""
     if text in ("1 day, 0:00:00", "1900-01-01T00:00:00"):  # a workbook's 24:00

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import takewhile
 from typing import Literal
 
 import numpy as np
@@ -35,6 +36,7 @@ class Times:
     ending: bool = False  # a row is stamped with its end
     days: Array | None = None  # the date of each row, where the rows are counted within it
     twin: float = 0  # what reading day and month the other way round would add, if that fits as well
+    bare_dates: bool = False  # the stamps have no time of day
 
 
 def _whole_number(text: str) -> float:
@@ -163,6 +165,8 @@ class TimeColumns:
                 if len(set(times.minutes)) < len(times.minutes):  # the days follow each other
                     times.minutes += DAY * np.cumsum(np.diff(times.minutes, prepend=0) < -DAY / 2)
                 yield times
+        else:
+            yield from self._read_months()
 
     def _read_stamps(self, at: int) -> Times:
         texts, label = self._texts(at), self._labels[at]
@@ -183,11 +187,26 @@ class TimeColumns:
         orders = [month_first, day_first] if re.search("mm.dd", label.lower()) else [day_first, month_first]
         days, other = sorted(orders, key=disorder)
         told = re.search("mm.dd|dd.mm", label.lower()) or re.match(r"\d+\.\d+\.", texts[0])
+        # With a row a date, 1/1, 1/2 ... 1/12 are the months of a year sooner than its first twelve days.
+        if not np.ptp(clock) and len(set(days)) == len(days) and np.isfinite(other).all():
+            monthly = len(days) >= 12 and (np.abs(np.abs(np.diff(other)) - 30 * DAY) <= 2 * DAY).all()
+            if (other is orders[0]) if told else monthly:
+                days, other = other, days
         either = disorder(days) == disorder(other) and not told
         twin = float(np.nan_to_num(other[0] - days[0])) if either else 0
         offsets = np.where(np.isnan(offsets), offset, offsets)
         ending |= DAY in clock and 0 not in clock
-        return Times([at], days + clock, "dated" if has_year.all() else "typical", offsets, ending, twin=twin)
+        calendar: Calendar = "dated" if has_year.all() else "typical"
+        return Times([at], days + clock, calendar, offsets, ending, twin=twin, bare_dates=":" not in texts[0])
+
+    def _read_months(self) -> Iterator[Times]:
+        """Months without days, a row each: ``2030-01``, ``Jan 2030``, or columns Year and Month."""
+        parts = [self._parts[part] for part in ("year", "month") if part in self._parts]
+        for columns in [parts] * (len(parts) == 2) + [[at] for at in self._plain[:2]]:
+            texts = map(" ".join, zip(*map(self._texts, columns), strict=True))
+            minutes = np.array(list(takewhile(np.isfinite, map(stamps.read_month, texts))))
+            if len(set(minutes)) == len(self._body) > 1:
+                yield Times(columns, minutes, "dated")
 
     def _read_parts(self) -> Times:
         columns = [self._parts[part] for part in ("year", "month", "day") if part in self._parts]

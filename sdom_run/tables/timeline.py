@@ -16,6 +16,9 @@ from sdom_run.tables.time_columns import Calendar, Times
 
 Rows = NDArray[np.int_]
 WIDEST_ZONE = 14 * 60  # minutes from UTC
+MONTH = 31 * DAY  # the longest step, which also stands for calendar months
+HOLD = "set data.resample=true to hold each value for the hours of its step"
+STAMP_AND_HOLD = f"give each row its start, as in 2030-01-31 21:00, and {HOLD}"
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Timeline:
     changes_clock: bool = False  # for daylight saving, without offsets that say so
     zone: str = ""  # the clock that its header names
     to_local: Array | None = None  # what each row lacks to local time, where a second column gives that
+    spans: Rows | None = None  # the hours of each row, where the steps are longer than one
 
     @property
     def start(self) -> datetime:
@@ -43,7 +47,7 @@ class Timeline:
         return _is_leap_day(self.minutes) & (self.calendar is not None)
 
 
-def _months(minutes: Array) -> tuple[Rows, Array]:
+def split_months(minutes: Array) -> tuple[Rows, Array]:
     """Months from 1970, and the minutes into each."""
     months = minutes.astype(np.int64).astype("M8[m]").astype("M8[M]")
     return months.astype(np.int64), minutes - months.astype("M8[m]").astype(np.int64)
@@ -51,21 +55,29 @@ def _months(minutes: Array) -> tuple[Rows, Array]:
 
 def in_year(minutes: Array, year: int | Rows = TYPICAL_YEAR) -> Array:
     """The same days and times in another year."""
-    months, rest = _months(minutes)
+    months, rest = split_months(minutes)
     return ((year - 1970) * 12 + months % 12).astype("M8[M]").astype("M8[m]").astype(np.int64) + rest
 
 
 def _is_leap_day(minutes: Array) -> Mask:
-    months, rest = _months(minutes)
+    months, rest = split_months(minutes)
     return (months % 12 == 1) & (rest >= 28 * DAY)
 
 
-def _step(minutes: Array) -> float:
+def step_name(minutes: float) -> str:
+    """A length of step in words, for a message."""
+    if minutes > 60:
+        return "in steps of a month" if 28 * DAY < minutes <= MONTH else f"in steps of {minutes / 60:g} hours"
+    return f"{'half-hourly, ' if minutes == 30 else ''}in steps of {minutes:g} minutes"
+
+
+def usual_step(minutes: Array) -> float:
+    """The median of the minutes from one time to the next."""
     steps = np.sort(np.diff(np.unique(minutes)))
     return float(steps[(len(steps) - 1) // 2]) if len(steps) else 60.0
 
 
-def _jumps(minutes: Array, step: float, calendar: Calendar) -> Array:
+def find_jumps(minutes: Array, step: float, calendar: Calendar) -> Array:
     """By how much each row but the first comes late. 29 February may be left out."""
     jumps = np.diff(minutes) - step
     if calendar:
@@ -78,7 +90,7 @@ def _on_one_clock(times: Times) -> tuple[Array, float | None]:
     # Some files close a day with 00:00 of the same date.
     closed = minutes + DAY * ((minutes % DAY == 0) & (np.diff(minutes, prepend=minutes[0]) <= 60 - DAY))
     if times.calendar and (closed != minutes).any() and (np.diff(closed) > 0).all():
-        minutes = closed - (0 if times.ending else _step(closed))
+        minutes = closed - (0 if times.ending else usual_step(closed))
     if np.isnan(offsets).any():
         return minutes, None
     offset = float(offsets[np.argmin(minutes - offsets)])
@@ -87,12 +99,12 @@ def _on_one_clock(times: Times) -> tuple[Array, float | None]:
 
 def _is_sunday_night(minutes: Array, months: tuple[int, ...]) -> Mask:
     into_week = (minutes + 4 * DAY + 60) % (7 * DAY)  # from Saturday at 23:00; 1970 began on a Thursday
-    return (into_week <= 5 * 60) & np.isin(_months(minutes)[0] % 12 + 1, months)
+    return (into_week <= 5 * 60) & np.isin(split_months(minutes)[0] % 12 + 1, months)
 
 
-def _without_clock_changes(minutes: Array, step: float) -> Array | None:
+def without_clock_changes(minutes: Array, step: float) -> Array | None:
     """The times without daylight saving; None if any jump is not its skipped or repeated hour."""
-    jumps = _jumps(minutes, step, "dated")
+    jumps = find_jumps(minutes, step, "dated")
     at = np.flatnonzero(jumps)
     if not len(at) or (np.abs(jumps[at]) != 60).any() or (np.diff(jumps[at]) == 0).any():
         return None
@@ -110,7 +122,7 @@ def arrange(times: Times, blank: Mask) -> tuple[Rows, Timeline] | None:
     if not np.isfinite(times.minutes).all():
         return None
     minutes, offset = _on_one_clock(times)
-    step, calendar = min(_step(minutes), 60), times.calendar
+    step, calendar = min(usual_step(minutes), 60), times.calendar
     rows = np.arange(len(minutes))
     rows = rows[::-1] if np.sign(np.diff(minutes)).sum() < 0 else rows
     line = Timeline(minutes, step, calendar, offset, times.twin)
@@ -119,14 +131,14 @@ def arrange(times: Times, blank: Mask) -> tuple[Rows, Timeline] | None:
     if calendar == "dated" and offset is None:
         skipped = blank & _is_sunday_night(minutes, (3,))  # the skipped hour may have an empty row
         kept = rows[~skipped[rows]]
-        if len(kept) and (steady := _without_clock_changes(starts[kept], step)) is not None:
+        if len(kept) and (steady := without_clock_changes(starts[kept], step)) is not None:
             return kept, replace(line, minutes=steady, changes_clock=True)
     if calendar == "typical" and len(drop := np.flatnonzero(np.diff(starts[rows]) < -300 * DAY)) == 1:
         starts[rows] = in_year(starts[rows], TYPICAL_YEAR - (np.arange(len(rows)) <= drop[0]))  # New Year
     order = np.argsort(starts, kind="stable")
-    if not _jumps(starts[order], step, calendar).any():
+    if not find_jumps(starts[order], step, calendar).any():
         return (order, replace(line, minutes=starts[order])) if calendar or 0 <= minutes.min() <= 60 else None
-    if calendar == "dated" and not _jumps(typical := in_year(starts[rows]), step, calendar).any():
+    if calendar == "dated" and not find_jumps(typical := in_year(starts[rows]), step, calendar).any():
         return rows, replace(line, minutes=typical, calendar="typical")
     return None
 
@@ -159,7 +171,7 @@ def with_clocks(
 
 def is_sub_hourly(times: Times) -> bool:
     """Whether the usual step between rows is less than an hour."""
-    return _step(times.minutes[np.isfinite(times.minutes)]) < 60
+    return usual_step(times.minutes[np.isfinite(times.minutes)]) < 60
 
 
 def report_disorder(
@@ -183,7 +195,7 @@ def report_disorder(
         return unknown
 
     minutes = _on_one_clock(times)[0]
-    order, step = np.argsort(minutes, kind="stable"), _step(minutes)
+    order, step = np.argsort(minutes, kind="stable"), usual_step(minutes)
     counts = np.unique(minutes, return_counts=True)[1]
     if len(counts) > 1 and np.median(counts) >= 2:
         same = np.flatnonzero(minutes == minutes[order[len(order) // 2]])
@@ -195,8 +207,17 @@ def report_disorder(
     if times.days is not None and len(daily) > 1 and set(daily) in ({2}, {3}, {4}, {6}, {8}, {12}):
         step = max(step, DAY / daily[0])
     if step > 60 and len(counts) > 2 and (times.calendar or not np.any(np.diff(minutes) % step)):
-        message = f"the file is in steps of {step / 60:g} hours"
-        raise UnreadableError(at(order[1]), message, "Give every file one row an hour.")
+        message, row = f"the file is {step_name(step)}", order[1]
+        remedy = f"Give it one row an hour, or {STAMP_AND_HOLD}."
+        gaps = np.diff(minutes[order])
+        odd = np.flatnonzero(np.abs(gaps - step) > (3 * DAY if step > 28 * DAY else 0))
+        if step > MONTH or step % 60:
+            remedy = "Give it steps of whole hours, up to a month."
+        elif times.calendar and len(odd) and usual_step(minutes) == step:
+            row = order[odd[0] + 1]
+            message += f", but {text(row)} comes {gaps[odd[0]] / 60:g} hours after {text(order[odd[0]])}"
+            remedy = f"Give it one row a step, and {HOLD}."
+        raise UnreadableError(at(row), message, remedy)
     step = min(step, 60)
     if len(stray := np.flatnonzero((minutes - (minutes.min() if times.calendar else 0)) % step)):
         message = f"{text(stray[0])!r} is not a whole hour"
@@ -204,7 +225,7 @@ def report_disorder(
         raise UnreadableError(at(stray[0]), message, "Give every file one row an hour.")
 
     before = minutes.min() if times.calendar else min(minutes.min(), 60)
-    jumps = _jumps(np.r_[before - step, minutes[order]], step, times.calendar)
+    jumps = find_jumps(np.r_[before - step, minutes[order]], step, times.calendar)
     advice = " If the clock changed for daylight saving, use UTC."
     each = "an hour" if step == 60 else f"every {step:g} minutes"
     for position in np.flatnonzero(jumps)[:MOST_FAULTS_A_FILE]:

@@ -34,7 +34,7 @@ _QUALIFIERS = {"in", "of", "ac", "dc", "e", "el", "avg", "average", "mean", "net
 _QUALIFIERS |= {"total", "gross", "actual", "hourly"}
 _MULTIPLES = ("thousand", "million", "billion", "percent", "pct")
 _FOREIGN = re.compile(r"[kmg]?var?|hp|mbtu|mcf|kcal|tons?|mt")
-_SPANS = {(("year", 1),): 1, (("h", 1),): 8760}  # how many of each base a year has
+_IN_A_YEAR = {frozenset({("year", 1)}): 1, frozenset({("h", 1)}): 8760}
 _TONNES = {"M": "megatonne", "G": "gigatonne"}
 _BLANK = {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "nan", "none"}
 _BRACKETS = re.compile(r"\s*[(\[\uff08]((?:[^()\[\]\uff09]|\([^()]*\))*)[)\]\uff09]")
@@ -87,10 +87,10 @@ def per_year(stated: str, wanted: str) -> Fraction | None:
     *rest, last = _words(stated) or [""]
     span = _measure(last)
     # kW-h is how some write kWh.
-    if "/" not in rest or not span or tuple(span[1]) not in _SPANS or (last == "h" and rest[-1] != "/"):
+    if "/" not in rest or not span or span[1] not in _IN_A_YEAR or (last == "h" and rest[-1] != "/"):
         return None
     factor = conversion(" ".join(rest), wanted)
-    return factor * _SPANS[tuple(span[1])] / span[0] if factor else None
+    return factor * _IN_A_YEAR[span[1]] / span[0] if factor else None
 
 
 def fuel_conversion(stated: str, wanted: str) -> Fraction | None:

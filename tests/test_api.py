@@ -3,7 +3,9 @@
 import io
 import logging
 import pickle
+from dataclasses import asdict
 
+import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 import pytest
@@ -20,7 +22,7 @@ from sdom_run import (
     load_data,
     run_solver,
 )
-from tests.helpers import CASES, SMALL, bare_case, hourly, needs_cases, needs_cbc, run, write_files
+from tests.helpers import CASES, SMALL, bare_case, hourly, needs_cases, needs_cbc, read, run, write_files
 from tests.model.test_by_hand import GAS
 
 EXACT = get_default_solver_config_dict(solver_name="highs", executable_path="", mip_gap=1e-7)
@@ -222,3 +224,35 @@ def test_a_script_is_told_how_to_average_quarter_hours(tmp_path):
     with pytest.raises(InputError, match="set resample=True"):
         load_data(folder)
     assert list(load_data(folder, resample=True)["load_data"]["Load"]) == [15]
+
+
+AS_STATED = {
+    "CapWind.csv": "sc_gid,Technology,capacity,CAPEX_M (EUR/MW/a),FOM_M,Profile_Size (kW)\nw1,,inf,310,,50\n",
+    "CFWind.csv": hourly(**{"w1 (W)": [1000 * hour for hour in range(24)]}),
+    "Data_BalancingUnits.csv": (
+        "Plant_id,Technology,MaxCapacity,Lifetime,Capex,Efficiency,FuelCost (EUR/MWh),FOM\n"
+        "a,gas,300,,0.2 EUR/kW-year,0.5,13.22,3.3%\nb,,no limit,30,2.5,0.4,17.1,0.03\n"
+    ),
+    "Thermal_FuelCost.csv": hourly(**{"gas (EUR/MWh)": range(5, 29)}),
+    "StorageData.csv": (
+        "Parameter,x,y\nP_Capex,0.00001 EUR/kW/hour,0.8\nE_Capex (EUR/MWh/a),20,3\nEff,0.8,0.5\n"
+        "E_FOM (%/year),0.3375,\nLifetime,,12\nMin_Duration,1,1\nMax_Duration,inf,10\n"
+    ),
+}
+
+
+def test_frames_keep_a_case_as_its_source_states_it(tmp_path):
+    folder = write_files(tmp_path / "case", SMALL | AS_STATED)
+    data = dict(load_data(folder))
+    assert data["thermal_data"]["Capex"].tolist() == ["0.2 EUR/kW-year", 2.5]
+    assert data["thermal_data"]["FuelCost (EUR/MWh)"].tolist() == [13.22, 17.1]
+    assert data["cap_wind"]["CAPEX_M (EUR/kW-year)"].tolist() == [0.31]
+    case = initialize_model(data)._sdom_run["system"].case
+    assert case.currency == "EUR"
+    np.testing.assert_equal(asdict(case), asdict(read(folder)[0]))
+
+
+def test_load_data_takes_a_currency(small, tmp_path):
+    assert initialize_model(load_data(small, currency="GBP"))._sdom_run["system"].case.currency == "GBP"
+    with pytest.raises(InputError, match="one currency"):
+        load_data(write_files(tmp_path / "case", SMALL | AS_STATED), currency="GBP")

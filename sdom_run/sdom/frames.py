@@ -30,7 +30,7 @@ _NAMES = {
 FRAMES = {_NAMES.get(key, key): key for key, spec in files().items() if spec.layout != "names"}
 
 
-def to_frame(key: str, table: Hourly | Entries, currency: str) -> pd.DataFrame:
+def to_frame(key: str, table: Hourly | Entries, currency: str = "USD") -> pd.DataFrame:
     """A table as a script gets it, in the units of its fields. Any other basis is stated."""
     spec = files()[key]
     if isinstance(table, Hourly):

@@ -173,7 +173,8 @@ def _no_entry(entry: Entry, entries: list[Entry], spec: FileSpec) -> str | None:
         return "units"
     if not _TOTAL.fullmatch(squash(entry.id or next(filter(None, texts), ""))):
         return None
-    needed = [entry.cells[each.name] for each in spec.fields if each.required and each.name in entry.cells]
+    usual = [each.name for each in spec.fields if each.required or each.plain or each.basis == "annual"]
+    needed = [entry.cells[name] for name in usual if name in entry.cells]
     summed = [
         math.isclose(cell.value, sum(each.cells[name].value for each in entries if each is not entry))
         for name, cell in entry.cells.items()

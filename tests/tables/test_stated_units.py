@@ -89,7 +89,7 @@ def test_a_rate_in_percent(tmp_path, row, rate):
         (edited(LOAD, "Load", "Load (%)"), "'%'.*in MW"),
         (edited("CFWind.csv", "w1", "w1 (kVA)"), "'kVA'"),
         (edited("CFWind.csv", "w1", "w1 (%)"), "could mean 0.6% or 60%"),
-        (edited(PLANTS, "Capex", "Capex (USD/kW-year)"), "'USD/kW-year'"),
+        (edited(PLANTS, "Capex", "Capex (USD/kWh-year)"), "'USD/kWh-year'"),
         (edited(PLANTS, "Capex", "Capex (shillings)"), "'shillings'"),
         (unit_column(PLANTS, {"gas": "kW"}), "not clear which"),
         (unit_column(STORAGE, {"Eff": "%"}), "could mean 0.81% or 81%"),

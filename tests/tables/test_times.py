@@ -161,7 +161,7 @@ def test_resampling_nothing_is_said(opened):
     ("text", "words"),
     [
         (series("time,Load", rows=7, minutes=15), "last hour is not whole"),
-        (series("time,Load", minutes=1440), "steps of 24 hours"),
+        (series("time,Load", minutes=90), "steps of 1.5 hours"),
         (series(",time,Load", "{i},{t},{v}", keep=lambda time: time != START + HOUR), "missing before"),
         (series("Date,Hour,Load", "{t:%x},{he},{v}", rows=9, keep=lambda t: t.hour != 5), "missing before"),
         (series("id,time,Load", "N,{t},{v}\nS,{t},1"), "rows of one id"),

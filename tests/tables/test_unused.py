@@ -28,8 +28,8 @@ def with_rows(name, rows):
 @pytest.mark.parametrize(
     ("files", "words"),
     [
-        (with_column("CapWind.csv", "VOM"), "VOM (a field of Data_BalancingUnits, StorageData"),
-        (with_column("CapSolar.csv", "r"), "r (a field of scalars)"),
+        (with_column("CapWind.csv", "HeatRate"), "HeatRate (a field of Data_BalancingUnits"),
+        (with_column("CapSolar.csv", "VoLL"), "VoLL (a field of scalars"),
         (with_column("Data_BalancingUnits.csv", "Min_Power"), "Min_Power"),
         (with_column("Data_BalancingUnits.csv", "CO2"), "CO2 (did you mean CO2_Rate?)"),
         (with_column("CapWind.csv", "capacity_kW"), "capacity_kW is ignored, because capacity is given"),

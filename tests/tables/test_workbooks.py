@@ -120,7 +120,7 @@ def test_what_cannot_be_read_is_refused(tmp_path, cell, replacements, words):
 
 def test_a_formula_needs_its_value_only_where_it_is_read(tmp_path):
     book = book_of(SMALL["Nucl_hourly.csv"] + "Total,=SUM(B2:B25)\n")
-    assert read_with(tmp_path, "Nucl_hourly", book)[0].nuclear.sum() == 24 * 120.5
+    assert read_with(tmp_path, "Nucl_hourly", book)[0].series["nuclear"].sum() == 24 * 120.5
     book.active["B25"] = "=B24"
     with pytest.raises(InputError, match="line 25, column 2: this formula has no saved value"):
         read_with(tmp_path, "Nucl_hourly", book)

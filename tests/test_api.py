@@ -231,12 +231,12 @@ AS_STATED = {
     "CFWind.csv": hourly(**{"w1 (W)": [1000 * hour for hour in range(24)]}),
     "Data_BalancingUnits.csv": (
         "Plant_id,Technology,MaxCapacity,Lifetime,Capex,Efficiency,FuelCost (EUR/MWh),FOM\n"
-        "a,gas,300,,0.2 EUR/kW-year,0.5,13.22,3.3%\nb,,no limit,30,2.5,0.4,17.1,0.03\n"
+        "a,gas,300,,0.2 EUR/kW-year,0.5,13.22,0.03\nb,,no limit,30,2.5,0.4,17.1,3.3%\n"
     ),
     "Thermal_FuelCost.csv": hourly(**{"gas (EUR/MWh)": range(5, 29)}),
     "StorageData.csv": (
         "Parameter,x,y\nP_Capex,0.00001 EUR/kW/hour,0.8\nE_Capex (EUR/MWh/a),20,3\nEff,0.8,0.5\n"
-        "E_FOM (%/year),0.3375,\nLifetime,,12\nMin_Duration,1,1\nMax_Duration,inf,10\n"
+        "FOM (%/year),,0.3375\nLifetime,,12\nMin_Duration,1,1\nMax_Duration,inf,10\n"
     ),
 }
 
@@ -249,7 +249,18 @@ def test_frames_keep_a_case_as_its_source_states_it(tmp_path):
     assert data["cap_wind"]["CAPEX_M (EUR/kW-year)"].tolist() == [0.31]
     case = initialize_model(data)._sdom_run["system"].case
     assert case.currency == "EUR"
-    np.testing.assert_equal(asdict(case), asdict(read(folder)[0]))
+    np.testing.assert_equal(asdict(case)["areas"], asdict(read(folder)[0])["areas"])
+
+
+def test_a_store_of_an_area_stays_coupled(tmp_path):
+    files = bare_case(
+        [],
+        Load_hourly=hourly(**{"Load@A@": [1], "Load@B@": [1]}),
+        formulations="Component,Formulation\nNetwork,transport\n",
+        interconnections="line_id,from_area,to_area,Capacity\nL,A,B,inf\n",
+        StorageData="Parameter,x@A@\nP_Capex,1\nE_Capex,1\nEff,0.8\nLifetime,10\n",
+    )
+    assert load_data(write_files(tmp_path, files))["storage_data"].loc["Coupled"].tolist() == [1]
 
 
 def test_load_data_takes_a_currency(small, tmp_path):

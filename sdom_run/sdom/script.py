@@ -81,7 +81,9 @@ def load_data(
     if case.currency != "USD":
         data["currency"] = case.currency
     if "storage_data" in data and "Coupled" not in data["storage_data"].index:
-        data["storage_data"].loc["Coupled"] = [float(name in data[_COUPLED]) for name in data["storage_data"]]
+        coupled = [key for key, asset in case.assets().items() if getattr(asset, "coupled", 0)]
+        names = {name for key in coupled for name in (key.id, f"{key.id}@{key.area}@")}
+        data["storage_data"].loc["Coupled"] = [float(name in names) for name in data["storage_data"]]
     for warning in data.warnings:
         log.warning("%s", warning)
     return data

@@ -31,6 +31,7 @@ _CORNER_LABELS = {"", "parameter", "parameters", "scalarinputs", "field", "name"
 _TOTAL = re.compile(r"(grand|sub)?(totals?|sum|summe|soma|gesamt)|average|mean")
 _NO_NAME = re.compile(r"(?i)[-\u2013\u2014]*|[(\[].*[)\]]|units?:?|text|string|id|name")  # in a row of units
 _QUANTITY = re.compile(r"([-+$]*[\d.,]*\d(?:[eE][-+]?\d+)?)(?: +|(?=% ?[/p]))(\D.*)")
+_UNSPLIT = re.compile(r'[)\]]"? *[,;\t|]')  # a name and its unit, with the rest of their line
 _MONEY = Field("currency", "USD", "What all costs are in")
 
 
@@ -110,7 +111,8 @@ def fit_entries(sheet: Sheet, spec: FileSpec) -> float:
 
 
 def _known_by_column(sheet: Sheet, spec: FileSpec) -> list[int]:
-    return [_known(spec, list(column)) for column in sheet.cells[:HEADER_SEARCH_ROWS, :50].T]
+    columns = sheet.cells[:HEADER_SEARCH_ROWS, :50].T
+    return [_known(spec, [label for label in column if not _UNSPLIT.search(label)]) for column in columns]
 
 
 def _names_first(sheet: Sheet, spec: FileSpec, findings: Findings) -> tuple[Sheet, list[list[str]]]:

@@ -65,6 +65,13 @@ def test_refused(tmp_path, files, words):
         read(write_files(tmp_path, SMALL | files))
 
 
+@pytest.mark.parametrize("row", ["VoLL (USD/kWh),50.5", "VoLL (USD/kWh);50,5", "VoLL [USD/kWh]\t50.5"])
+def test_scalars_that_all_have_units(tmp_path, row):
+    assert (
+        source_of(tmp_path, {"scalars.csv": row}).entries("scalars").entries[0].cells["VoLL"].value == 50_500
+    )
+
+
 def test_no_limit_by_the_hour(tmp_path):
     rows = (
         f"2030-01-01 0{row // 2}:{row % 2 * 3}0,{text}" for row, text in enumerate(["unlimited", 1, 2, 4])

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from sdom_run.errors import some
 from sdom_run.formulas import unguard
+from sdom_run.inputs.case import NETWORK
 from sdom_run.inputs.catalog import AREA, texts
 from sdom_run.inputs.design_files import DESIGN, UNIT, DesignTable, Size
 from sdom_run.tables.by_hour import split_tag
@@ -119,6 +120,10 @@ def _of_summary(table: DesignTable, version_1: bool) -> Iterator[Size]:
     totals = {(metric, area): row for metric, area, row in rows if row.cells["Technology"].text == "All"}
     for metric, area, row in rows:
         cell, measure = row.cells["Technology"], _STORAGE_METRICS.get(squash(metric))
+        if squash(metric) == "addedlinecapacity" and (numbers := table.numbers(row)):
+            yield Size(
+                NETWORK, unguard(cell.text), "power", max(numbers["Optimal Value"], 0), None, cell.place
+            )
         is_plant = version_1 and squash(metric) == "capacity" and squash(cell.text) not in ("solarpv", "wind")
         is_total = bool(re.fullmatch(r"(?i)all( \w+)?|total.*", cell.text))
         if not version_1 and (metric, area) in totals:

@@ -6,7 +6,7 @@ import re
 import pandas as pd
 import pytest
 
-from sdom_run import load_run, load_sweep
+from sdom_run import load_run, load_sweep, run_case
 from sdom_run.report.palette import colours
 from sdom_run.wording import quantity
 from tests.helpers import CASES, bare_case, cli, hourly, needs_cases, run, table, write_files
@@ -109,6 +109,16 @@ def test_flexible_load_and_a_reservoir(tmp_path):
     (result.folder / "design.csv").unlink()
     again = run(case, f"design.dir={result.folder}")
     assert again.capacity == approx(result.capacity) and again.capacity["Reservoirs"] == 30
+
+
+def test_the_tables_of_a_run_are_a_design_with_its_added_lines():
+    line = [f"+network.set.north_centre.{each}" for each in ("MaxExpansion=3000", "Capex=1", "Lifetime=40")]
+    settings = ["data=three_areas", "n_hours=6", "annualize=true", "report.enabled=false", *line]
+    planned = run_case(settings)
+    (planned.folder / "design.csv").unlink()
+    again = run_case([*settings, f"design.dir={planned.folder}"])
+    assert again.record["added_line_mw"] == approx(planned.record["added_line_mw"])
+    assert again.record["added_line_mw"]["north_centre"] > 0
 
 
 def test_the_margin_costs_what_a_plant_does(tmp_path):

@@ -21,7 +21,6 @@ from sdom_run.wording import figure, money, percent, quantity, size_name
 
 _OUTLAY = 2e-6  # of the total cost: small, yet well above the precision of a solve
 _EXACT = 1e-6
-_USUAL_MW = 1000.0
 _CLOSE = 5e-3  # of the outlay: what the rules may cost and leave the factor as it is
 # A capital cost that a technology quotes -> the start of its column, its unit and what it is for.
 _QUOTED = {
@@ -158,15 +157,7 @@ class _Question:
 
     def _priced(self, program: Program, outlay: float) -> RawSolution:
         """An LP's answer, with the multiplier of the last row as the rules leave it."""
-        # In a system of kilowatts, the outlay buys less than a solver can tell from 0. Prices do not scale.
-        zoom = _USUAL_MW / unit if (unit := self._program.unit()) < 1 and not program.integer.any() else 1.0
-        sizes = ("offset", "row_lower", "row_upper", "lower", "upper")
-        program = replace(program, **{name: zoom * getattr(program, name) for name in sizes})
-        answer = self._with_rules(program, zoom * outlay, warm=zoom == 1)
-        return answer if answer.x is None else replace(answer, x=answer.x / zoom)
-
-    def _with_rules(self, program: Program, outlay: float, warm: bool) -> RawSolution:
-        search = self._resolver.search(program, self._stage, _EXACT, warm)
+        search = self._resolver.search(program, self._stage, _EXACT)
         relaxed = search.solve_relaxation()
         kept = relaxed if relaxed.x is None else search.solve_with_nearest_modes(relaxed)
         if "stopped" in (relaxed.status, kept.status):

@@ -7,7 +7,7 @@ from functools import lru_cache
 from sdom_run.tables.labels import is_hour_label, squash, time_part
 from sdom_run.tables.numbers import is_no_limit, looks_numeric
 from sdom_run.tables.sheet import HEADER_SEARCH_ROWS, Sheet
-from sdom_run.tables.stamps import is_clock, is_stamp
+from sdom_run.tables.stamps import is_clock, is_stamp, read_month
 from sdom_run.tables.units import is_unit
 
 _SEARCH_COLUMNS = 20
@@ -68,7 +68,9 @@ def _named_header(
 
 
 def _header_by_content(top: list[list[str]], numeric_names: bool) -> int:
-    stamped = [any(map(is_stamp, row)) and any(map(looks_numeric, row)) for row in top]
+    stamped = [
+        (any(map(is_stamp, row)) or read_month(row[0]) > 0) and any(map(looks_numeric, row)) for row in top
+    ]
     for index in range(len(top)):
         if all(stamped[index : index + 2]) and not (index and all(map(is_data, top[index - 1][:2]))):
             return index - 1

@@ -95,6 +95,15 @@ def test_files_in_different_steps_stand_side_by_side(tmp_path, seed):
     assert area.series["nuclear"].tolist() == held(spans)[early:]
 
 
+def test_a_monthly_price_of_a_plant_with_a_number_for_its_id(tmp_path):
+    files = {
+        "Data_BalancingUnits": "Plant_id,Capex,Lifetime,HeatRate\n101,1,10,7\n",
+        "Thermal_FuelCost": series("Month,101", "{t:%Y-%m},{v}", MONTHS),
+    }
+    case = case_of(tmp_path, series("time,Load", "{t},{v}", [24] * 365), "data.resample=true", **files)
+    assert case.areas[0].assets["thermal"][0].fuel_cost.tolist() == held(MONTHS)
+
+
 def test_years_and_a_leap_day(tmp_path):
     leap = series("Date,Load", "{t:%Y-%m-%d},{v}", [24] * 366, datetime(2020, 1, 1))
     files = {

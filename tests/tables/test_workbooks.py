@@ -124,7 +124,7 @@ def test_a_formula_needs_its_value_only_where_it_is_read(tmp_path):
     book.active["B25"] = "=B24"
     with pytest.raises(InputError, match="line 25, column 2: this formula has no saved value"):
         read_with(tmp_path, "Nucl_hourly", book)
-    assert read_with(tmp_path, "Nucl_hourly", book, (b"<v></v>", b"<v>7</v>"))[0].nuclear[-1] == 7
+    assert read_with(tmp_path, "Nucl_hourly", book, (b"<v></v>", b"<v>7</v>"))[0].series["nuclear"][-1] == 7
 
 
 def test_merged_and_hidden_cells_and_other_sheets(tmp_path):

@@ -15,7 +15,7 @@ from sdom_run.tables.labels import squash
 
 _SIGNS = {"€": "EUR", "£": "GBP", "R$": "BRL"}
 _SHARED_SIGNS = {
-    "$": ("USD", "CAD", "AUD", "NZD", "MXN", "CLP", "COP", "ARS", "SGD", "HKD"),
+    "$": ("USD", "CAD", "AUD", "NZD", "MXN", "CLP", "COP", "ARS", "SGD", "HKD", "BRL", "TWD", "UYU"),
     "¥": ("JPY", "CNY"),
 }
 

@@ -150,6 +150,7 @@ class Reader:
 
     def add(self, technology: "Assets", assets: Sequence[Asset]) -> None:
         """Gives each area its own of these assets."""
+        self.source.note_labels({(each.label or "").lower() for each in assets})
         for area in self.areas.values():
             area.assets[technology.key] = tuple(each for each in assets if each.area == area.id)
 

@@ -84,6 +84,12 @@ class Source(ABC):
         lacks = f"{', no '.join(first)} and no {last}" if first else last
         self.findings.restate("absent", f"The case has no {lacks}: {'; '.join(empty)}.")
 
+    def note_labels(self, labels: set[str]) -> None:
+        """A case with plants that are labelled nuclear lacks only the series of that name."""
+        for key, what in list(self._absent.items()):
+            if what in labels and files()[key].layout == "series":
+                self.note_absent(key, f"hourly series of {what}")
+
     def _table(self, key: str) -> Hourly | Entries | None:
         if key not in self.tables:
             self.tables[key] = None

@@ -324,7 +324,7 @@ class Storage(Assets[Store]):
         terms = Terms(long_run=[block.MaxCycleYear_constraint])
         for j, store in stores.items():
             terms.builds += [
-                self.build(store, "charge_power", j, block.Pcha[j]),
+                self.build(store, "charge_power", j, block.Pcha[j], charge_per_kw="Charge_Capex"),
                 self.build(
                     store,
                     "discharge_power",

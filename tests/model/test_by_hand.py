@@ -2,7 +2,7 @@
 
 import pytest
 
-from sdom_run.model.terms import capital_recovery
+from sdom_run.inputs.row import capital_recovery
 from tests.helpers import (
     BATTERY,
     PLANT_HEADER,

@@ -1,6 +1,7 @@
 """Writes a synthetic case. Nothing in it is measured data; the same arguments give the same files.
 
 python inputs/make_sample.py FOLDER [--sites 24] [--years 1] [--areas 1] [--seed 1] [--first-year 2001]
+python inputs/make_sample.py FOLDER --starter [--seed 1]
 """
 
 import argparse
@@ -49,6 +50,49 @@ SCALARS = {
     "AlphaLargHy": 1,
     "AlphaOtheRe": 1,
     "EUE_max": 5000,
+}
+
+STARTER = {
+    "scalars": """\
+Parameter,Value
+GenMix_Target,90%
+r,6%
+""",
+    "CapSolar": """\
+sc_gid,Technology,capacity (MW),CAPEX_M (USD/kW),FOM_M (%/year),Lifetime (years)
+mesa,solar_park,inf,1050,2,35
+""",
+    "CapWind": """\
+sc_gid,Technology,capacity (MW),CAPEX_M (USD/kW),FOM_M (%/year),Lifetime (years),Profile_Size
+ridge,onshore,2500,1200,2.5,27,50
+""",
+    "Data_BalancingUnits": """\
+Plant_id,Technology,MinCapacity (MW),MaxCapacity (MW),Capex (USD/kW-year),FOM (USD/kW-year),VOM (USD/MWh),\
+Efficiency (%),FuelCost (USD/MWh),CO2_Rate (t/MWh),FOR (%),MTTR (hours),Unit_Size (MW)
+old_coal,coal,200,200,0,45,4,36,10,0.94,8,60,100
+combined_cycle,gas,150,inf,85,15,2,57,22,0.35,4,40,150
+peaker,gas,0,inf,55,9,5,38,22,0.53,5,20,50
+""",
+    "StorageData": """\
+Parameter,battery,hydrogen
+P_Capex (USD/kW),190,
+Charge_Capex (USD/kW),,450
+Discharge_Capex (USD/kW),,600
+E_Capex (USD/kWh),140,2
+Charge_Eff (%),95,68
+Discharge_Eff (%),95,52
+FOM (USD/kW-year),8,15
+VOM (USD/MWh),1,2
+Lifetime (years),15,25
+Min_Duration (hours),1,24
+Max_Duration (hours),8,inf
+Max_P (MW),inf,inf
+""",
+    "FlexibleLoad": """\
+Flex_id,Share (%),Price (USD/MWh),Delay (hours)
+smelter,3,400,
+vehicles,5,,6
+""",
 }
 
 
@@ -231,6 +275,26 @@ def write_case(
         pd.concat(parts).to_csv(path, index=False, float_format="%.7g", lineterminator="\n", encoding="utf-8")
 
 
+def write_starter(folder: Path, seed: int = 1) -> None:
+    """Writes a dated week of one area, with short tables in the units that sources use."""
+    weather, week = Weather(1, seed), slice(24 * 90, 24 * 97)
+    series = {
+        "Load_hourly": {"Load (MW)": area_series(weather, 1 / 6)["Load_hourly", "Load"].round()},
+        "CFSolar": {"mesa": weather.solar(38, weather.noise(30)).round(3)},
+        "CFWind": {"ridge": (50 * weather.wind(weather.noise(30))).round(1)},  # a farm of 50 MW
+    }
+    times = pd.date_range("2030-01-01", periods=weather.hours, freq="h", name="Time")
+    texts = STARTER | {
+        file: pd.DataFrame(columns, times)[week].to_csv(
+            float_format="%.7g", date_format="%Y-%m-%d %H:%M", lineterminator="\n"
+        )
+        for file, columns in series.items()
+    }
+    folder.mkdir(parents=True, exist_ok=True)
+    for file, text in texts.items():
+        (folder / f"{file}.csv").write_text(text, encoding="utf-8", newline="\n")
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description="Writes a synthetic case.")
     parser.add_argument("folder", type=Path)
@@ -239,7 +303,16 @@ if __name__ == "__main__":
     parser.add_argument("--areas", type=int, default=1)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--first-year", type=int, help="write a file of profiles a year, from this one")
+    parser.add_argument(
+        "--starter", action="store_true", help="write a week in short tables; takes only --seed"
+    )
     arguments = parser.parse_args()
     if arguments.folder.is_dir() and any(arguments.folder.iterdir()):
         parser.error(f"{arguments.folder} is not empty")
-    write_case(**vars(arguments))
+    options = vars(arguments)
+    if not options.pop("starter"):
+        write_case(**options)
+    elif any(options[name] != parser.get_default(name) for name in options.keys() - {"folder", "seed"}):
+        parser.error("--starter takes only --seed")
+    else:
+        write_starter(arguments.folder, arguments.seed)

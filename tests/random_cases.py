@@ -1,5 +1,7 @@
 """Seeded synthetic cases that lean towards the awkward: zero, fixed, free, lossless, tiny and huge."""
 
+import csv
+
 import numpy as np
 
 from tests.helpers import PLANT_HEADER, SITE_HEADER, hourly, storage_table, table
@@ -7,8 +9,14 @@ from tests.helpers import PLANT_HEADER, SITE_HEADER, hourly, storage_table, tabl
 HYDRO = ["RunOfRiverFormulation", "DailyBudgetFormulation", "MonthlyBudgetFormulation"]
 
 
-def random_case(seed, hours, trade_rule=True, areas=1, additions=False):
-    """The files, and overrides to go with them."""
+def rows(*entries):
+    """A table with a row for each dictionary, blank where one lacks a field."""
+    fields = list(dict.fromkeys(field for each in entries for field in each))
+    return table(fields, *([each.get(field, "") for field in fields] for each in entries))
+
+
+def random_case(seed, hours, trade_rule=True, areas=1, additions=False, systems=False):
+    """The files, and overrides to go with them. ``systems`` restates the same case, and adds to it."""
     random = np.random.default_rng(seed)
     scale = 10 ** random.uniform(0, 5)
     years = hours / 8760 * 10 ** random.uniform(-0.3, 0.5)  # keeps fixed costs in proportion to fuel
@@ -135,4 +143,127 @@ def random_case(seed, hours, trade_rule=True, areas=1, additions=False):
         "formulations": table(["Component", "Formulation"], *(formulations | more_formulations).items()),
     }
     overrides = [f"resilience.enabled={random.random() < 0.2}", f"annualize={random.random() < 0.1}"]
+    if systems:
+        files = Restated(files, random, hours, scale, years).files
     return {f"{root}.csv": text for root, text in files.items()}, overrides
+
+
+class Restated:
+    """Draws labels, short tables, hourly fields, storage by direction, reservoirs and flexible load."""
+
+    def __init__(self, files, random, hours, scale, years):
+        self.files, self.random, self.hours, self.scale, self.years = files, random, hours, scale, years
+        self.series = {}
+        tagged = next(csv.reader(files["Load_hourly"].splitlines()))[1:]
+        areas = [{"area_id": name.split("@")[1]} if "@" in name else {} for name in tagged]
+        for root, restate in (
+            ("CapSolar", self.site),
+            ("CapWind", self.site),
+            ("Data_BalancingUnits", self.plant),
+        ):
+            files[root] = rows(*map(restate, self.entries(root))) if self.entries(root) else None
+        if files["StorageData"]:
+            stores = {name: {} for name in list(self.entries("StorageData")[0])[1:]}
+            for row in self.entries("StorageData"):
+                for name, fields in stores.items():
+                    fields[row[""]] = row[name]
+            files["StorageData"] = storage_table({name: self.store(name, stores[name]) for name in stores})
+        if "interconnections" in files and self.chance():
+            files["LineCap_FT"] = files["LineCap_TF"] = None
+            files["interconnections"] = rows(*map(self.line, self.entries("interconnections")))
+        for root, key, draw in (
+            ("Reservoirs", "Reservoir_id", self.reservoir),
+            ("FlexibleLoad", "Flex_id", self.flexible),
+        ):
+            places = [area for area in areas for _ in range(self.pick(0, 1, 2))]
+            drawn = [{key: f"{root}{n}"} | area | draw(f"{root}{n}") for n, area in enumerate(places)]
+            files[root] = rows(*drawn) if drawn else None
+        self.settings()
+        files |= {root: hourly(**columns) for root, columns in self.series.items()}
+
+    def entries(self, root):
+        return list(csv.DictReader(self.files[root].splitlines()))
+
+    def pick(self, *options):
+        return options[self.random.integers(len(options))]
+
+    def chance(self):
+        return self.random.random() < 0.4
+
+    def some(self, **fields):
+        return {name: value for name, value in fields.items() if self.chance()}
+
+    def by_hour(self, root, name, least, most):
+        if self.chance():
+            self.series.setdefault(root, {})[name] = self.random.uniform(least, most, self.hours)
+
+    def site(self, fields):
+        fields |= self.some(Technology=fields["sc_gid"][0] + "_park", VOM=self.pick(1, 4, 30), capacity="inf")
+        return fields | self.some(Lifetime=20, r=0.09, Profile_Size=1.25)
+
+    def plant(self, fields):
+        name = fields["Plant_id"]
+        fields |= self.some(Technology=self.pick("coal", "gas"), r=0.1, Availability=0.85)
+        fields |= self.some(MinDispatchFraction=self.pick(0.05, 0.2))
+        if float(fields["Capex"]):
+            fields |= self.some(MaxCapacity="inf")
+        if self.chance():
+            fields |= {"HeatRate": "", "Efficiency": self.random.uniform(0.3, 0.6)}
+        self.by_hour("Thermal_FuelCost", name, 2, 9)
+        self.by_hour("Thermal_Availability", name, 0.6, 1)
+        self.by_hour("Thermal_MinDispatchFraction", name, 0, 0.1)
+        return fields
+
+    def store(self, name, fields):
+        if self.chance():
+            fields |= {
+                "Eff": "",
+                "Charge_Eff": self.pick(0.6, 0.9, 1),
+                "Discharge_Eff": self.pick(0.5, 0.9, 1),
+            }
+        if self.chance():
+            cost = float(fields["P_Capex"])
+            fields |= {
+                "P_Capex": "",
+                "CostRatio": "",
+                "Charge_Capex": 0.3 * cost,
+                "Discharge_Capex": 0.6 * cost,
+            }
+        fields |= self.some(Charge_FOM=4 * self.years, Discharge_FOM=3 * self.years, E_FOM=0.1 * self.years)
+        fields |= self.some(Charge_Lifetime=8, Discharge_Lifetime=25, E_Lifetime=50, r=0.08, Charge_VOM=1.5)
+        fields |= self.some(Charge_At_Store=1, Discharge_At_Store=1, Max_Duration="inf")
+        if float(fields["Max_P"]) and self.chance():
+            fields["Offtake"] = 0.01 * self.scale
+            self.by_hour("Storage_Offtake", name, 0, 0.02 * self.scale)
+        return fields
+
+    def line(self, fields):
+        limit = self.pick(0, 0.2 * self.scale, 0.2 * self.scale, "inf")
+        return fields | {"Capacity": limit} | self.some(Capacity_TF=0.1 * self.scale, r=0.03)
+
+    def reservoir(self, name):
+        flow = 0.05 * self.scale
+        self.by_hour("Reservoir_Inflow", name, 0.5 * flow, 2 * flow)
+        fields = {
+            "Energy": flow * self.pick(0, 5, 500),
+            "Inflow": flow,
+            "Capex": 900 * self.years,
+            "Lifetime": 60,
+        }
+        fields |= self.some(Min_Level=0.3, Min_Output=0.2 * flow, MinCapacity=flow, MaxCapacity=2 * flow)
+        return fields | self.some(FOM=20 * self.years, VOM=2, r=0.04)
+
+    def flexible(self, name):
+        fields = {"Share": self.pick(0, 0.05, 0.2, 0.2)}
+        if self.chance():
+            return fields | {"Price": self.pick(30, 300)}
+        return fields | {"Delay": self.pick(1, 4, 30)} | self.some(Capacity=0.3 * self.scale)
+
+    def settings(self):
+        chosen = {row["Component"]: row["Formulation"] for row in self.entries("formulations")}
+        chosen |= self.some(Thermal="min_dispatch", Reserves="capacity_margin", Duration="nameplate")
+        chosen |= self.some(Hydro=self.pick("daily_at_most", "monthly_at_most"))
+        self.files["formulations"] = table(["Component", "Formulation"], *chosen.items())
+        scalars = self.some(SolarCurtailmentCost=self.pick(-0.5, 5), WindCurtailmentCost=8)
+        scalars |= self.some(HydroCurtailmentCost=self.pick(-10, 4), Capacity_Margin=0.15)
+        self.files["scalars"] += table(*scalars.items())

@@ -10,6 +10,13 @@ pytestmark = needs_cases
 ENTRIES = references("reference") + references("additions")
 # The years, and the month of trade, are benchmarks.
 QUICK = [each for each in ENTRIES if not {"n_hours=8760", "n_hours=720"} & set(each["overrides"])]
+# A week with every feature, in one area and in zones. python -m tests.benchmarks.systems runs the others too.
+QUICK += [
+    each
+    for each in references("systems")
+    if "n_hours=168" in each["overrides"]
+    and (each["case"] == "mixed_system" or "network.capacity_scale=0.6" in each["overrides"])
+]
 
 
 @pytest.mark.parametrize("entry", QUICK, ids=lambda entry: " ".join([entry["case"], *entry["overrides"]]))

@@ -9,10 +9,10 @@ from tests.helpers import read, write_files
 from tests.random_cases import random_case
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(32))
 def test_both_models_give_one_matrix(seed, tmp_path):
     files, overrides = random_case(
-        seed, hours=(1, 2, 30)[seed % 3], areas=1 + (seed % 4 == 0), additions=seed >= 8
+        seed, hours=(1, 2, 30)[seed % 3], areas=1 + (seed % 4 == 0), additions=seed >= 8, systems=seed >= 24
     )
     case = read(write_files(tmp_path / "case", files), *overrides)[0]
     repeated, walked = (compile_model(build_system(case, generic=generic)) for generic in (True, False))

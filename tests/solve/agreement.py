@@ -13,7 +13,7 @@ from tests.random_cases import random_case
 SECONDS = 20  # some of these cases are hard MIPs; a stopped solve still has a plan and a bound to compare
 
 
-def compare(seed, folder, hours=None):
+def compare(seed, folder, hours=None, systems=False):
     """Raises AssertionError if the routes disagree. Returns the fast route's solution."""
     files, overrides = random_case(
         seed,
@@ -21,6 +21,7 @@ def compare(seed, folder, hours=None):
         trade_rule=seed % 5 == 0,
         areas=1 + (seed % 7 == 0),
         additions=seed % 2 == 1,
+        systems=systems,
     )
     write_files(folder, files)
     system = build_system(read(folder, *overrides)[0], generic=True)
@@ -43,7 +44,7 @@ if __name__ == "__main__":
     for seed in range(*map(int, sys.argv[1:])):
         with tempfile.TemporaryDirectory() as scratch:
             try:
-                solution = compare(seed, Path(scratch))
+                solution = compare(seed, Path(scratch), systems=seed % 4 > 1)
             except AssertionError as error:
                 counts["disagreed"] += 1
                 print(seed, "disagrees:", error, flush=True)

@@ -31,10 +31,10 @@ SAMPLE = bundled.INPUTS / "sample"
 TEN_DAYS = "n_hours=240", "annualize=true"
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", [*range(24), 26, 28, 29, 31, 32, 34])
 def test_agrees_with_highs_on_random_cases(seed, tmp_path, monkeypatch):
     monkeypatch.setattr(back_end, "BANDED_FROM_HOURS", 1)
-    solution = compare(seed, tmp_path, 192 if seed % 9 == 0 else 48 + 24 * (seed % 2))
+    solution = compare(seed, tmp_path, 192 if seed % 9 == 0 else 48 + 24 * (seed % 2), systems=seed >= 24)
     assert (solution.route.split("+")[0], solution.fallback) == ("banded", None)
 
 

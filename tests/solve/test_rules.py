@@ -19,10 +19,14 @@ def full_mip_cost(folder, overrides):
     return outcome.problem.upper_bound if pyo.check_optimal_termination(outcome) else None
 
 
-@pytest.mark.parametrize("seed", range(22, 58))
+@pytest.mark.parametrize("seed", [*range(22, 58), 60, 61, 63, 64, 69, 70, 72, 73])
 def test_short_cut_agrees_with_the_full_mip(seed, tmp_path):
     files, overrides = random_case(
-        seed, hours=(8, 12, 26)[seed % 3], areas=1 + (seed % 4 == 0), additions=seed >= 40
+        seed,
+        hours=(8, 12, 26)[seed % 3],
+        areas=1 + (seed % 4 == 0),
+        additions=40 <= seed < 68,
+        systems=seed >= 58,
     )
     folder = write_files(tmp_path / "case", files)
     expected = full_mip_cost(folder, overrides)

@@ -67,6 +67,12 @@ BENCHMARKS = {
     ),
     "usa_years": (CASES / "usa_years", "data.year=2006"),
     **{" ".join(["census", *line]): (CASES / line[0], *line[1:]) for line in CENSUS},
+    **{
+        f"published {number} {each['case']}": (CASES / each["case"], *each["overrides"])
+        for number, each in enumerate(references("published"), 1)
+    },
+    **{name: (CASES / name, "annualize=true") for name in ("mixed_system", "mixed_zones")},
+    "rts_gmlc": (CASES / "rts_gmlc",),
     "synthetic 3 areas": (ROOT / "inputs" / "three_areas",),
     "synthetic 10 areas": ({"areas": 10, "sites": 40},),
     "synthetic 10 years": ({"years": 10}, "annualize=true"),
@@ -76,7 +82,7 @@ BENCHMARKS = {
 
 
 def reference(folder, overrides):
-    entries = references("reference")
+    entries = references("reference") + references("published") + references("systems")
     asked = {each for each in overrides if not each.startswith("solver.")}
     for entry in entries:
         if CASES / entry["case"] == folder and set(entry["overrides"]) - {"n_hours=8760"} == asked:

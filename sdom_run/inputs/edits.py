@@ -8,7 +8,7 @@ import numpy as np
 
 from sdom_run.arrays import Array, Indices
 from sdom_run.config.sections import Config, Scalar, TableConfig
-from sdom_run.errors import nearest
+from sdom_run.errors import nearest, some
 from sdom_run.inputs.case import Limit
 from sdom_run.inputs.catalog import LABEL
 from sdom_run.tables.by_name import Cell, Entry
@@ -104,9 +104,15 @@ def apply_edits(
         if later and all(cell.place != place and cell.text != str(value) for cell in later):
             findings.warn(f"{place.file} has no effect: {later[0].place.file} overrules it.")
     for _, place, field, factor, targets in steps[len(sets) :]:
+        missed = []
         for entry in targets if factor != 1 else ():
             if cell := _scale(entry.cells.get(field.name), field, float(factor or 0), place):
                 entry.cells[field.name] = cell
+            elif field.default is None and id(entry) not in excluded:  # it may be stated in another way
+                missed.append(entry.id)
+        if missed:
+            reach = "has no effect" if len(missed) == len(targets) else "does not reach all"
+            findings.warn(f"{place.file} {reach}: {field.name} is not given for {some(missed)}.")
     return [entry for entry in entries if id(entry) not in excluded]
 
 

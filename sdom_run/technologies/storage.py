@@ -8,7 +8,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from sdom_run.arrays import Array
-from sdom_run.inputs.case import Area, Asset, Case, column
+from sdom_run.inputs.case import HOURS_IN_YEAR, Area, Asset, Case, column
 from sdom_run.inputs.catalog import FOM, LIFETIME, RATE, VOM, capital_cost, optional, plain, upper_limit
 from sdom_run.inputs.reader import Reader
 from sdom_run.inputs.row import Row
@@ -247,7 +247,7 @@ class Storage(Assets[Store]):
             )
             for n in (0, 1)
         )
-        endless = case.unlimited * case.hours / 10
+        endless = case.unlimited * max(case.hours, HOURS_IN_YEAR) / 10
         energies = {
             j: (
                 x.min_energy,

@@ -6,7 +6,18 @@ import pytest
 
 from sdom_run.inputs import catalog
 from sdom_run.runs.reading import read_inputs
-from tests.helpers import PLANT_HEADER, ROOT, SMALL, bare_case, configure, hourly, run, table, write_files
+from tests.helpers import (
+    PLANT_HEADER,
+    ROOT,
+    SMALL,
+    bare_case,
+    configure,
+    hourly,
+    read,
+    run,
+    table,
+    write_files,
+)
 
 GAS = table(PLANT_HEADER, ["gas", 0, 1500, 30, 2.5, 6.5, 4.25, 2, 0.03], ["shut", 0, 0, 30, 1, 1, 1, 1, 1])
 BARE = bare_case([100] * 24, Data_BalancingUnits=GAS)
@@ -81,11 +92,15 @@ def test_every_field_is_looked_up(key, small):
         if f.kind in ("number", "share") and f.name[-2:] not in "_A_C"
     ]
     idle = idle_keys(configure(small, *(f"{key}.scale.{name}=0.99" for name in names)))
-    assert idle == [
-        f"{key}.scale.{n}"
-        for n in names
-        if n in ("MinCapacity", "latitude", "longitude") or catalog.files()[key].field(n).newer
-    ]
+    newer = [n for n in names if catalog.files()[key].field(n).newer]
+    unset = {"MinCapacity", "latitude", "longitude", *newer} - {"Availability"}  # which is 1 by default
+    assert set(idle) == {f"{key}.scale.{name}" for name in names if name in unset}
+
+
+def test_a_scale_names_those_that_state_its_field_in_another_way(small):
+    apart = (f"+storage.set.H2.{each}" for each in ("Eff=none", "Charge_Eff=0.7", "Discharge_Eff=0.5"))
+    warnings = read(small, *apart, "storage.scale.Eff=0.9")[1]
+    assert "storage.scale.Eff does not reach all: Eff is not given for H2." in warnings
 
 
 def test_an_area_is_judged_by_what_it_has(tmp_path):

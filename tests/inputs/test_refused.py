@@ -37,9 +37,9 @@ CASES = {
         [f"{PLANTS}, line 1", "column HeatRate is missing"],
     ),
     "no site column": (
-        without_column("CapWind.csv", "FOM_M"),
+        without_column("CapWind.csv", "CAPEX_M"),
         "",
-        ["CapWind.csv", "column FOM_M is missing"],
+        ["CapWind.csv", "column CAPEX_M is missing"],
     ),
     "no row": (edited(STORAGE, "Eff,0.81,0.49\n", ""), "", [STORAGE, "row Eff is missing"]),
     "no scalar": (edited("scalars.csv", "r,0.05\n", ""), "", ["scalar r is missing"]),
@@ -142,7 +142,7 @@ def test_refused(name, tmp_path, capsys):
 
 def test_every_fault_at_once_in_the_terminal_in_run_json_and_in_python(tmp_path):
     files = with_cell("Load_hourly.csv", 3, "Load", "?") | with_cell(STORAGE, 4, "H2", "2")
-    folder = write_files(tmp_path / "case", SMALL | files | with_cell(PLANTS, 2, "VOM", ""))
+    folder = write_files(tmp_path / "case", SMALL | files | with_cell(PLANTS, 2, "VOM", "two"))
     output = cli(f"data.dir={folder}", "hydra.run.dir=run", code=2).output
     with pytest.raises(InputError) as caught:
         run(folder)

@@ -1,7 +1,7 @@
 """Writes a synthetic case. Nothing in it is measured data; the same arguments give the same files.
 
 python inputs/make_sample.py FOLDER [--sites 24] [--years 1] [--areas 1] [--seed 1] [--first-year 2001]
-python inputs/make_sample.py FOLDER --starter [--seed 1]
+python inputs/make_sample.py FOLDER --starter | --fleet [--seed 1]
 """
 
 import argparse
@@ -290,6 +290,27 @@ def write_starter(folder: Path, seed: int = 1) -> None:
         )
         for file, columns in series.items()
     }
+    _write_texts(folder, texts)
+
+
+def write_fleet(folder: Path, seed: int = 1) -> None:
+    """Writes the starter's tables, whose plants have failure rates, with the weather of 2001 to 2003."""
+    weather = Weather(3, seed)
+    solar, wind = (
+        weather.solar(38, weather.noise(30)).round(3),
+        (50 * weather.wind(weather.noise(30))).round(1),
+    )
+    series = {"Load_hourly": {"Load (MW)": area_series(weather, 1 / 6)["Load_hourly", "Load"][:8760].round()}}
+    for year, (sun, farm) in enumerate(zip(np.split(solar, 3), np.split(wind, 3), strict=True), 2001):
+        series |= {f"CFSolar_{year}": {"mesa": sun}, f"CFWind_{year}": {"ridge": farm}}
+    hours = pd.RangeIndex(1, 8761, name="Hour")
+    frames = {file: pd.DataFrame(columns, hours) for file, columns in series.items()}
+    texts = {file: x.to_csv(float_format="%.7g", lineterminator="\n") for file, x in frames.items()}
+    # Under the default target it would pay this system to waste energy, which takes long to rule out.
+    _write_texts(folder, STARTER | texts | {"formulations": "Component,Formulation\nTarget,load\n"})
+
+
+def _write_texts(folder: Path, texts: dict[str, str]) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for file, text in texts.items():
         (folder / f"{file}.csv").write_text(text, encoding="utf-8", newline="\n")
@@ -303,16 +324,17 @@ if __name__ == "__main__":
     parser.add_argument("--areas", type=int, default=1)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--first-year", type=int, help="write a file of profiles a year, from this one")
-    parser.add_argument(
-        "--starter", action="store_true", help="write a week in short tables; takes only --seed"
-    )
+    short = parser.add_mutually_exclusive_group()
+    for name, writer, what in (("starter", write_starter, "a week"), ("fleet", write_fleet, "three years")):
+        words = f"write {what} in short tables; takes only --seed"
+        short.add_argument(f"--{name}", dest="writer", action="store_const", const=writer, help=words)
     arguments = parser.parse_args()
     if arguments.folder.is_dir() and any(arguments.folder.iterdir()):
         parser.error(f"{arguments.folder} is not empty")
     options = vars(arguments)
-    if not options.pop("starter"):
+    if not (writer := options.pop("writer")):
         write_case(**options)
     elif any(options[name] != parser.get_default(name) for name in options.keys() - {"folder", "seed"}):
-        parser.error("--starter takes only --seed")
+        parser.error("--starter and --fleet take only --seed")
     else:
-        write_starter(arguments.folder, arguments.seed)
+        writer(arguments.folder, arguments.seed)

@@ -30,6 +30,7 @@ STUDIES = {
     "ranges": "what is really needed? With study.slack=0.01, study.of=[storage.H2,wind]",
     "break_even": "how cheap must it be? With study.of",
     "outages": "what is lost? With study.lose=[imports], .hours, .recovery_hours",
+    "adequacy": "how often is load lost? With study.samples, .credit, .max_loss_hours=2.4",
 }
 
 

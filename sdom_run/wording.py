@@ -40,6 +40,17 @@ def store_size(power: float, energy: float) -> str:
     )
 
 
+def estimate(value: float, error: float, unit: str = "") -> str:
+    """A mean and its standard error, in no more digits than that supports. With a unit, both are in mega."""
+    if not error > 1e-9 * abs(value):
+        return quantity(value, unit) if unit else three_digits(value)
+    prefix = quantity(max(abs(value), error), unit).partition(" ")[2]
+    size = {"T": 1e6, "G": 1e3, "M": 1, "k": 1e-3}.get(prefix[0], 1e-6) if unit else 1
+    digits = -math.floor(math.log10(error / size / 3))  # an error that starts with 1 or 2 gets two
+    mean, spread = (f"{round(each / size, digits):,.{max(digits, 0)}f}" for each in (value, error))
+    return f"{mean} ± {spread}" + (f" {prefix}" if unit else "")
+
+
 def megawatts(power: float) -> str:
     """A power in full, as in 49,600 MW, unless it is too small for that."""
     return quantity(power, "W") if abs(power) < SMALL_MW else f"{figure(power)} MW"

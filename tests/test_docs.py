@@ -43,7 +43,13 @@ def field_row(field):
     )
     allowed = field.allowed + (f", at most `{field.at_most}`" if field.at_most else "")
     default = "required" if field.required else "optional" if field.default is None else f"{field.default:g}"
-    return [name, field.unit, allowed, default, field.meaning]
+    return [
+        name,
+        field.unit,
+        allowed,
+        default,
+        field.meaning + f", for `study={field.study}`" * bool(field.study),
+    ]
 
 
 def field_tables():

@@ -25,7 +25,7 @@ Examples
   sdom-run -m scalars.GenMix_Target=0.8,0.9,1 storage.scale.E_Capex=0.5,1 hydra/launcher=joblib
 
 Keys (what is not given is as the CSV files say)
-  data.dir=PATH                           the case; or data=sample, starter, three_areas, weather_years
+  data.dir=PATH                           the case; or data=sample, starter, fleet, three_areas, weather_years
   data.year=2050, data.snapshot=true      pick among files by year; keep a copy of the inputs
   data.resample=true                      average sub-hourly data to hours
   data.years=[1997,1998]|1980-2015|all    those weather years, joined as one horizon

@@ -363,5 +363,8 @@ def to_yaml(config: Config) -> str:
         for tree in (own, *([] if group else data["areas"].values())):
             if name in tree and tree[name] == usual[name]:
                 del tree[name]
+    if "study" in data:
+        own = ("name", *STUDY_KEYS.get(config.study.name, ()))
+        data["study"] = {k: v for k, v in data["study"].items() if k in own or v != defaults["study"][k]}
     first = ("case_name", "data", "n_hours", "annualize", "formulations", "scalars")
     return OmegaConf.to_yaml({key: data[key] for key in (*first, *data) if key in data})

@@ -4,12 +4,14 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import fields, is_dataclass
+from decimal import Decimal, InvalidOperation
 from difflib import get_close_matches
 from types import UnionType
 from typing import Any, TypeVar, get_args, get_origin
 
 from sdom_run.config.sections import Scalar
 from sdom_run.errors import ConfigError, Fault, nearest
+from sdom_run.inputs.catalog import files
 
 T = TypeVar("T")
 _TYPE_NAMES = {float: "a number", int: "a whole number", bool: "true or false", str: "text"}
@@ -32,6 +34,10 @@ def _keys(kind: Any, prefix: str = "") -> Iterator[str]:
             yield from _keys(each.type, f"{prefix}{each.name}.")
 
 
+def _is_share(label: str) -> bool:
+    return any(field.kind == "share" for spec in files().values() if (field := spec.field(label)))
+
+
 class _Converter:
     def __init__(self, root: type) -> None:
         self._root, self.faults = root, list[Fault]()
@@ -42,6 +48,9 @@ class _Converter:
             return value
         if kind == Scalar and (value is None or str(value).casefold() in ("none", "inf")):
             return value and str(value).casefold()
+        if kind == Scalar and str(value).endswith("%") and _is_share(key.rpartition(".")[2]):
+            with suppress(InvalidOperation):
+                value = float(Decimal(str(value)[:-1]) / 100)
         if kind == float | dict[str, float] and isinstance(value, dict):
             kind = dict[str, float]
         kind = get_args(kind)[0] if isinstance(kind, UnionType) or kind == Scalar else kind

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from sdom_run.arrays import Array
+from sdom_run.arrays import Array, Indices
 from sdom_run.inputs.catalog import FOM, FOR, LIFETIME, MTTR, RATE, capital_cost, optional
 from sdom_run.tables.spec import Field
 
@@ -132,6 +132,11 @@ class Case:
         """Each calendar month, and the weight of its bill: under ``annualize`` they come to twelve."""
         covered = sum(share for _, share in self.months)
         return [(span, 12 * share / covered if self.annualize else 1.0) for span, share in self.months]
+
+    def calendar_months(self) -> Indices:
+        """The month of each hour, from 1 for January."""
+        numbers = (np.arange(len(self.months)) + (self.start.month - 1 if self.start else 0)) % 12 + 1
+        return np.repeat(numbers, [span.stop - span.start for span, _ in self.months])
 
     def year_spans(self) -> list[slice]:
         """The hours of each year."""

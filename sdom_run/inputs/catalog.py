@@ -21,8 +21,8 @@ LIFETIME = Field("Lifetime", "years", "Years over which capital is repaid", abov
 RATE = optional("r", "share", "Its own discount rate, in place of the scalar", high=1, kind="share")
 FOM = plain("FOM", "USD/kW-year", "Fixed operating cost", basis="share")
 VOM = plain("VOM", "USD/MWh", "Variable operating cost", low=ANY)
-FOR = optional("FOR", "share", "Forced outage rate, for `study=adequacy`", high=1, kind="share")
-MTTR = optional("MTTR", "hours", "Mean time to repair, for `study=adequacy`", low=1)
+FOR = optional("FOR", "share", "Forced outage rate", high=1, kind="share", study="adequacy")
+MTTR = optional("MTTR", "hours", "Mean time to repair", study=FOR.study)
 _SCALARS = (
     Field("GenMix_Target", "share", "Clean-energy target, or `none`", high=1, kind="share", required=False),
     Field("r", "share", "Discount rate, where a cost needs one", high=1, kind="share", required=False),

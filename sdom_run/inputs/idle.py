@@ -46,7 +46,8 @@ def warn_idle_overrides(source: Source, config: Config, case: Case) -> None:
     ]
     for technology in parts.tables().values():
         for prefix, edits, area in scopes_of(technology, config):
-            idle += [(f"{prefix}.{key}", why) for key, why in _of_table(technology, edits, case, area)]
+            found = _of_table(technology, edits, case, area, config.study.name)
+            idle += [(f"{prefix}.{key}", why) for key, why in found]
     for key, why in idle:
         if not any(said.startswith(f"{key} has no effect") for said in source.findings.warnings):
             source.findings.warn(f"{key} has no effect: {why}.")
@@ -94,7 +95,7 @@ def no_series(
 
 
 def _of_table(
-    technology: "Assets", edits: TableConfig, case: Case, area: str | None
+    technology: "Assets", edits: TableConfig, case: Case, area: str | None, study: str
 ) -> Iterator[tuple[str, str]]:
     assets = [each for each in technology.every(case) if area in (None, each.area)]
     none = f"{'the area' if area else 'the case'} has no {technology.holds}"
@@ -103,6 +104,8 @@ def _of_table(
         field = technology.spec.field(label)
         if not (field and field.attribute):
             return None
+        if field.study not in ("", study):
+            return f"only study={field.study} uses it"
         values = [getattr(each, field.attribute) for each in reached]
         if factor is not None and all(
             each is None or (factor and np.isin(each, (0, np.inf)).all()) for each in values

@@ -70,6 +70,19 @@ class Row:
             self.refuse(second[0], f"stands in place of {first[0]}, which is given too", remedy)
         return bool(second)
 
+    def check_failures(self) -> None:
+        """Refuses a FOR and an MTTR that no unit can have together."""
+        rate, repair = self.values.get("FOR"), self.values.get("MTTR")
+        if rate == 1:
+            self.refuse("FOR", "is 1, so it would never run", "Give less than 1, or 1% for one hour in 100.")
+        elif rate and repair is not None and repair < 1:
+            self.refuse("MTTR", "is below the hour that a failure lasts at least", "Give 1 or more.")
+        elif rate and repair and rate / (1 - rate) > repair * (1 + 1e-9):
+            problem = (
+                f"is {rate:g}: with an MTTR of {repair:g} hours, it would run for under an hour at a time"
+            )
+            self.refuse("FOR", problem, f"Give at most {repair / (1 + repair):.3g}, or a longer MTTR.")
+
     def recovery(self, cost: str, *lifetimes: str, needed: bool = True) -> float:
         """The share of this capital cost that is paid each year, over the first lifetime that is given.
 

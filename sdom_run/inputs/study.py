@@ -30,6 +30,15 @@ def can_be_built(case: Case) -> list[AssetKey]:
     return [key for key, asset in case.assets().items() if tables[key.group].can_be_built(asset)]
 
 
+def can_fail(case: Case) -> list[AssetKey]:
+    """The assets, and whatever else an area can lose."""
+    declared = parts.technologies().values()
+    return [
+        *(key for key in case.assets() if parts.tables()[key.group].sizes),
+        *(AssetKey(t.key, a.id, "") for a in case.areas for t in declared if t.fails_whole(a)),
+    ]
+
+
 def studied(case: Case, names: list[str]) -> list[str]:
     """These names; by default, each group that can be built, or each of its entries if it asks for that."""
     tables = parts.tables()

@@ -91,7 +91,11 @@ def _add_area(parent: Block, area: Area, case: Case) -> Terms:
     new_block(parent, "demand").ts_parameter = hourly_param(parent, area.load)
     terms = Terms(flows=[Flow("Load", "load", area.load)])
     for technology in parts.technologies().values():
-        terms += _designed(technology.add(parent, area, case, terms), area.id, case)
+        own = _designed(technology.add(parent, area, case, terms), area.id, case)
+        own.suppliers = [technology.key] * any(
+            flow.role in ("generation", "discharge", "imports") for flow in own.flows
+        )
+        terms += own
     return terms
 
 

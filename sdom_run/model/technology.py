@@ -7,12 +7,13 @@ from functools import cached_property
 from typing import Generic, Literal, TypeVar, cast
 
 from sdom_run.config.sections import TableConfig
-from sdom_run.inputs.case import Area, Asset, Case
+from sdom_run.inputs.case import Area, Asset, AssetKey, Case
 from sdom_run.inputs.catalog import AREA, LABEL, is_chosen
 from sdom_run.inputs.reader import Reader
 from sdom_run.inputs.row import Row
 from sdom_run.inputs.source import Source
 from sdom_run.model.pyomo_types import Block, Var
+from sdom_run.model.resources import Resource
 from sdom_run.model.terms import Build, Measure, Terms
 from sdom_run.records import Record
 from sdom_run.tables.by_name import Entry
@@ -108,6 +109,10 @@ class Technology:
     def in_outage(self, case: Case, left: Left) -> Case:
         """The case as an outage leaves it. The capacities that were built are scaled by the study."""
         return case
+
+    def resources(self, area: Area, case: Case) -> Iterator[Resource]:
+        """What it gives the operator of the case's design, whose units may fail."""
+        return iter(())
 
 
 class Assets(Technology, Generic[A]):
@@ -228,6 +233,12 @@ class Assets(Technology, Generic[A]):
         return Build(
             self.key, asset.id, measure, technology, variable, asset, limit, known, annual, unlimited
         )
+
+    def built(self, asset: A, case: Case, measure: Measure = "power") -> tuple[AssetKey, float]:
+        """Its key, and one of its capacities in the case's design."""
+        assert case.design
+        key = AssetKey(self.key, asset.area, asset.id)
+        return key, case.design.sizes[(*key, measure)]
 
     def designed(self, asset: A, sizes: dict[str, float]) -> A:
         """The asset as a design with these capacities uses it."""

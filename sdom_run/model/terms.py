@@ -90,6 +90,9 @@ class Terms:
     firm: list[tuple[float | Array, Var]] = field(default_factory=list)  # the hourly share of a capacity
     backup: list[tuple[Var, float, Hourly]] = field(default_factory=list)  # a power, and so much of a level
     margins: list[Constraint] = field(default_factory=list)  # hourly rows of the capacity margin
+    suppliers: list[str] = field(
+        default_factory=list
+    )  # the technologies that give power; the engine lists them
 
     def __add__(self, other: "Terms") -> "Terms":
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)

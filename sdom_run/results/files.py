@@ -10,10 +10,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path, PureWindowsPath
 
 from sdom_run.errors import Fault, InputError, SdomRunError
-from sdom_run.parts import STUDIES
 from sdom_run.records import Record
 from sdom_run.results.shapes import RUN_SHAPE, SWEEP_SHAPE, fits
-from sdom_run.sdom.layout import FILES
+from sdom_run.sdom.layout import FILES, FIRST_STUDIES
 
 FORMAT_VERSION = 1
 _ATTEMPTS = 5
@@ -50,7 +49,9 @@ def run_files(case_name: str, tables: Iterable[str] | None = None) -> list[str]:
     A snapshot takes whichever name is free.
     """
     own = (
-        (*OWN_TABLES, *STUDIES) if tables is None else [name for name in tables if re.fullmatch(r"\w+", name)]
+        (*OWN_TABLES, *FIRST_STUDIES)
+        if tables is None
+        else [name for name in tables if re.fullmatch(r"\w+", name)]
     )
     names = [table_file(table, case_name) for table in dict.fromkeys((*FILES, *own))]
     return [RECORD, REPORT, *names, SOLVER_LOG, CONFIG, RUN_LOG]

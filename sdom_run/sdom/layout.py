@@ -89,3 +89,7 @@ def flow_of(column: str) -> tuple[str, str]:
     """The technology and role of a column of the generation tables."""
     technology, _, role = column.removesuffix(" (MW)").rpartition(" ")
     return _FLOW_OF.get(column, (technology, role.lower()))
+
+
+# Their tables may stand in a folder that has no run.json: the release that brought them wrote that last.
+FIRST_STUDIES = ("ranges", "break_even", "outages")

@@ -37,6 +37,7 @@ class Field:
     # a price of fuel by the MWh, and a size in whatever unit its profile has.
     basis: Literal["", "annual", "share", "fuel", "any"] = ""
     hourly: bool = False  # a file may give it hour by hour
+    study: str = ""  # the only one that uses it
     attribute: str = ""  # of the record that takes its value
 
     def allows(self, value: float) -> bool:

@@ -1,16 +1,18 @@
 """Blocks of demand that can be dropped at a price, or can wait."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pyomo.core as pyo
 
 from sdom_run.arrays import Array
-from sdom_run.inputs.case import Area, Asset, Case, column
+from sdom_run.inputs.case import Area, Asset, AssetKey, Case, column
 from sdom_run.inputs.catalog import optional
 from sdom_run.inputs.row import Row
 from sdom_run.model.hours import Hour, at, before, by_hour, constraint, hourly_var, total
 from sdom_run.model.pyomo_types import Block, Expression
+from sdom_run.model.resources import Supply
 from sdom_run.model.technology import Assets, Left
 from sdom_run.model.terms import Flow, Terms, new_block
 from sdom_run.records import Record
@@ -101,6 +103,10 @@ class FlexibleLoad(Assets[Flexible]):
         if waiting := [each for each in self.of(area) if each.delay]:
             terms += _add_waiting(block, waiting, area)
         return terms
+
+    def resources(self, area: Area, case: Case) -> Iterator[Supply]:
+        for each in (each for each in self.of(area) if each.price is not None):
+            yield Supply.of_series(AssetKey(self.key, area.id, each.id), each.load(area), last_resort=True)
 
     def in_outage(self, case: Case, left: Left) -> Case:
         """Load that could wait is firm."""

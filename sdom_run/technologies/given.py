@@ -1,17 +1,19 @@
 """Output that cannot be steered: nuclear and other renewables."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from sdom_run.config.sections import SeriesConfig
-from sdom_run.inputs.case import Area, Case
+from sdom_run.inputs.case import Area, AssetKey, Case
 from sdom_run.inputs.catalog import ANY, series
 from sdom_run.inputs.idle import no_series
 from sdom_run.inputs.reader import Reader
 from sdom_run.inputs.source import Source
 from sdom_run.model.hours import hourly_param
 from sdom_run.model.pyomo_types import Block
+from sdom_run.model.resources import Supply
 from sdom_run.model.technology import Idle, Left, Technology
 from sdom_run.model.terms import Flow, Terms, new_block
 from sdom_run.tables.spec import Field
@@ -58,6 +60,9 @@ class Given(Technology):
 
     def fails_whole(self, area: Area) -> bool:
         return bool(area.series[self.key].any())
+
+    def resources(self, area: Area, case: Case) -> Iterator[Supply]:
+        yield Supply.of_series(AssetKey(self.key, area.id, ""), area.series[self.key])
 
     def in_outage(self, case: Case, left: Left) -> Case:
         """A plant's own use becomes load, which may go unserved."""

@@ -99,6 +99,7 @@ class Network(Assets[Line]):
         rows = list(reader.checked(self, entries))
         forward, backward = (self._limits(reader, spec, table, rows) for spec in self.files)
         for row in rows:
+            row.check_failures()
             entry, (start, end) = row.entry, ends[row.entry.id]
             costs = {
                 "recovery": row.recovery("Capex", "Lifetime", needed=False),

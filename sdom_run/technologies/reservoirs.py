@@ -1,5 +1,6 @@
 """Hydro plants with a reservoir, which an inflow fills."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from sdom_run.inputs.catalog import optional
 from sdom_run.inputs.row import Row
 from sdom_run.model.hours import Hour, at, before, by_hour, constraint, hourly_var, total, weighted_sum
 from sdom_run.model.pyomo_types import Block, Expression
+from sdom_run.model.resources import Stock
 from sdom_run.model.technology import Left
 from sdom_run.model.terms import KW_PER_MW, Flow, Terms, add_plants, new_block
 from sdom_run.records import Record
@@ -26,6 +28,10 @@ class Reservoir(Generator):
     inflow: float | Array = column(Field("Inflow", "MW", "What flows in", hourly=True))
     min_level: float = column(optional("Min_Level", "share", "Lowest level", high=1, default=0, kind="share"))
     min_output: float = column(optional("Min_Output", "MW", "Least output", default=0, at_most="MaxCapacity"))
+
+    def full(self, hours: int) -> float:
+        """Its energy. One without a limit never needs to hold more than all its inflow."""
+        return float(np.sum(np.ones(hours) * self.inflow)) if np.isinf(self.energy) else self.energy
 
 
 class Reservoirs(Generators[Reservoir]):
@@ -72,10 +78,7 @@ class Reservoirs(Generators[Reservoir]):
         block, hours = new_block(parent, "reservoirs"), parent.model().h
         add_plants(block, self.of(area), case)
         ids, built, ones = block.plants_set, block.plant_installed_capacity, np.ones((case.hours, 1))
-        # One without a limit never needs to hold more than all its inflow.
-        full = np.array(
-            [np.sum(ones[:, 0] * x.inflow) if np.isinf(x.energy) else x.energy for x in lakes.values()]
-        )
+        full = np.array([x.full(case.hours) for x in lakes.values()])
         least = ones * [x.min_level for x in lakes.values()] * full
         block.generation = hourly_var(block, ids, lower=ones * [x.min_output for x in lakes.values()])
         block.level, block.overflow = (
@@ -125,6 +128,17 @@ class Reservoirs(Generators[Reservoir]):
             ),
         )
         return terms
+
+    def resources(self, area: Area, case: Case) -> Iterator[Stock]:
+        for x in self.of(area):
+            full = x.full(case.hours)
+            yield Stock(
+                *self.built(x, case),
+                full,
+                lowest=x.min_level * full,
+                least_output=x.min_output,
+                inflow=x.inflow,
+            )
 
     def in_outage(self, case: Case, left: Left) -> Case:
         """No least output holds."""

@@ -1,6 +1,6 @@
 """Solar and wind sites."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -18,6 +18,7 @@ from sdom_run.inputs.source import Source
 from sdom_run.inputs.zones import fit_horizon, match_ids
 from sdom_run.model.hours import Hour, Hourly, by_hour, constraint, dot, hourly_var, total, weighted_sum
 from sdom_run.model.pyomo_types import Block, Expression
+from sdom_run.model.resources import Supply
 from sdom_run.model.technology import Idle
 from sdom_run.model.terms import KW_PER_MW, Flow, Role, Terms, add_plants, new_block
 from sdom_run.tables import by_hour as tables
@@ -284,6 +285,9 @@ class Sites(Generators[Site]):
             add_costs(block, sites, label, **costs),
             offers={label: ([site.profile for site in sites], list(built.values()))},
         )
+
+    def resources(self, area: Area, case: Case) -> Iterator[Supply]:
+        return (Supply(*self.built(site, case), site.profile) for site in self.of(area))
 
     def is_annual(self, asset: Site) -> bool:
         return super().is_annual(asset) and ("trans_cap_cost" in asset.annual or not asset.connection_cost)

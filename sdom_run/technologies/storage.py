@@ -1,7 +1,7 @@
 """Storage, with charge power, discharge power and energy sized apart."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -27,6 +27,7 @@ from sdom_run.model.hours import (
     weighted_sum,
 )
 from sdom_run.model.pyomo_types import Block, Expression
+from sdom_run.model.resources import Stock
 from sdom_run.model.technology import Assets, Idle, Left
 from sdom_run.model.terms import KW_PER_MW, Flow, Measure, Terms, new_block
 from sdom_run.records import Record
@@ -360,6 +361,12 @@ class Storage(Assets[Store]):
             yield from (
                 (f"formulations.{name}", "the case has no storage") for name in (*self.formulations, "target")
             )
+
+    def resources(self, area: Area, case: Case) -> Iterator[Stock]:
+        for x in self.of(area):
+            sizes = (self.built(x, case, "energy")[1], self.built(x, case, "charge_power")[1])
+            losses = x.charge_eff, x.discharge_eff, 1 - x.self_discharge
+            yield Stock(*self.built(x, case, "discharge_power"), *sizes, *losses, inflow=-x.offtake)
 
     def in_outage(self, case: Case, left: Left) -> Case:
         """Offtake stops."""

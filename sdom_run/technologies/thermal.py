@@ -1,6 +1,6 @@
 """Thermal plants."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +23,7 @@ from sdom_run.model.hours import (
     weighted_sum,
 )
 from sdom_run.model.pyomo_types import Block, Constraint, Expression
+from sdom_run.model.resources import Supply
 from sdom_run.model.technology import Idle
 from sdom_run.model.terms import KW_PER_MW, Flow, Terms, add_plants, new_block
 from sdom_run.tables.findings import Findings, Place
@@ -80,7 +81,7 @@ class Plant(Generator):
     repair_hours: float | None = column(MTTR)
     unit_size: float | None = column(
         optional(
-            "Unit_Size", "MW", "Size of the units that fail, for `study=adequacy`", above_low=True, limit=True
+            "Unit_Size", "MW", "Size of the units that fail", above_low=True, limit=True, study=FOR.study
         )
     )
 
@@ -110,6 +111,7 @@ class Thermal(Generators[Plant]):
             heat_rate = _MMBTU_PER_MWH / row.values["Efficiency"]
         elif np.any(row.values["FuelCost"]):
             row.need("HeatRate", "; or give Efficiency")
+        row.check_failures()
         return Plant(**self.costed(row, heat_rate=heat_rate))
 
     def check(self, case: Case, findings: Findings) -> None:
@@ -204,6 +206,10 @@ class Thermal(Generators[Plant]):
 
             terms.remedies.append((block.min_dispatch_constraint, _NO_RAMPS))
         return terms
+
+    def resources(self, area: Area, case: Case) -> Iterator[Supply]:
+        for x in self.of(area):
+            yield Supply(*self.built(x, case), x.availability, x.outage_rate, x.repair_hours, x.unit_size)
 
     def emits(self, case: Case) -> bool:
         return any(plant.co2_rate for plant in self.every(case))

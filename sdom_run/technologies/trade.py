@@ -1,5 +1,6 @@
 """Imports and exports, and the rule that ties them to the sign of the net load."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import pyomo.core as pyo
 
 from sdom_run.arrays import Array
 from sdom_run.config.sections import within
-from sdom_run.inputs.case import Area, Case
+from sdom_run.inputs.case import Area, AssetKey, Case
 from sdom_run.inputs.catalog import ANY, optional, series
 from sdom_run.inputs.edits import scaled
 from sdom_run.inputs.reader import Reader
@@ -26,6 +27,7 @@ from sdom_run.model.hours import (
     weighted_sum,
 )
 from sdom_run.model.pyomo_types import Block, Expression
+from sdom_run.model.resources import Supply
 from sdom_run.model.technology import Idle, Left, Technology
 from sdom_run.model.terms import Flow, Terms, new_block
 from sdom_run.tables.spec import Field
@@ -122,6 +124,10 @@ class Imports(Trade):
 
     def fails_whole(self, area: Area) -> bool:
         return self.limit in area.series
+
+    def resources(self, area: Area, case: Case) -> Iterator[Supply]:
+        if self.fails_whole(area):
+            yield Supply.of_series(AssetKey(self.key, area.id, ""), case.finite(area.series[self.limit]))
 
     def in_outage(self, case: Case, left: Left) -> Case:
         def weakened(area: Area) -> Area:

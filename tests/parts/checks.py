@@ -89,6 +89,9 @@ def test_other_studies(case):
     assert run(case, "study=break_even", "study.of=[towers]").tables["break_even"]["cost_without"][
         0
     ] == pytest.approx(1600)
+    # At 1.5 times the load, gas leaves 11 MW an hour. The turbine gives 10, then 10 and 2 from the tank.
+    tested = run(case, f"design.dir={run(case).folder}", "load.scale=1.5", "study=adequacy")
+    assert tested.record["study"]["figures"]["unserved_mwh"] == pytest.approx(1 + 1 + 9)
 
 
 def test_load_data(case):

@@ -68,3 +68,9 @@ def test_a_study_refuses_what_it_cannot_handle(small, monkeypatch, kind):
     monkeypatch.setitem(parts.technologies(), "odd", Odd(kind))
     with pytest.raises(ConfigError, match=f"cannot handle odd.rule: it {kind}"):
         run(small, "study=outages", "study.lose=[wind]", "study.hours=2")
+
+
+def test_adequacy_refuses_a_supply_that_it_is_not_told_of(small, monkeypatch):
+    monkeypatch.setitem(parts.technologies(), "odd", Odd("ties hours"))
+    with pytest.raises(ConfigError, match="cannot handle odd: it does not say"):
+        run(small, "study=adequacy")

@@ -7,6 +7,7 @@ import pyomo.core as pyo
 from sdom_run.arrays import Array
 from sdom_run.inputs.case import Asset, column
 from sdom_run.model.hours import at, before, by_hour, constraint, hourly_var
+from sdom_run.model.resources import Stock
 from sdom_run.model.technology import Assets
 from sdom_run.model.terms import Flow, Terms, add_plants, new_block
 from sdom_run.tables.spec import Field
@@ -51,6 +52,9 @@ class Towers(Assets[Tower]):
         if towers:
             terms.costs["Towers", "capex"] = pyo.quicksum(x.rent * size[i] for i, x in towers.items())
         return terms
+
+    def resources(self, area, case):
+        return (Stock(*self.built(x, case), x.tank, inflow=x.heat) for x in self.of(area))
 
 
 PARTS = [Towers()]

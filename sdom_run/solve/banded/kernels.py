@@ -22,9 +22,9 @@ _FADED = 1e-22  # of the diagonal: an entry of the factor that changes no digit
 _SINGLE_FADED, _SINGLE_NEGLIGIBLE = 1e-10, 1e-14  # the same in single precision, which ends at 1e-38
 
 
-def kernel(function: F) -> F:
+def kernel(function: F, **options: object) -> F:
     """Compiles a function with Numba, and caches it if a folder can be written."""
-    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}}
+    options |= {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}}
     try:
         return njit(cache=True, **options)(function)
     except RuntimeError:  # no folder for the cache can be written

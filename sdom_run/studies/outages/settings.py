@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from sdom_run import parts
 from sdom_run.config.sections import within
-from sdom_run.inputs.case import AssetKey, Case
-from sdom_run.inputs.study import check_names
+from sdom_run.inputs.case import Case
+from sdom_run.inputs.study import can_fail, check_names
 from sdom_run.tables.findings import Findings, Place
 
 
@@ -22,15 +21,6 @@ class Settings:
     critical_share: float | None = within(None, 0, 1)
     initial_charge: object = "dispatch"
     every: int = within(1, 1)
-
-
-def can_fail(case: Case) -> list[AssetKey]:
-    """The assets, and whatever else an area can lose."""
-    declared = parts.technologies().values()
-    return [
-        *(key for key in case.assets() if parts.tables()[key.group].sizes),
-        *(AssetKey(t.key, a.id, "") for a in case.areas for t in declared if t.fails_whole(a)),
-    ]
 
 
 def check(case: Case, study: Settings, findings: Findings) -> None:

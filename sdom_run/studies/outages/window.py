@@ -10,8 +10,9 @@ from sdom_run import parts
 from sdom_run.analysis.window import hourly_block
 from sdom_run.arrays import Array
 from sdom_run.inputs.case import Area, AssetKey, Case, Design
+from sdom_run.inputs.study import can_fail
 from sdom_run.solve.program import Program
-from sdom_run.studies.outages.settings import Settings, can_fail
+from sdom_run.studies.outages.settings import Settings
 
 T = TypeVar("T")
 

@@ -1,0 +1,44 @@
+"""What an operator has at hand in a design, for a simulation that runs without the plan's equations."""
+
+from dataclasses import dataclass
+
+from sdom_run.arrays import Array
+from sdom_run.inputs.case import AssetKey
+
+
+@dataclass(frozen=True)
+class Supply:
+    """Power that is there for the taking: ``share`` of what is ``built``, in each hour."""
+
+    key: AssetKey
+    built: float
+    share: float | Array = 1.0
+    outage_rate: float | None = None
+    repair_hours: float | None = None
+    unit_size: float | None = None
+    last_resort: bool = False  # load that is dropped only after the stores have given what they can
+
+    @classmethod
+    def of_series(cls, key: AssetKey, power: Array, last_resort: bool = False) -> "Supply":
+        """Hourly MW, whose peak counts as built."""
+        peak = float(abs(power).max())
+        return cls(key, peak, power / (peak or 1), last_resort=last_resort)
+
+
+@dataclass(frozen=True)
+class Stock:
+    """Stored energy. ``built`` is its discharge power, and both powers are at the grid."""
+
+    key: AssetKey
+    built: float
+    energy: float
+    charge_power: float = 0.0
+    charge_eff: float = 1.0
+    discharge_eff: float = 1.0
+    retention: float = 1.0  # the share that is left after an hour
+    lowest: float = 0.0  # MWh
+    least_output: float = 0.0
+    inflow: float | Array = 0.0  # below zero for what is taken off
+
+
+Resource = Supply | Stock

@@ -1,0 +1,36 @@
+"""The keys of study=adequacy, and their check against the case."""
+
+from dataclasses import dataclass, field
+
+from sdom_run import parts
+from sdom_run.config.sections import within
+from sdom_run.inputs.case import HOURS_IN_YEAR, NETWORK, Case
+from sdom_run.inputs.study import can_fail, check_names
+from sdom_run.tables.findings import Findings, Place
+
+
+@dataclass
+class Settings:
+    """How many samples are drawn, and what is asked of them."""
+
+    samples: int = within(1000, 1)
+    seed: int = 1
+    credit: list[str] = field(default_factory=list)
+    max_loss_hours: float | None = within(None)
+
+
+def check(case: Case, study: Settings, findings: Findings) -> None:
+    """Refuses names and numbers that do not fit the case, and a failure without a time to repair."""
+    supplies = [key for key in can_fail(case) if key.group != NETWORK]
+    check_names(case, study.credit, supplies, "study.credit", "gives power in this case", findings)
+    for key, asset in case.assets().items():
+        if getattr(asset, "outage_rate", None) and getattr(asset, "repair_hours", None) is None:
+            findings.fault(
+                Place(parts.tables()[key.group].root, column="MTTR"),
+                f"{key.id} has a FOR, but no MTTR",
+                f"Give its mean time to repair in hours, or set +{key.group}.set.{key.id}.MTTR.",
+            )
+    hours = HOURS_IN_YEAR if case.annualize else case.hours
+    if (study.max_loss_hours or 0) >= hours:
+        message = f"any system meets a standard of {study.max_loss_hours:g} hours in {hours:,}"
+        findings.fault(Place("study.max_loss_hours"), message, "Give fewer, such as 2.4.")

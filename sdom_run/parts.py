@@ -31,6 +31,7 @@ STUDIES = {
     "break_even": "how cheap must it be? With study.of",
     "outages": "what is lost? With study.lose=[imports], .hours, .recovery_hours",
     "adequacy": "how often is load lost? With study.samples, .credit, .max_loss_hours=2.4",
+    "operate": "what does foresight flatter? With study.look_ahead=48, .step=24, .end_values",
 }
 
 

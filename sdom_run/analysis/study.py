@@ -40,7 +40,8 @@ class Study(Generic[S]):
     settings: type[S]  # the dataclass of its keys under ``study``
     run: Callable[[Resolver, S], Iterator[StudyResult]]  # yields all that it has found, whenever a row ends
     tables: tuple[str, ...]  # that it may write. A name that ends in a slash is a folder of designs.
-    check: Callable[[Case, S, Findings], None] = lambda case, settings, findings: None  # before any solving
+    # Before any solving. What it returns, such as a file's content, is the case's ``study_input``.
+    check: Callable[[Case, S, Findings], object] = lambda case, settings, findings: None
     charts: Callable[["Result"], list[Chart]] = (
         lambda run: []
     )  # from the saved files, once the first table is there

@@ -1,17 +1,18 @@
 """Cuts one hour's rows and columns out of a design's model, for a study to repeat over a few hours."""
 
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
-from scipy import sparse
 
-from sdom_run.arrays import Array, Indices
+from sdom_run.arrays import Array, Indices, Mask
 from sdom_run.errors import ConfigError
 from sdom_run.inputs.case import Case
 from sdom_run.model.system import System, build_system
 from sdom_run.solve.compile import CompiledModel, compile_model
-from sdom_run.solve.program import SPANNING
+from sdom_run.solve.program import SPANNING, Program
 from sdom_run.solve.repeat import Repeater
+from sdom_run.tables.findings import Findings, Place
 
 
 def cannot_handle(subject: str, why: str) -> ConfigError:
@@ -40,26 +41,25 @@ def hourly_block(case: Case) -> HourlyBlock:
     program, reader = compiled.program, compiled.reader
     assert isinstance(reader, Repeater)
     _refuse_other_rows(system, compiled, reader.row_hour)
-    rows, columns = (_by_hour(hour, case.hours) for hour in (reader.row_hour, program.hour))
+    rows, columns = (by_hour(hour, case.hours) for hour in (reader.row_hour, program.hour))
     taken = program.matrix @ np.where(program.hour == SPANNING, program.lower, 0)  # by the fixed sizes
     place = {column: number for number, column in enumerate(columns[0].tolist())}
     states = [(area, flow) for area, flow in system.flows if flow.role in ("unserved", "stored")]
     found = [(area, flow, place[reader.columns(flow.hourly)[0]]) for area, flow in states]
-    now, before = (program.matrix[rows[1]][:, columns[hour]] for hour in (1, 0))
+    now, before, varies = repeated_rows(program, rows, columns, program.hour == SPANNING)
     stored = {(area, flow.technology): at for area, flow, at in found if flow.role == "stored"}
 
-    last = sparse.eye(case.hours, k=-1) + sparse.eye(case.hours, k=case.hours - 1)
-    repeated = sparse.kron(sparse.eye(case.hours), now) + sparse.kron(last, before)
-    odd = rows.ravel()[(program.matrix[rows.ravel()][:, columns.ravel()] - repeated).nonzero()[0]]
-    if len(odd):
-        raise cannot_handle(_name(system, compiled, odd[0]), "its coefficients change by the hour")
-    if len(odd := before.tocoo().row[~np.isin(before.tocoo().col, list(stored.values()))]):
+    if varies.any():
         raise cannot_handle(
-            _name(system, compiled, rows[1][odd[0]]), "it ties hours by more than a state of charge"
+            row_name(system, compiled, rows[0][varies][0]), "its coefficients change by the hour"
+        )
+    if (odd := np.delete(before, list(stored.values()), axis=1).any(axis=1)).any():
+        raise cannot_handle(
+            row_name(system, compiled, rows[0][odd][0]), "it ties hours by more than a state of charge"
         )
     return HourlyBlock(
-        now.toarray(),
-        before.toarray(),
+        now,
+        before,
         np.array([program.row_lower - taken, program.row_upper - taken])[:, rows],
         np.array([program.lower, program.upper])[:, columns],
         [at for _, flow, at in found if flow.role == "unserved"],
@@ -67,25 +67,61 @@ def hourly_block(case: Case) -> HourlyBlock:
     )
 
 
+def repeated_rows(
+    program: Program, rows: Indices, columns: Indices, fixed: Mask
+) -> tuple[Array, Array, Mask]:
+    """One hour's coefficients of its own columns and of the last hour's, and the rows that have others too.
+
+    ``rows`` and ``columns`` have a row an hour. The ``fixed`` columns are left out.
+    """
+    now, before = (program.matrix[rows[1]][:, columns[hour]] for hour in (1, 0))
+    # Two matrices that agree on a random vector are the same, and this needs no second one.
+    probe = np.random.default_rng(0).uniform(1, 2, len(fixed)) * ~fixed
+    expected = now @ probe[columns].T + before @ probe[np.roll(columns, 1, axis=0)].T
+    varies = ~np.isclose((program.matrix @ probe)[rows].T, expected, 1e-10, 1e-10).all(axis=1)
+    return now.toarray(), before.toarray(), varies
+
+
+def fold_bounds(now: Array, before: Array, rows: Array, columns: Array, spared: Mask | bool = False) -> Mask:
+    """Tightens the columns' bounds by the rows that have one column, and returns those rows."""
+    single = ((now != 0).sum(axis=1) == 1) & ~before.any(axis=1) & np.logical_not(spared)
+    for row in np.flatnonzero(single):
+        column = int(np.flatnonzero(now[row])[0])
+        lower, upper = np.sort(rows[..., row] / now[row, column], axis=0)
+        columns[0, ..., column] = np.maximum(columns[0, ..., column], lower)
+        columns[1, ..., column] = np.minimum(columns[1, ..., column], upper)
+    return single
+
+
+def check_initial_charge(charge: object, findings: Findings) -> None:
+    """Refuses a ``study.initial_charge`` that is neither a share nor the plan's dispatch."""
+    if charge != "dispatch" and not (type(charge) in (int, float) and 0 <= cast(float, charge) <= 1):
+        findings.fault(
+            Place("study.initial_charge"), f"{charge!r} is not a share", "Give from 0 to 1, or dispatch."
+        )
+
+
 def _refuse_other_rows(system: System, compiled: CompiledModel, row_hour: Indices) -> None:
     program, known = compiled.program, row_hour >= 0
-    for constraint in (each for terms in system.terms.values() for each in terms.long_run):
+    for constraint, _ in (each for terms in system.terms.values() for each in terms.long_run):
         known[compiled.rows(constraint)] = True
     odd = ~known & (program.row_hours()[1] >= 0)
     odd |= (row_hour >= 0) & (
         abs(program.matrix) @ ((program.hour < 0) & (program.lower < program.upper)) > 0
     )
     if odd.any():
-        raise cannot_handle(_name(system, compiled, int(odd.argmax())), "it spans the hours")
+        raise cannot_handle(row_name(system, compiled, int(odd.argmax())), "it spans the hours")
     for rows in compiled.reader.row_ranges.values():
         if row_hour[rows[0]] >= 0 and np.ptp(np.bincount(row_hour[rows], minlength=system.case.hours)):
-            raise cannot_handle(_name(system, compiled, rows[0]), "it holds in some hours only")
+            raise cannot_handle(row_name(system, compiled, rows[0]), "it holds in some hours only")
 
 
-def _name(system: System, compiled: CompiledModel, row: int) -> str:
+def row_name(system: System, compiled: CompiledModel, row: int) -> str:
+    """The name of the constraint that a row belongs to."""
     ranges = compiled.reader.row_ranges
     return next(each.name for each in system.model.component_objects() if row in ranges.get(id(each), ()))
 
 
-def _by_hour(hour: Indices, count: int) -> Indices:
+def by_hour(hour: Indices, count: int) -> Indices:
+    """The rows or columns that have these hours, in a row for each hour."""
     return np.argsort(hour, kind="stable")[np.sum(hour < 0) :].reshape(count, -1)

@@ -6,6 +6,7 @@ from pathlib import Path
 from sdom_run import parts
 from sdom_run.cli.arguments import add_overrides, config_of, config_parser
 from sdom_run.cli.display import print_reasons, print_table, print_warnings, shown_path
+from sdom_run.config.schema import STUDY_FILES
 from sdom_run.errors import ConfigError, InfeasibleError, some
 from sdom_run.inputs.assemble import check_feasible, read_case
 from sdom_run.inputs.case import Case
@@ -16,6 +17,7 @@ from sdom_run.inputs.source import FolderSource
 from sdom_run.inputs.years import open_source
 from sdom_run.paths import local_path
 from sdom_run.runs.memory import check_memory
+from sdom_run.runs.reading import places_of
 from sdom_run.tables.findings import Findings
 from sdom_run.wording import megawatts, percent, up_to
 
@@ -64,6 +66,9 @@ def check_command(arguments: list[str]) -> str:
     finally:
         rows = [(key.replace("_", " "), _names(paths)) for key in files() if (paths := source.files_of(key))]
         rows += [("design", str(path)) for path in source.design_files]
+        rows += [
+            (kind.replace("_", " "), at) for kind, at in places_of(config).items() if kind in STUDY_FILES
+        ]
         for key in files():
             unused = [path for path in source.folder.candidates(key) if path not in source.files_of(key)]
             rows += [("not used", _names(unused))] if unused else []

@@ -105,7 +105,7 @@ def cost_column(records: list[Record]) -> tuple[str, list[str]]:
     cells = [
         ""
         if each.get("total_cost") is None
-        else figure(each["total_cost"]) + f" {currency_of(each)}" * bool(others)
+        else figure(each["total_cost"]) + (f" {currency_of(each)}" if others else "")
         for each in records
     ]
     return "Cost" if others else f"Cost ({first})", cells

@@ -1,6 +1,7 @@
 """conf/ and overrides become a Config. Hydra composes the files; values are set here."""
 
 import copy
+import os
 import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
@@ -22,7 +23,7 @@ from omegaconf.errors import InterpolationResolutionError, OmegaConfBaseExceptio
 from sdom_run import bundled
 from sdom_run.config.hydra_internals import Callbacks, SearchPath, new_callbacks, register_resolver
 from sdom_run.config.overrides import PATH_KEYS, Override, escape, is_under, leaves
-from sdom_run.config.schema import NEWER_KEYS, STUDY_KEYS, Config, StudyConfig, to_config
+from sdom_run.config.schema import NEWER_KEYS, STUDY_FILES, STUDY_KEYS, Config, StudyConfig, to_config
 from sdom_run.config.sections import SolverConfig
 from sdom_run.config.unsupported import check_kind, check_settings
 from sdom_run.errors import ConfigError, nearest
@@ -234,6 +235,10 @@ class Composer:
         for section in (config.data, config.design):
             if section.dir is not None:
                 section.dir = str(local_path(section.dir))
+        for key, known in STUDY_FILES.items():
+            path, word = local_path(text := getattr(config.study, key)), text.casefold()
+            file = path / known["file"] if os.path.isdir(path) else path  # noqa: PTH112 (which never raises)
+            setattr(config.study, key, word if word in known["words"] else str(file))
         if re.search(r"[/\\]", config.solver.executable or ""):  # a bare name is looked up on PATH
             config.solver.executable = str(local_path(str(config.solver.executable)))
         return Composed(config, tree, overrides)

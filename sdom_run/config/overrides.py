@@ -14,13 +14,13 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
 
 from sdom_run.config import hydra_internals  # noqa: F401 (mends the parser under python -O)
-from sdom_run.config.schema import AreaConfig, Config, StudyConfig
+from sdom_run.config.schema import STUDY_FILES, AreaConfig, Config, StudyConfig
 from sdom_run.config.yaml_text import STUDY_LISTS, holds_text
 from sdom_run.errors import ConfigError, some
 from sdom_run.paths import local_path
 
 _MOST_JOBS = 10_000
-PATH_KEYS = ("data.dir", "design.dir")  # input folders
+PATH_KEYS = ("data.dir", "design.dir", *(f"study.{key}" for key in STUDY_FILES))  # of inputs
 _TEXT_KEYS = (*PATH_KEYS, "case_name", "solver.executable")
 _FOLDER_KEYS = ("hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir")  # text, with interpolation
 _AREA_KEY = re.compile(rf"areas\.(.+?)\.((?:{'|'.join(each.name for each in fields(AreaConfig))})\..+)")
@@ -110,8 +110,10 @@ class Override:
         return self.key.startswith(("hydra/launcher", "hydra.launcher.", "hydra.sweeper.max_batch_size"))
 
     def moves(self, kind: str) -> bool:
-        """Whether it gives another folder for the data, or for the design."""
-        return self.key in (kind, f"{kind}.dir")
+        """Whether it gives another place for this kind of input."""
+        return self.key in (
+            ("study", "study.name", f"study.{kind}") if kind in STUDY_FILES else (kind, f"{kind}.dir")
+        )
 
     @property
     def _lists_ids(self) -> bool:
@@ -163,7 +165,7 @@ class Override:
 
     def alternatives(self) -> list["Override"]:
         """One override for each value that a sweep takes."""
-        if not self.text or self.names_folder or (self.key in PATH_KEYS and local_path(self.text).is_dir()):
+        if not self.text or self.names_folder or (self.key in PATH_KEYS and local_path(self.text).exists()):
             return [self]
         if (self.key in _TEXT_KEYS or self._lists_ids) and not _SWEEP_CALL.fullmatch(self.text):
             texts = _split_commas(self.text)

@@ -32,6 +32,7 @@ _BY_AREA = {"load": SeriesConfig} | {
 _OF_STUDIES = {name: fields(study.settings) for name, study in parts.studies().items()}
 _STUDY_FIELDS = {each.name: each for own in _OF_STUDIES.values() for each in own}
 STUDY_KEYS = {"plan": (), **{name: tuple(each.name for each in own) for name, own in _OF_STUDIES.items()}}
+STUDY_FILES = {name: each.metadata for name, each in _STUDY_FIELDS.items() if "file" in each.metadata}
 
 AreaConfig = _dataclass("AreaConfig", _sections(_BY_AREA))
 ScalarsConfig = _dataclass(

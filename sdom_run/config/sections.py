@@ -13,6 +13,11 @@ def within(default: T, low: float = 0, high: float = math.inf) -> T:
     return field(default=default, metadata={"range": (low, high)})
 
 
+def input_file(name: str, *words: str) -> str:
+    """A study's setting: one of these words, the first by default; a file; or a folder with this one."""
+    return field(default=words[0], metadata={"file": name, "words": words})
+
+
 @dataclass
 class DataConfig:
     """Which files are the case."""

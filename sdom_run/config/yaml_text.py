@@ -6,13 +6,23 @@ from pathlib import Path
 
 import yaml
 
-from sdom_run.config.schema import FormulationsConfig, StudyConfig
+from sdom_run.config.schema import STUDY_FILES, FormulationsConfig, StudyConfig
 from sdom_run.errors import ConfigError
 
 # The settings of the studies that are lists of ids.
 STUDY_LISTS = [name for name, default in vars(StudyConfig()).items() if isinstance(default, list)]
 # By the last part of the key, since a group's file does not say where it will be placed.
-_TEXT = {"exclude", "case_name", "dir", "subdir", "name", "executable", "defaults", *STUDY_LISTS}
+_TEXT = {
+    "exclude",
+    "case_name",
+    "dir",
+    "subdir",
+    "name",
+    "executable",
+    "defaults",
+    *STUDY_LISTS,
+    *STUDY_FILES,
+}
 _TEXT |= {each.name for each in fields(FormulationsConfig)}
 _HOLDS_TEXT = {"env_set", "params", "defaults"}
 _TAG = "tag:yaml.org,2002:"

@@ -1,5 +1,7 @@
 """Tables and overrides become a Case, or one error that lists all that is wrong."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from sdom_run import parts
@@ -80,9 +82,9 @@ def read_case(source: Source, config: Config, *, open_horizon: bool = False) -> 
     if config.design.dir:
         case = with_design(case, sizes, config, findings)
         findings.raise_faults()
-    check_study(case, config, findings)
+    study_input = check_study(case, config, findings)
     findings.raise_faults()
-    return case
+    return replace(case, study_input=study_input)
 
 
 def _scale(reader: Reader) -> float:

@@ -120,6 +120,7 @@ class Case:
     start: datetime | None = None  # if the load has dates
     months: tuple[tuple[slice, float], ...] = ()  # the hours of each, and the share of it that they are
     design: Design | None = None
+    study_input: object = None  # what the study's check read from a file of its own
     currency: str = "USD"
     unlimited: float = np.inf  # MW that stand in for a limit of inf: proofs and big-Ms need a finite one
 

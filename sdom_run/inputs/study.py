@@ -10,18 +10,19 @@ from sdom_run.inputs.case import AssetKey, Case
 from sdom_run.tables.findings import Findings, Place
 
 
-def check_study(case: Case, config: Config, findings: Findings) -> None:
-    """Refuses an unknown study and the keys of another, and lets the study check its own."""
+def check_study(case: Case, config: Config, findings: Findings) -> object:
+    """Refuses an unknown study and the keys of another. Returns what the study's own check does."""
     chosen, given = config.study.name, asdict(config.study)
     keys = {"plan": {}, **{name: vars(each.settings()) for name, each in parts.studies().items()}}
     if chosen not in keys:
-        return findings.fault(Place("study.name"), f"there is no study {chosen!r}", nearest(chosen, keys))
+        findings.fault(Place("study.name"), f"there is no study {chosen!r}", nearest(chosen, keys))
+        return None
     for key, default in asdict(type(config.study)(chosen)).items():
         if key not in keys[chosen] and given[key] != default:
             owners = " or ".join(f"study={name}" for name, own in keys.items() if key in own)
             findings.fault(Place(f"study.{key}"), f"study={chosen} has no use for it", f"Give {owners}.")
-    if study := parts.studies().get(chosen):
-        study.check(case, study.settings_of(config), findings)
+    study = parts.studies().get(chosen)
+    return study and study.check(case, study.settings_of(config), findings)
 
 
 def can_be_built(case: Case) -> list[AssetKey]:

@@ -92,9 +92,8 @@ def _add_area(parent: Block, area: Area, case: Case) -> Terms:
     terms = Terms(flows=[Flow("Load", "load", area.load)])
     for technology in parts.technologies().values():
         own = _designed(technology.add(parent, area, case, terms), area.id, case)
-        own.suppliers = [technology.key] * any(
-            flow.role in ("generation", "discharge", "imports") for flow in own.flows
-        )
+        if any(flow.role in ("generation", "discharge", "imports") for flow in own.flows):
+            own.suppliers = [technology.key]
         terms += own
     return terms
 

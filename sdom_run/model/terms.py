@@ -85,8 +85,8 @@ class Terms:
     remedies: list[tuple[Constraint, str]] = field(default_factory=list)  # with the override that lifts each
     # Output that follows the weather, by technology: hourly profiles, and the capacities that they multiply.
     offers: dict[str, tuple[list[Array], list[Var]]] = field(default_factory=dict)
-    # Limits over many hours, which a study of a few hours may set aside.
-    long_run: list[Constraint] = field(default_factory=list)
+    # Limits over many hours, which a window sets aside or prices. Each has its words, with {} for its index.
+    long_run: list[tuple[Constraint, str]] = field(default_factory=list)
     firm: list[tuple[float | Array, Var]] = field(default_factory=list)  # the hourly share of a capacity
     backup: list[tuple[Var, float, Hourly]] = field(default_factory=list)  # a power, and so much of a level
     margins: list[Constraint] = field(default_factory=list)  # hourly rows of the capacity margin

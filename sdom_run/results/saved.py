@@ -2,13 +2,14 @@
 
 import os
 import re
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from omegaconf import OmegaConf
 
+from sdom_run.config.schema import STUDY_FILES
 from sdom_run.config.yaml_text import as_typed
 from sdom_run.errors import Fault, InputError
 from sdom_run.paths import local_path
@@ -65,8 +66,9 @@ def read_run(folder: Path, record: Record) -> Result:
     """A run with this record, and its saved tables."""
     tables = {}
     for name, file in record["files"].items():
-        # People edit a design, and save it as they like.
-        with suppress(*[InputError] * is_design(name)), reading(folder / file):
+        # People edit a design or a study's input, and save it as they like.
+        edited = is_design(name) or any(file == each["file"] for each in STUDY_FILES.values())
+        with suppress(InputError) if edited else nullcontext(), reading(folder / file):
             tables[name] = read_csv(saved_file(folder, file))
     config = read_config(folder) if os.path.lexists(folder / CONFIG) else None
     return Result(record, tables, folder, config)

@@ -24,7 +24,7 @@ from sdom_run.results.result import Result, write_tables
 from sdom_run.runs import provenance
 from sdom_run.runs.folders import refuse_names, taken
 from sdom_run.runs.logs import log_to, logged, unwritable
-from sdom_run.runs.reading import case_name, folders_of, moved, read_inputs
+from sdom_run.runs.reading import case_name, moved, places_of, read_inputs
 from sdom_run.solve.control import Progress, no_progress, transcript
 from sdom_run.solve.solve import BUILT_IN_SOLVERS, Solution, check_solver, usable_cores
 
@@ -164,7 +164,7 @@ class _Run:
             )
 
     def _read(self) -> Case:
-        job, folders, snapshots = self.job, folders_of(self.config), self.job.snapshots
+        job, folders, snapshots = self.job, places_of(self.config), self.job.snapshots
         if self.config.design.dir:
             self.record["design"] = asdict(self.config.design)
         if self.config.data.snapshot and not snapshots:

@@ -12,11 +12,12 @@ from itertools import count
 from pathlib import Path
 
 from sdom_run import __version__, bundled
+from sdom_run.config.schema import STUDY_FILES
 from sdom_run.errors import InputError
 from sdom_run.inputs.file_names import Folder
 from sdom_run.records import Record
 from sdom_run.results.files import FORMAT_VERSION
-from sdom_run.runs.reading import DESIGN
+from sdom_run.runs.reading import tagged
 from sdom_run.sdom.designs import design_files
 from sdom_run.tables.findings import Findings, UnreadableError
 
@@ -66,10 +67,13 @@ def now() -> str:
 
 def take_snapshot(kind: str, data_dir: Path, folder: Path) -> Path:
     """Copies every file that could be an input, so that a rerun can choose other formulations."""
+    if kind in STUDY_FILES and not data_dir.is_file():
+        return data_dir  # reading it will say so
     try:
-        files = (
-            Folder(data_dir, None, Findings()).files if kind == "data" else design_files(data_dir).values()
-        )
+        if kind == "data":
+            files = list(Folder(data_dir, None, Findings()).files)
+        else:
+            files = [data_dir] if kind in STUDY_FILES else list(design_files(data_dir).values())
     except UnreadableError as error:
         raise InputError.of(error.message, error.remedy, error.place.file) from None
     names = ("inputs" if number == 1 else f"inputs-{number}" for number in count(1))
@@ -77,7 +81,7 @@ def take_snapshot(kind: str, data_dir: Path, folder: Path) -> Path:
     target.mkdir()
     for path in files:
         shutil.copyfile(path, target / path.name)
-    return target
+    return target / data_dir.name if kind in STUDY_FILES else target
 
 
 def locate_data(folders: dict[str, str], snapshots: dict[str, Path], folder: Path) -> dict[str, str | None]:
@@ -90,7 +94,7 @@ def locate_data(folders: dict[str, str], snapshots: dict[str, Path], folder: Pat
             "sample": place.name if place.parent == bundled.INPUTS else None,
             "snapshot": _relative(snapshots[kind], folder) if kind in snapshots else None,
         }
-        places |= {(DESIGN if kind == "design" else "") + way: path for way, path in ways.items()}
+        places |= {tagged(kind, way): path for way, path in ways.items()}
     return places
 
 

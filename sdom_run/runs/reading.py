@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from sdom_run.config.schema import Config, FormulationsConfig
+from sdom_run.config.schema import STUDY_FILES, Config, FormulationsConfig
 from sdom_run.errors import InputError
 from sdom_run.inputs.assemble import read_case
 from sdom_run.inputs.case import Case
@@ -17,7 +17,16 @@ from sdom_run.inputs.years import open_source
 from sdom_run.paths import sha256
 from sdom_run.runs.memory import check_memory
 
-DESIGN = "design/"  # before the names of a design's files, among the hashes
+
+def tagged(kind: str, name: str) -> str:
+    """A name among a run's hashes or places, with its kind of input in front unless that is the data."""
+    return name if kind == "data" else f"{kind}/{name}"
+
+
+def untagged(text: str) -> tuple[str, str]:
+    """The kind and the name that ``tagged`` joined."""
+    kind, _, name = text.partition("/")
+    return (kind, name) if name and kind in ("design", *STUDY_FILES) else ("data", text)
 
 
 @dataclass
@@ -35,17 +44,22 @@ class Reading:
         return self.outcome
 
 
-def folders_of(config: Config) -> dict[str, str]:
-    """The input folders, by their kind: data, and design if there is one."""
-    return {kind: folder for kind in ("data", "design") if (folder := getattr(config, kind).dir)}
+def places_of(config: Config) -> dict[str, str]:
+    """The inputs by their kind: the folder of the data, that of any design, and any file of the study."""
+    folders = {kind: folder for kind in ("data", "design") if (folder := getattr(config, kind).dir)}
+    files = {kind: getattr(config.study, kind) for kind in STUDY_FILES}
+    return folders | {kind: text for kind, text in files.items() if text not in STUDY_FILES[kind]["words"]}
 
 
-def moved(config: Config, folders: dict[str, Any]) -> Config:
-    """The config with its input folders at these places."""
+def moved(config: Config, places: dict[str, Any]) -> Config:
+    """The config with its inputs at these places."""
+    files = {kind: str(place) for kind, place in places.items() if kind in STUDY_FILES}
     changes: dict[str, Any] = {
-        kind: replace(getattr(config, kind), dir=str(place)) for kind, place in folders.items()
+        kind: replace(getattr(config, kind), dir=str(place))
+        for kind, place in places.items()
+        if kind not in files
     }
-    return replace(config, **changes)
+    return replace(config, **changes, study=replace(config.study, **files))
 
 
 def case_name(config: Config) -> str:
@@ -63,7 +77,7 @@ def read_inputs(config: Config, cache: ProfileCache | None = None) -> Reading:
         case = read_case(source, config)
         source.findings.warnings += check_memory(case, config.solver.name)
     except InputError as error:
-        return Reading(config, error, _hashes(source), source.findings.warnings)
+        return Reading(config, error, _hashes(source, config), source.findings.warnings)
     warn_idle_overrides(source, config, case)
     scalars: dict[str, object] = {"GenMix_Target": "none", **case.scalars}
     scalars |= {name: "inf" for name, value in case.scalars.items() if value == math.inf}
@@ -76,14 +90,14 @@ def read_inputs(config: Config, cache: ProfileCache | None = None) -> Reading:
         formulations=FormulationsConfig(**resolved_formulations(source, case.formulations)),
         scalars=replace(config.scalars, **scalars),
     )
-    return Reading(resolved, case, _hashes(source), source.findings.warnings)
+    return Reading(resolved, case, _hashes(source, config), source.findings.warnings)
 
 
-def _hashes(source: FolderSource) -> dict[str, str]:
+def _hashes(source: FolderSource, config: Config) -> dict[str, str]:
+    paths = {"data": source.used_files(), "design": source.design_files}
+    paths |= {kind: [Path(place)] for kind, place in places_of(config).items() if kind in STUDY_FILES}
     hashes = {}
-    for prefix, path in [("", each) for each in source.used_files()] + [
-        (DESIGN, each) for each in source.design_files
-    ]:
+    for kind, path in ((kind, path) for kind, own in paths.items() for path in own):
         with suppress(OSError):  # already an error of the case
-            hashes[prefix + path.name] = sha256(path)
+            hashes[tagged(kind, path.name)] = sha256(path)
     return hashes

@@ -22,6 +22,7 @@ from sdom_run.results.files import RECORD, RUN_LOG, SWEEP_TABLE, saved_file, wri
 from sdom_run.results.saved import job_record, read_config, read_record, sweep_table
 from sdom_run.runs.folders import SWEEP_LOG
 from sdom_run.runs.logs import last_progress, log_to
+from sdom_run.runs.reading import moved, places_of
 from sdom_run.sweeps.jobs import JobList, SweepJob
 from sdom_run.sweeps.launch import Launcher
 from sdom_run.sweeps.ownership import RUNNING, clear_job_folder
@@ -40,10 +41,9 @@ def has_result(sweep: Path, job: SweepJob, resolved: Config) -> bool:
     """Whether the job's folder holds a whole, finished run of this config and these inputs."""
 
     def essence(config: Config) -> Config:
-        data, solver = replace(config.data, dir="", snapshot=False), replace(config.solver, threads=None)
-        return replace(
-            config, data=data, design=replace(config.design, dir=None), solver=solver, report=resolved.report
-        )
+        config = moved(config, dict.fromkeys(places_of(config), ""))
+        data, solver = replace(config.data, snapshot=False), replace(config.solver, threads=None)
+        return replace(config, data=data, solver=solver, report=resolved.report)
 
     folder = sweep / job.folder
     with suppress(InputError):

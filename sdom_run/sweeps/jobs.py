@@ -18,7 +18,7 @@ from sdom_run.results.files import FORMAT_VERSION, SWEEP_RECORD, read_json, safe
 from sdom_run.runs import provenance
 from sdom_run.runs.folders import claim_folder
 from sdom_run.runs.origin import Origin, compared
-from sdom_run.runs.reading import case_name, folders_of, read_inputs
+from sdom_run.runs.reading import case_name, moved, places_of, read_inputs
 from sdom_run.runs.received import Saved, check_launcher
 
 if TYPE_CHECKING:
@@ -86,11 +86,12 @@ class JobList:
         """Writes sweep.json, and takes one snapshot of each case that asks for one."""
         taken: dict[tuple[str, str], Path] = {}
         for job in self.jobs:
-            folders = folders_of(job.config)
+            folders = places_of(job.config)
             wanted = list(folders.items()) if job.config.data.snapshot else []
             for kind, text in (each for each in wanted if each not in taken):
                 place = Path(text)
-                is_snapshot = place.parent == sweep and place.name.startswith("inputs")
+                holder = place.parent if place.is_file() else place
+                is_snapshot = holder.parent == sweep and holder.name.startswith("inputs")
                 taken[kind, text] = place if is_snapshot else provenance.take_snapshot(kind, place, sweep)
             job.data = provenance.locate_data(folders, {each[0]: taken[each] for each in wanted}, sweep)
         saved = {key: value for key, value in asdict(self).items() if key != "environments"}
@@ -126,7 +127,7 @@ class JobList:
 
         job = self.jobs[number]
         run = Job(job.config, job.overrides, claim_folder(sweep / job.folder), self.parent, self.notes)
-        found = {kind: job.origin(sweep).part(kind).data.get("snapshot") for kind in folders_of(job.config)}
+        found = {kind: job.origin(sweep).part(kind).data.get("snapshot") for kind in places_of(job.config)}
         snapshots = {kind: sweep / place for kind, place in found.items() if place}
         return replace(run, snapshots=snapshots, threads=threads, cache=cache, sweep=sweep)
 
@@ -136,11 +137,11 @@ class JobList:
         found: dict[tuple[str, str], str] = {}
         for job in self.jobs:
             job.config.case_name = case_name(job.config)  # or it would follow the folder's name
-            for kind, place in folders_of(job.config).items():
+            for kind, place in places_of(job.config).items():
                 if not any(each.moves(kind) for each in own):
                     if (kind, place) not in found:
                         found[kind, place] = job.origin(sweep).part(kind).place(place, kind)
-                    getattr(job.config, kind).dir = found[kind, place]
+                    job.config = moved(job.config, {kind: found[kind, place]})
             saved = Saved(job.config, sweep / SWEEP_RECORD)
             if own:
                 searched = [each for each in overrides if each.key == "hydra.searchpath"]

@@ -151,7 +151,7 @@ class Hydro(Given):
         flow = Flow(
             "Hydro", "generation", output, offered=True, spillable=True, bounds=bounds, schedule=schedule
         )
-        terms = Terms(flows=[flow], long_run=[block.budget_constraint])
+        terms = Terms(flows=[flow], long_run=[(block.budget_constraint, "hydro budget {}")])
         if periods and _at_most(case) and (price := case.operating_weight * case.scalars.get(_COST, 0)):
             terms.costs["Hydro", "curtailment"] = price * float(profile.sum()) - total(
                 block, [(price, output)]

@@ -322,7 +322,7 @@ class Storage(Assets[Store]):
             allowed = cycles / (stores[j].lifetime or 1) * block.Ecap[j]
             return total(block, [(case.operating_weight, discharge[j])]) - allowed <= 0
 
-        terms = Terms(long_run=[block.MaxCycleYear_constraint])
+        terms = Terms(long_run=[(block.MaxCycleYear_constraint, "the cycle limit of {}")])
         for j, store in stores.items():
             terms.builds += [
                 self.build(store, "charge_power", j, block.Pcha[j], charge_per_kw="Charge_Capex"),

@@ -68,6 +68,10 @@ class Unserved(Technology):
         block.PCLS_Constraint = pyo.Constraint(
             expr=total(block, [(1, shed)]) <= (1 - must_serve) * max(float(area.load.sum()), 0)
         )
+        terms.long_run += [
+            (block.MaxEUE_Constraint, "EUE_max"),
+            (block.PCLS_Constraint, "the share to be served"),
+        ]
         terms.remedies += [(block.MaxEUE_Constraint, "a higher scalars.EUE_max")]
         terms.remedies += [(block.PCLS_Constraint, "a lower resilience.served_share")]
         return terms

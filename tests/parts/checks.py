@@ -94,6 +94,14 @@ def test_other_studies(case):
     assert tested.record["study"]["figures"]["unserved_mwh"] == pytest.approx(1 + 1 + 9)
 
 
+def test_without_foresight(case):
+    asked = "study=operate", "study.look_ahead=1", "study.step=1", "study.end_values=none"
+    hours = run(case, *asked, "study.initial_charge=1").tables["operation"]
+    assert list(hours["Tank t_discharge_mw"]) == pytest.approx([10, 0, 0])
+    hours = run(case, *asked[:-1]).tables["operation"]
+    assert hours["Tank t_stored_mwh"][0] == pytest.approx(12) and hours["unserved_mw"].sum() < 8
+
+
 def test_load_data(case):
     data = sdom_run.load_data(case)
     assert sdom_run.run_solver(sdom_run.initialize_model(data)).total_cost == pytest.approx(COST)

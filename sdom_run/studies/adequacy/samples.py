@@ -120,7 +120,9 @@ def _summary(fleet: Fleet, tally: Tally, without_failures: float, exact: bool) -
     def said(name: str, unit: str = "") -> str:
         return estimate(row[name], row[f"{name}_error"], unit)
 
-    sentences = ["Nothing that is built has a FOR, so nothing fails, and the horizon was run once."] * exact
+    sentences = (
+        ["Nothing that is built has a FOR, so nothing fails, and the horizon was run once."] if exact else []
+    )
     if row["loss_hours"]:
         sentences += [
             f"Load is lost for {said('loss_hours')} hours {span} (LOLH), on {said('loss_days')} days (LOLE), "

@@ -154,7 +154,7 @@ def _unit_sizes(supply: Supply) -> list[float]:
     if whole > _MOST_UNITS:
         message = f"a Unit_Size of {size:g} MW makes {whole:,.0f} units of {supply.key.id}"
         raise InputError.of(message, f"Give a size that makes {_MOST_UNITS:,} at most.")
-    return [size] * int(whole) + [rest] * (rest > 1e-9 * size)
+    return [size] * int(whole) + ([rest] if rest > 1e-9 * size else [])
 
 
 class Simulation:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from sdom_run.analysis.window import check_initial_charge
 from sdom_run.config.sections import within
 from sdom_run.inputs.case import Case
 from sdom_run.inputs.study import can_fail, check_names
@@ -38,17 +39,14 @@ def check(case: Case, study: Settings, findings: Findings) -> None:
     check_names(case, list(study.lasts), lost, "study.lasts", "study.lose takes", findings)
     for name in (name for name, share in study.left.items() if not 0 <= share <= 1):
         fault(f"left.{name}", f"{study.left[name]:g} is not a share", "Give from 0 to 1.")
-    window, charge = study.hours + study.recovery_hours, study.initial_charge
+    window = study.hours + study.recovery_hours
     for name in (name for name, hours in study.lasts.items() if not 1 <= hours <= window):
         fault(
             f"lasts.{name}",
             f"{study.lasts[name]} is outside the window",
             f"Give from 1 to {window:,}, or raise study.recovery_hours.",
         )
-    if charge != "dispatch" and not (
-        isinstance(charge, int | float) and not isinstance(charge, bool) and 0 <= charge <= 1
-    ):
-        fault("initial_charge", f"{charge!r} is not a share", "Give from 0 to 1, or dispatch.")
+    check_initial_charge(study.initial_charge, findings)
     if max(window, 2) > case.hours:
         message = f"a window of {window:,} hours needs a longer horizon than {case.hours:,}"
         fault("hours", message, "Lower it or study.recovery_hours, or raise n_hours.")

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from sdom_run import parts
-from sdom_run.analysis.window import hourly_block
+from sdom_run.analysis.window import fold_bounds, hourly_block
 from sdom_run.arrays import Array
 from sdom_run.inputs.case import Area, AssetKey, Case, Design
 from sdom_run.inputs.study import can_fail
@@ -64,12 +64,7 @@ class Window:
         )
 
         # A row with one column is a bound on it, and a column that is always 0 is none.
-        single = ((first.now != 0).sum(axis=1) == 1) & ~first.before.any(axis=1)
-        for row in np.flatnonzero(single):
-            column = int(np.flatnonzero(first.now[row])[0])
-            lower, upper = np.sort(rows[..., row] / first.now[row, column], axis=0)
-            columns[0, ..., column] = np.maximum(columns[0, ..., column], lower)
-            columns[1, ..., column] = np.minimum(columns[1, ..., column], upper)
+        single = fold_bounds(first.now, first.before, rows, columns)
         used = columns.any(axis=(0, 1, 2))
         kept = ~single & (first.now[:, used].any(axis=1) | rows.any(axis=(0, 1, 2)))
         self._rows, self._columns = rows[..., kept], columns[..., used]

@@ -1,0 +1,90 @@
+"""The rolling horizon: solves a window, carries out its first hours, and moves on."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from sdom_run.arrays import Array
+from sdom_run.errors import SolverError
+from sdom_run.solve.control import Control
+from sdom_run.solve.either_or.search import Search
+from sdom_run.solve.highs import PersistentLp
+from sdom_run.solve.program import Program
+from sdom_run.studies.operate.block import Block
+from sdom_run.studies.operate.end_values import EndValues
+from sdom_run.studies.operate.window import Window
+
+_NOISE = 1e-10  # of the peak load
+_DIVES = 8  # after these, every hour's direction is fixed
+_SECONDS = 10.0  # of branching, for a window
+
+
+class Operator:
+    """Runs a design. ``past`` has the block's columns in the hour before the first, and since."""
+
+    def __init__(
+        self, block: Block, values: EndValues, look_ahead: int, start: Array, control: Control
+    ) -> None:
+        self._block, self._control, self._window = block, control, Window(block, values, look_ahead, start)
+        # HiGHS's tolerances are absolute, so the peak is brought near 1,000. A power of two loses no digit.
+        self._unit = 2.0 ** round(math.log2(block.peak_load / 1000))
+        self._lp: PersistentLp | None = None
+        self._matrix = None
+        self.past = np.vstack([start, np.zeros((block.case.hours, len(start)))])
+        self.slacks, self.done = list[Array](), 0
+
+    @property
+    def peaks(self) -> Array:
+        """The highest that each peak has been."""
+        return self._window.peaks
+
+    def steps(self, step: int) -> Iterator[int]:
+        """Yields the hours that are done after each window, until the horizon ends or the study must stop."""
+        hours = self._block.case.hours
+        while self.done < hours and not self._control.must_stop():
+            count, program = min(step, hours - self.done), self._window.at(self.done, self.past)
+            x = None if step >= hours else self._dive(program)
+            x = np.clip(self._branch(program) if x is None else x, program.lower, program.upper)
+            x[np.abs(x) < _NOISE * self._block.peak_load] = 0
+            self.past[self.done + 1 : self.done + 1 + count], slacks = self._window.carry_out(x, count)
+            self.slacks.append(slacks)
+            self.done += count
+            yield self.done
+
+    def _dive(self, program: Program) -> Array | None:
+        """Solves, fixes the direction wherever a rule is broken, and solves again."""
+        rules, fixed = self._window.rules, program
+        if program.matrix is not self._matrix:
+            self._lp, self._matrix = PersistentLp(self._scaled(program)), program.matrix
+        assert self._lp
+        self._lp.set_cost(program.cost)
+        for dive in range(_DIVES + 2):
+            bounds = fixed.row_lower, fixed.row_upper, fixed.lower, fixed.upper
+            self._lp.set_bounds(*(each / self._unit for each in bounds))
+            if (x := self._lp.solve()) is None:
+                return None
+            x *= self._unit
+            if not (broken := rules.violation(x) > _NOISE * self._block.peak_load).any():
+                return x
+            fixed = rules.impose(fixed, np.where(broken | (dive >= _DIVES), rules.nearest_modes(x), -1))
+        return None
+
+    def _scaled(self, program: Program) -> Program:
+        return program.in_units(self._unit, np.full(len(program.cost), self._unit))
+
+    def _branch(self, program: Program) -> Array:
+        """The plan's own search: for a window whose dive fails, and for one that is the whole horizon."""
+        outer = self._control
+        settings = replace(outer.settings, name="highs", time_limit=min(outer.seconds_left(), 1e20))
+        search = Search(self._scaled(program), self._window.rules, Control(settings, outer.threads))
+        search.run(_SECONDS)
+        outer.interrupted |= search.control.interrupted
+        if search.incumbent:
+            return search.incumbent.x * self._unit
+        if outer.must_stop():
+            raise KeyboardInterrupt
+        raise SolverError(
+            f"The window from hour {self.done + 1:,} has no dispatch. Check for extreme numbers."
+        )

@@ -1,0 +1,43 @@
+"""The keys of study=operate, and their check against the case."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from sdom_run.analysis.window import check_initial_charge
+from sdom_run.config.sections import input_file, within
+from sdom_run.inputs.case import Case
+from sdom_run.studies.operate.end_values import TABLE, EndValues, read_end_values
+from sdom_run.tables.findings import Findings, Place
+
+LEARNED, NONE = "learned", "none"
+_FORTNIGHT = 336  # a window may go round a shorter horizon several times
+
+
+@dataclass
+class Settings:
+    """How far the operator sees, and what it takes stored energy to be worth beyond that."""
+
+    look_ahead: int = within(48, 1)
+    step: int = within(24, 1)
+    initial_charge: object = "dispatch"
+    end_values: str = input_file(f"{TABLE}.csv", LEARNED, NONE)
+
+
+def check(case: Case, study: Settings, findings: Findings) -> EndValues | None:
+    """Refuses a window that does not fit. Returns the end values, if they come from a file."""
+    check_initial_charge(study.initial_charge, findings)
+    if study.step > study.look_ahead:
+        message = f"the operator cannot carry out {study.step:,} hours when it sees {study.look_ahead:,}"
+        findings.fault(
+            Place("study.step"), message, f"Give {study.look_ahead} at most, or raise study.look_ahead."
+        )
+    if study.look_ahead > (most := max(case.hours, _FORTNIGHT)):
+        message = f"{study.look_ahead:,} hours are more than the horizon's {case.hours:,}"
+        findings.fault(Place("study.look_ahead"), message, f"Give {most} at most.")
+    if case.hours < 2:
+        findings.fault(Place("n_hours"), "one hour cannot be operated step by step", "Give two or more.")
+    return (
+        None
+        if study.end_values in (LEARNED, NONE)
+        else read_end_values(Path(study.end_values), case, findings)
+    )

@@ -1,6 +1,7 @@
 """Seeded synthetic cases that lean towards the awkward: zero, fixed, free, lossless, tiny and huge."""
 
 import csv
+from itertools import product
 
 import numpy as np
 
@@ -267,3 +268,19 @@ class Restated:
         scalars = self.some(SolarCurtailmentCost=self.pick(-0.5, 5), WindCurtailmentCost=8)
         scalars |= self.some(HydroCurtailmentCost=self.pick(-10, 4), Capacity_Margin=0.15)
         self.files["scalars"] += table(*scalars.items())
+
+
+def as_fleet(files, seed):
+    """The case with each plant split into twelve. Some are twins, and the others differ a little or a lot."""
+    random, name = np.random.default_rng(seed), "Data_BalancingUnits.csv"
+    header, *plants = (line.split(",") for line in files[name].splitlines())
+    fleet = []
+    for plant, number in product(plants, range(12)):
+        own = dict(zip(header, plant, strict=True)) | {"Plant_id": f"{plant[0]}_{number}"}
+        share, spread = random.uniform(0.05, 0.15), random.choice([0, 0, 0, 0.01, 0.4])
+        own |= {key: share * float(own[key]) for key in ("MinCapacity", "MaxCapacity")}
+        fleet.append(
+            own
+            | {key: float(own[key]) * (1 + spread * random.uniform(-1, 1)) for key in ("HeatRate", "Capex")}
+        )
+    return files | {name: rows(*fleet)} if fleet else files

@@ -4,10 +4,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from sdom_run.formulas import guard, unguard
 
+_LONG = 1000  # rows
 _TEXT_COLUMNS = (
     *("Scenario", "Area", "Technology", "Label", "Plant ID", "Id", "Metric", "Unit"),
     *("area_id", "line_id", "from_area", "to_area", "folder", "case_name"),
@@ -25,8 +27,21 @@ def _map_text(table: pd.DataFrame, change: Callable[[Any], Any]) -> pd.DataFrame
     return table
 
 
+def _spelled(column: pd.Series) -> pd.Series:
+    """Hourly figures repeat, and each is spelled once."""
+    if column.dtype != np.float64:
+        return column
+    codes, bits = pd.factorize(np.ascontiguousarray(column).view(np.int64))
+    texts = np.array(["" if each != each else repr(each) for each in bits.view(float).tolist()], object)
+    return pd.Series(texts[codes], column.index, object, column.name)
+
+
 def to_csv(table: pd.DataFrame) -> str:
-    text = _map_text(table, guard).to_csv(index=False, lineterminator="\n")
+    """The text of a table, with every digit of its numbers."""
+    table = _map_text(table, guard)
+    if len(table) >= _LONG:
+        table = pd.concat([_spelled(column) for _, column in table.items()], axis=1)
+    text = table.to_csv(index=False, lineterminator="\n")
     # Without the mark, Excel on Windows garbles accents; with it, some scripts misread the first header.
     return text if text.isascii() else "\ufeff" + text
 

@@ -35,23 +35,27 @@ def implied_box(program: Program, start: Box | None = None) -> Box:
     positive, negative = split_signs(matrix)
     # Spanning columns hold most coefficients, and most already have bounds.
     wanted = np.flatnonzero(((program.hour >= 0) | ~np.isfinite(upper - lower))[matrix.indices])
-    row = np.searchsorted(matrix.indptr, wanted, side="right") - 1
-    column, value = matrix.indices[wanted], matrix.data[wanted]
+    rows = np.repeat(np.arange(matrix.shape[0], dtype=np.int32), np.diff(matrix.indptr))[wanted]
+    # Upper limits of rows, then lower limits, as upper limits of the negated rows.
+    sides = []
+    for sign, limit in ((1, program.row_upper), (-1, -program.row_lower)):
+        values, limited = sign * matrix.data[wanted], np.isfinite(limit)[rows]
+        masks = (limited & rising for rising in (values > 0, values < 0))
+        sides.append((sign, limit, [(rows[at], matrix.indices[wanted[at]], values[at]) for at in masks]))
 
     for _ in range(_PASSES):
-        # Upper limits of rows, then lower limits, as upper limits of the negated rows.
-        for sign, limit in ((1, program.row_upper), (-1, -program.row_lower)):
+        for sign, limit, halves in sides:
             with_positive, with_negative = (lower, upper) if sign == 1 else (upper, lower)
             least = sign * (positive @ _finite(with_positive) + negative @ _finite(with_negative))
-            rising = sign * value > 0
-            own = np.where(rising, lower[column], upper[column])
-            unbounded = np.isinf(own)
-            others_bounded = np.bincount(row, unbounded, len(limit))[row] == unbounded
-            room = limit - least
-            room += _MARGIN * (np.abs(limit) + np.abs(least))
-            reach = _finite(own) + room[row] / (sign * value)
-            np.minimum.at(upper, column[others_bounded & rising], reach[others_bounded & rising])
-            np.maximum.at(lower, column[others_bounded & ~rising], reach[others_bounded & ~rising])
+            room = limit - least + _MARGIN * (np.abs(limit) + np.abs(least))
+            owns = [bounds[column] for bounds, (_, column, _) in zip((lower, upper), halves, strict=True)]
+            open_rows = [row[np.isinf(own)] for own, (row, _, _) in zip(owns, halves, strict=True)]
+            unbounded = np.bincount(np.concatenate(open_rows), minlength=len(limit))
+            ends = (np.minimum, upper), (np.maximum, lower)
+            for own, (row, column, value), (tighter, bounds) in zip(owns, halves, ends, strict=True):
+                reach = _finite(own) + room[row] / value
+                others_bounded = unbounded[row] == np.isinf(own) if unbounded.any() else slice(None)
+                tighter.at(bounds, column[others_bounded], reach[others_bounded])
     return Box(lower, upper)
 
 

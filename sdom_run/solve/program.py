@@ -1,6 +1,7 @@
 """The matrix form of a model, and what a solver returns for it."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, TypeVar
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy import sparse
 from sdom_run.arrays import Array, Indices, Mask, Matrix
 
 SPANNING = -1  # the hour of a column that belongs to no one hour
+WIDE_COLUMNS, WIDE_HOUR = 300_000, 80
 WarmStart = tuple[Array, Array]  # a warm start: an interior x and y, from a program that is much the same
 T = TypeVar("T", bound=np.generic)
 
@@ -36,10 +38,15 @@ class Program:
         """The reduced cost of each column at the multipliers ``y``."""
         return self.cost - self.matrix.T @ y
 
-    @property
+    @cached_property
     def hours(self) -> int:
         """The length of the horizon."""
         return int(self.hour.max(initial=SPANNING)) + 1
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether it has so many plants or areas, over so many hours, that it takes long to solve."""
+        return len(self.cost) >= max(WIDE_COLUMNS, WIDE_HOUR * self.hours)
 
     def row_hours(self) -> tuple[Indices, Indices]:
         """The first and last hour that each row touches; ``SPANNING`` twice if it touches none."""
@@ -50,6 +57,10 @@ class Program:
 
     def unit(self) -> float:
         """The size of a typical hourly quantity, such as the load."""
+        return self._unit
+
+    @cached_property
+    def _unit(self) -> float:
         sizes = np.abs(self.row_upper[self.row_lower == self.row_upper])
         real = sizes > 1e-7 * sizes.max(initial=0)  # rows held at a solution's values are not quite 0
         return float(np.quantile(sizes[real], 0.75)) if sizes.any() else 1.0

@@ -18,6 +18,7 @@ from sdom_run.solve import external, highs
 from sdom_run.solve.compile import CompiledModel, compile_model, on_columns
 from sdom_run.solve.control import Control, Progress, no_progress
 from sdom_run.solve.either_or.search import Search
+from sdom_run.solve.either_or.settle import settle
 from sdom_run.solve.either_or.state import Incumbent
 from sdom_run.solve.lexicographic import least_first
 from sdom_run.solve.program import Program, RawSolution, WarmStart
@@ -93,9 +94,11 @@ def solve(
     search = Search(compiled.program, compiled.rules, control)
     accepted = False  # on the word of another solver
     try:
-        if own:
+        if own and system.minimises_cost:
+            settle(search)
+        if own and not search.finished:
             search.run(on_hard=on_hard and (lambda relaxed: on_hard(compiled, relaxed, search.incumbent)))
-        else:
+        elif not own:
             accepted = _solve_externally(system, compiled, settings, search)
         if system.case.serves_load_first:
             unserved = np.zeros(len(compiled.program.cost))

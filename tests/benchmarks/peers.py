@@ -22,7 +22,9 @@ def sdom_arguments(folder, overrides, scratch):
 
 
 def pypsa_arguments(folder, overrides, scratch):
-    """None unless the case is one area at 100%, with nothing to choose but sites and storage."""
+    """None unless the case is one area at 100%, with nothing to choose but sites and storage; or GenX's."""
+    if folder.name == "genx_three_zones" and "formulations.thermal=ramps" in overrides:
+        return [Path(__file__).with_name("pypsa_zones.py"), folder]
     case = read(folder, *overrides)[0]
     area, rate = case.areas[0], case.scalars["r"]
     plain = all(each.startswith("data.year=") for each in overrides) and case.scalars["GenMix_Target"] == 1

@@ -5,16 +5,20 @@ import shutil
 import tempfile
 from collections import defaultdict
 from fnmatch import fnmatch
+from functools import partial
 from itertools import product
 from pathlib import Path
 from statistics import median
+
+import numpy as np
+import pandas as pd
 
 from inputs.make_sample import write_case
 from tests.benchmarks.measure import measure, print_header, print_row
 from tests.benchmarks.peers import PEERS, run_peer
 from tests.helpers import CASES, COMMAND, ROOT, record, references
 
-SAMPLE, V1 = ROOT / "inputs" / "sample", CASES / "california_v1"
+SAMPLE, V1, RTS = ROOT / "inputs" / "sample", CASES / "california_v1", CASES / "rts_gmlc"
 TRADE = "formulations.imports=net_load", "formulations.exports=net_load"
 LINE, RATES = (
     "+network.set.L_A1_A2",
@@ -37,7 +41,20 @@ ADDITIONS = {
 }
 _LINES = (CASES / "census.txt").read_text(encoding="utf-8").splitlines() if CASES.is_dir() else []
 CENSUS = [line.split() for line in _LINES if line and not line.startswith("#")]
-# Name -> a folder or the arguments of the generator, then overrides.
+
+
+def split_plants(folder):
+    """rts_gmlc, with each plant split into ten whose fuel and fixed costs differ by up to 2%."""
+    shutil.copytree(RTS, folder, copy_function=shutil.copyfile)
+    plants = pd.read_csv(RTS / "Data_BalancingUnits.csv")
+    plants = plants.loc[plants.index.repeat(10)].reset_index(drop=True)
+    plants["Plant_id"] += "_" + (plants.index % 10).astype(str)
+    plants[["MinCapacity", "MaxCapacity"]] /= 10
+    plants[["HeatRate", "FOM"]] *= np.random.default_rng(1).uniform(0.98, 1.02, (len(plants), 2))
+    plants.to_csv(folder / "Data_BalancingUnits.csv", index=False)
+
+
+# Name -> a folder or what writes one, then overrides.
 BENCHMARKS = {
     "california": (CASES / "california",),
     **{
@@ -72,12 +89,15 @@ BENCHMARKS = {
         for number, each in enumerate(references("published"), 1)
     },
     **{name: (CASES / name, "annualize=true") for name in ("mixed_system", "mixed_zones")},
-    "rts_gmlc": (CASES / "rts_gmlc",),
+    "rts_gmlc": (RTS,),
+    "rts_gmlc no waste": (RTS, "formulations.target=load", "scalars.GenMix_Target=0.95", "load.scale=1.1"),
+    "rts_gmlc CO2 price": (RTS, "scalars.GenMix_Target=none", "scalars.CO2_Price=60"),
+    "rts_gmlc 730 plants": (split_plants,),
     "synthetic 3 areas": (ROOT / "inputs" / "three_areas",),
-    "synthetic 10 areas": ({"areas": 10, "sites": 40},),
-    "synthetic 10 years": ({"years": 10}, "annualize=true"),
-    "synthetic 200 sites": ({"sites": 200},),
-    "synthetic 2000 sites": ({"sites": 2000},),
+    "synthetic 10 areas": (partial(write_case, areas=10, sites=40),),
+    "synthetic 10 years": (partial(write_case, years=10), "annualize=true"),
+    "synthetic 200 sites": (partial(write_case, sites=200),),
+    "synthetic 2000 sites": (partial(write_case, sites=2000),),
 }
 
 
@@ -166,9 +186,9 @@ def main():
         source, *overrides = BENCHMARKS[name]
         with tempfile.TemporaryDirectory() as text:
             scratch, folder = Path(text), source
-            if isinstance(source, dict):
-                write_case(folder := scratch / "synthetic", **source)
-            if not folder.is_dir():
+            if callable(source) and (source is not split_plants or RTS.is_dir()):
+                source(folder := scratch / "case")
+            if callable(folder) or not folder.is_dir():
                 print_row(name, "skipped: the real cases are not beside the repository")
                 continue
             for label, route, seconds, memory, *rest in rows(folder, overrides, options, scratch):

@@ -4,16 +4,19 @@ import sys
 import tempfile
 from dataclasses import replace
 from pathlib import Path
+from unittest import mock
 
 from sdom_run.model.system import build_system
+from sdom_run.solve import program
+from sdom_run.solve.banded import wide
 from sdom_run.solve.solve import solve
 from tests.helpers import configure, read, write_files
-from tests.random_cases import random_case
+from tests.random_cases import as_fleet, random_case
 
 SECONDS = 20  # some of these cases are hard MIPs; a stopped solve still has a plan and a bound to compare
 
 
-def compare(seed, folder, hours=None, systems=False):
+def compare(seed, folder, hours=None, systems=False, fleet=False):
     """Raises AssertionError if the routes disagree. Returns the fast route's solution."""
     files, overrides = random_case(
         seed,
@@ -23,10 +26,13 @@ def compare(seed, folder, hours=None, systems=False):
         additions=seed % 2 == 1,
         systems=systems,
     )
-    write_files(folder, files)
+    write_files(folder, as_fleet(files, seed) if fleet else files)
     system = build_system(read(folder, *overrides)[0], generic=True)
     settings = replace(configure(folder).solver, time_limit=SECONDS)
-    fast, plain = (solve(system, replace(settings, name=name)) for name in ("auto", "highs"))
+    # A fleet is small here, and is solved as a large one would be.
+    limits = {"WIDE_COLUMNS": 0, "WIDE_HOUR": 0} if fleet else {"WIDE_HOUR": program.WIDE_HOUR}
+    with mock.patch.multiple(program, **limits), mock.patch.object(wide, "_FIRST_SPLITS", 1 + seed % 12):
+        fast, plain = (solve(system, replace(settings, name=name)) for name in ("auto", "highs"))
     assert (fast.status == "infeasible") == (plain.status == "infeasible"), (fast.status, plain.status)
     for one, other in ((fast, plain), (plain, fast)):
         if one.plan and other.plan:
@@ -34,6 +40,8 @@ def compare(seed, folder, hours=None, systems=False):
                 one.plan.cost,
                 other.bound,
             )
+    if fast.status == plain.status == "optimal":
+        assert abs(fast.plan.cost - plain.plan.cost) <= settings.mip_gap * max(abs(plain.plan.cost), 1) * 1.01
     if fast.plan and plain.plan and max(fast.gap, plain.gap) < 1e-7:
         assert abs(fast.plan.cost - plain.plan.cost) <= 1e-6 * max(abs(plain.plan.cost), 1)
     return fast
@@ -44,7 +52,7 @@ if __name__ == "__main__":
     for seed in range(*map(int, sys.argv[1:])):
         with tempfile.TemporaryDirectory() as scratch:
             try:
-                solution = compare(seed, Path(scratch), systems=seed % 4 > 1)
+                solution = compare(seed, Path(scratch), systems=seed % 4 > 1, fleet=seed % 8 < 2)
             except AssertionError as error:
                 counts["disagreed"] += 1
                 print(seed, "disagrees:", error, flush=True)

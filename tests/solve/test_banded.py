@@ -1,7 +1,6 @@
 """The fast route."""
 
 import shutil
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +13,7 @@ from sdom_run import bundled, initialize_model, load_data, run_solver
 from sdom_run.config.sections import SolverConfig
 from sdom_run.model.system import build_system
 from sdom_run.solve import back_end
-from sdom_run.solve.banded import kernels, newton, sifting, solver
+from sdom_run.solve.banded import kernels, sifting, solver, threads
 from sdom_run.solve.banded.newton import Newton
 from sdom_run.solve.banded.presolve import Presolve
 from sdom_run.solve.banded.structure import find_shape
@@ -69,7 +68,7 @@ def test_every_formulation_gives_clean_files(overrides):
 
 @pytest.mark.parametrize("halved_from", [0, 10**9])
 def test_files_are_the_same_for_any_number_of_threads(monkeypatch, halved_from):
-    monkeypatch.setattr(newton, "_HALVED_FROM_COLUMNS", halved_from)
+    monkeypatch.setattr(threads, "SHARED_FROM_COLUMNS", halved_from)
     folders = [
         run(SAMPLE, *TEN_DAYS, "solver.mip_gap=1e-3", f"solver.threads={count}").folder for count in (1, 2, 3)
     ]
@@ -101,8 +100,8 @@ def test_newton_step_solves_its_equations():
         random.normal(size=columns),
         random.normal(size=rows),
     )
-    with ThreadPoolExecutor(2) as pool:
-        equations = Newton(shape, pool, 2)
+    with threads.Threads(2, columns) as pool:
+        equations = Newton(shape, pool)
         equations.factor(theta)
     equations.solve(dual, primal, dx := np.empty(columns), dy := np.empty(rows))
     np.testing.assert_allclose(shape.matrix @ dx, primal, atol=1e-4)

@@ -39,10 +39,20 @@ def csr(matrix: Matrix) -> Csr:
 
 
 @kernel
-def factor_band(
-    by_column: Csr, weights: Array, first: Indices, base: Indices, shift: float, values: Array
-) -> None:
-    """Cholesky factor of ``A diag(weights) A' + shift``. The diagonal is stored inverted."""
+def weigh(theta: Array, shift: float, d: Array, p: Array, q: Array, stiffness: Array) -> None:
+    """Eliminates each limit's slack. ``p`` and ``q`` are its share of the weight and its column's."""
+    for j in range(len(p)):
+        own, slack = theta[j] + shift, theta[len(d) + j] + shift
+        d[j] = 1 / (own + slack)
+        p[j], q[j] = slack * d[j], own * d[j]
+        stiffness[j] = p[j] * own
+    for j in range(len(p), len(d)):
+        d[j] = 1 / (theta[j] + shift)
+
+
+@kernel
+def fill_band(by_column: Csr, weights: Array, base: Indices, values: Array) -> None:
+    """The lower triangle of ``A diag(weights) A'``."""
     starts, rows, entries = by_column
     values[:] = 0.0
     for column in range(len(weights)):
@@ -50,7 +60,12 @@ def factor_band(
             scaled = weights[column] * entries[p]
             for q in range(starts[column], p + 1):
                 values[base[rows[p]] + rows[q]] += scaled * entries[q]
-    for i in range(len(first)):
+
+
+@kernel
+def factor_band(rows: tuple[int, int], first: Indices, base: Indices, values: Array, shift: float) -> None:
+    """Makes these rows those of the Cholesky factor, with a shift. The diagonal is stored inverted."""
+    for i in range(rows[0], rows[1]):
         row = values[base[i] + first[i] : base[i] + i + 1]
         diagonal = pivot = row[-1]
         for j in range(first[i], i):
@@ -201,6 +216,7 @@ def hourly_step(
 
 @kernel
 def follow_border(
+    columns: tuple[int, int],
     by_column: Csr,
     spanning: Csr,
     weights: tuple[Array, Array],
@@ -214,7 +230,7 @@ def follow_border(
     The spanning rows move by ``dy``. The sizes take ``taken`` of the limits' room, which then holds the rest.
     """
     (starts, rows, entries), (d, p) = by_column, weights
-    for j in range(len(d)):
+    for j in range(max(columns[0], 0), columns[1]):
         step = 0.0
         for at in range(spanning[0][j], spanning[0][j + 1]):
             step += spanning[2][at] * dy[spanning[1][at]]
@@ -227,23 +243,22 @@ def follow_border(
 
 
 @kernel
-def pushed(residual: Array, target: Array, gaps: Array, capped: Indices, out: Array) -> None:
+def pushed(residual: Array, target: Array, gaps: Array, out: Array) -> None:
     """The dual side of the Newton system that changes ``gaps * duals`` by ``target``."""
-    size = len(out)
-    for j in range(size):
+    for j in range(len(out)):
         out[j] = residual[j] - target[j] / gaps[j]
-    for i in range(len(capped)):
-        out[capped[i]] += target[size + i] / gaps[size + i]
 
 
 @kernel
-def complete(
-    gaps: Array, duals: Array, target: Array, capped: Indices, steps: tuple[Array, Array]
-) -> tuple[float, float]:
-    """Fills in the steps from those of the columns. Returns how far each can go, at most 1e6."""
-    primal, dual = steps
-    for i in range(len(capped)):
-        primal[len(gaps) - len(capped) + i] = -primal[capped[i]]
+def add_ratios(places: Indices, above: Array, below: Array, out: Array) -> None:
+    """Adds ``above / below`` at these places."""
+    for i in range(len(places)):
+        out[places[i]] += above[i] / below[i]
+
+
+@kernel
+def complete(gaps: Array, duals: Array, target: Array, primal: Array, dual: Array) -> tuple[float, float]:
+    """Fills in the dual step from the primal one. Returns how far each can go, at most 1e6."""
     primal_rate = dual_rate = 1e-6
     for i in range(len(gaps)):
         dual[i] = (target[i] - duals[i] * primal[i]) / gaps[i]
@@ -255,28 +270,27 @@ def complete(
 
 
 @kernel
-def mean_product(
-    gaps: Array, duals: Array, steps: tuple[Array, Array], lengths: tuple[float, float]
-) -> float:
-    """The mean complementarity product after steps of these lengths."""
+def products(gaps: Array, duals: Array, primal: Array, dual: Array, lengths: tuple[float, float]) -> float:
+    """The sum of the complementarity products after steps of these lengths."""
     total = 0.0
     for i in range(len(gaps)):
-        total += (gaps[i] + lengths[0] * steps[0][i]) * (duals[i] + lengths[1] * steps[1][i])
-    return total / len(gaps)
+        total += (gaps[i] + lengths[0] * primal[i]) * (duals[i] + lengths[1] * dual[i])
+    return total
 
 
 @kernel
-def aim(gaps: Array, duals: Array, steps: tuple[Array, Array], mu: float, share: float, out: Array) -> None:
+def aim(gaps: Array, duals: Array, primal: Array, dual: Array, mu: float, share: float, out: Array) -> None:
     """Mehrotra's target: products of ``mu``, less this share of the error that the steps would leave."""
     for i in range(len(gaps)):
-        out[i] = mu - gaps[i] * duals[i] - share * steps[0][i] * steps[1][i]
+        out[i] = mu - gaps[i] * duals[i] - share * primal[i] * dual[i]
 
 
 @kernel
 def recentre(
     gaps: Array,
     duals: Array,
-    steps: tuple[Array, Array],
+    primal: Array,
+    dual: Array,
     lengths: tuple[float, float],
     central: tuple[float, float],
     target: Array,
@@ -285,8 +299,36 @@ def recentre(
     """Gondzio's target: the products that a longer step would leave out of range are pulled back, doubly."""
     least, most = central
     for i in range(len(gaps)):
-        product = (gaps[i] + lengths[0] * steps[0][i]) * (duals[i] + lengths[1] * steps[1][i])
+        product = (gaps[i] + lengths[0] * primal[i]) * (duals[i] + lengths[1] * dual[i])
         out[i] = target[i] + 2 * max(min(max(product, least), most) - product, -most)
+
+
+@kernel
+def advance(values: Array, step: Array, length: float, least: float, out: Array) -> None:
+    """Takes a step of this length, in which no value falls below this share of itself."""
+    for i in range(len(values)):
+        out[i] = max(values[i] + length * step[i], least * values[i])
+
+
+@kernel
+def blocking_rates(values: Array, step: Array) -> Array:
+    """How many times over a whole step would use up each value that it takes below zero."""
+    rates, count = np.empty(len(values)), 0
+    for i in range(len(values)):
+        if -step[i] > values[i]:
+            rates[count] = -step[i] / values[i]
+            count += 1
+    return rates[:count]
+
+
+@kernel
+def worst_share(residual: Array, size: Array) -> float:
+    """The largest residual, over 1 and the size of what it is the residual of."""
+    worst = 0.0
+    for i in range(len(residual)):
+        if not abs(residual[i]) <= worst * (1 + abs(size[i])):
+            worst = abs(residual[i]) / (1 + abs(size[i]))
+    return worst
 
 
 @kernel
@@ -308,7 +350,7 @@ def mix(values: Array, old: Array, new: Array, weights: Array) -> tuple[float, f
 
 
 @kernel
-def target_of(gaps: Array, duals: Array, steps: tuple[Array, Array], out: Array) -> None:
+def target_of(gaps: Array, duals: Array, primal: Array, dual: Array, out: Array) -> None:
     """The change in ``gaps * duals`` that these steps are Newton's for."""
     for i in range(len(gaps)):
-        out[i] = duals[i] * steps[0][i] + gaps[i] * steps[1][i]
+        out[i] = duals[i] * primal[i] + gaps[i] * dual[i]

@@ -1,7 +1,8 @@
 """Solves the Newton system ``-diag(theta) dx + A' dy = dual, A dx = primal`` through the shape of A."""
 
 import threading
-from concurrent.futures import Executor, wait
+from concurrent.futures import wait
+from functools import reduce
 
 import numpy as np
 from scipy import linalg, sparse
@@ -10,12 +11,12 @@ from scipy.sparse.csgraph import connected_components
 from sdom_run.arrays import Array, Indices, Matrix
 from sdom_run.solve.banded import kernels
 from sdom_run.solve.banded.structure import Shape
+from sdom_run.solve.banded.threads import Threads
 
 # They keep the factors accurate as the weights spread, and shorten the steps without moving the optimum.
 PRIMAL_SHIFT, _DUAL_SHIFT = 2e-8, 1e-10
 # A wide Y is made in single precision, which is twice as quick, until its rounding would show in the step.
 _SINGLE_FROM_COLUMNS, _MOST_MAGNIFICATION = 100, 5e5
-_HALVED_FROM_COLUMNS = 200_000
 _CHUNK_ROWS = 768  # a chunk of Y stays in the processor's cache between its solve and its product
 
 
@@ -56,8 +57,8 @@ class Limits:
 class Newton:
     """The KKT system, solved by a banded Cholesky factor and a dense Schur complement for the border."""
 
-    def __init__(self, shape: Shape, pool: Executor, threads: int) -> None:
-        self._shape, self._pool, self._threads = shape, pool, threads
+    def __init__(self, shape: Shape, threads: Threads) -> None:
+        self._shape, self.threads = shape, threads
         matrix, hourly, band = shape.matrix, shape.hourly, shape.band
         self._rows = matrix.shape[0] - shape.limits  # where the limits start
         self._z = hourly + shape.limits  # and the spanning columns
@@ -66,6 +67,7 @@ class Newton:
         a, self._a_z = matrix[: self._rows, :hourly], matrix[: self._rows, self._z :]
         self._a_transposed, self._spanning_z = a.T.tocsr(), self._a_z[band:].toarray()
         self._f = Limits(matrix[self._rows :, self._z :])
+        self._d, (self._p, self._q, self._stiffness) = np.zeros(hourly), np.zeros((3, shape.limits))
         self._whole_by_column = kernels.csr(self._a_transposed)
         self._by_column, self._spanning_by_column = kernels.csr(a[:band].T), kernels.csr(a[band:].T)
         self._band_rows = kernels.csr(a[:band]), kernels.csr(self._a_z[:band])
@@ -86,7 +88,7 @@ class Newton:
 
     def _use_precision(self, kind: type[np.floating]) -> None:
         shape = self._lookback + self._chunk, len(self._touching)
-        self._buffers = [np.zeros(shape, kind) for _ in range(self._threads)]
+        self._buffers = [np.zeros(shape, kind) for _ in range(self.threads.count)]
 
     def times(self, x: Array) -> Array:
         """The product ``A x``."""
@@ -104,19 +106,14 @@ class Newton:
 
     def factor(self, theta: Array, shift: float = PRIMAL_SHIFT) -> None:
         """Factorises the system. A limited column and its slack are eliminated without cancellation."""
-        limits, hourly = self._shape.limits, self._shape.hourly
-        theta = theta + shift
-        own, slack = theta[:hourly].copy(), theta[hourly : self._z]
-        own[:limits] += slack
-        self._d = 1 / own
-        self._p, self._q = slack * self._d[:limits], theta[:limits] * self._d[:limits]  # they sum to 1
-        stiffness = self._p * theta[:limits]
-        kernels.factor_band(self._by_column, self._d, *self._envelope[:2], _DUAL_SHIFT, self._envelope[2])
+        kernels.weigh(theta, shift, self._d, self._p, self._q, self._stiffness)
+        kernels.fill_band(self._by_column, self._d, *self._envelope[1:])
+        self._factored = 0  # rows; the rest is done chunk by chunk, while other threads multiply
 
-        gram = self._factor_corner(theta[self._z :], stiffness)
+        gram = self._factor_corner(theta[self._z :] + shift, self._stiffness)
         if self._buffers[0].dtype == np.float32 and not self._magnification(gram) < _MOST_MAGNIFICATION:
             self._use_precision(np.float64)
-            self._factor_corner(theta[self._z :], stiffness)
+            self._factor_corner(theta[self._z :] + shift, self._stiffness)
 
     def _magnification(self, gram: Array) -> float:
         """How much a relative error in ``Y' Y`` can grow in the border's step."""
@@ -130,7 +127,7 @@ class Newton:
         corner = np.diag(np.concatenate([np.full(count, _DUAL_SHIFT), -theta]))
         corner[:count, count:] = self._spanning_z
         gram = _Gram(self)
-        helpers = [self._pool.submit(gram.work, buffer) for buffer in self._buffers[1:]]
+        helpers = [self.threads.submit(gram.work, buffer) for buffer in self._buffers[1:]]
         try:
             kernels.add_sparse_corner(
                 self._spanning_by_column, self._f.whole, self._d, self._p, stiffness, count, corner
@@ -155,6 +152,9 @@ class Newton:
     def forward(self, start: int, out: Array) -> int:
         """Puts the chunk of Y that begins at this row into ``out``, and returns its length."""
         stop = min(start + self._chunk, self._shape.band)
+        if self._factored < stop:
+            kernels.factor_band((start, stop), *self._envelope, _DUAL_SHIFT)
+            self._factored = stop
         kernels.forward_border(
             (start, stop),
             *self._band_rows,
@@ -182,11 +182,24 @@ class Newton:
         if self._width:
             border = self._corner_scale * linalg.lapack.dgetrs(*self._corner, self._corner_scale * border)[0]
         dy[band:rows], dx[self._z :] = np.split(border, [self._count])
-        missing = -(self._a_z @ dx[self._z :])[:band]
         left = self._f.times(dx[self._z :])
-        kernels.follow_border(
-            self._by_column, self._spanning_by_column, (self._d, self._p), dy[band:rows], room, left, missing
-        )
+
+        def follow(part: slice) -> Array:
+            missing = np.zeros(band) if part.start else -(self._a_z @ dx[self._z :])[:band]
+            weights, columns = (self._d, self._p), (part.start, part.stop)
+            kernels.follow_border(
+                columns,
+                self._by_column,
+                self._spanning_by_column,
+                weights,
+                dy[band:rows],
+                room,
+                left,
+                missing,
+            )
+            return missing
+
+        missing = reduce(np.add, self.threads.halves(follow, self._shape.hourly))
         kernels.solve_band(*self._envelope, missing)
         dy[:band] += missing
         self._hourly_step((dual, left), (dx, dy), self._by_column, 0)
@@ -194,20 +207,15 @@ class Newton:
     def _hourly_step(
         self, sides: tuple[Array, Array], steps: tuple[Array, Array], measured: kernels.Csr, rows: int
     ) -> Array:
-        """Takes the hourly columns' step; a long one in two halves, whatever the threads, for equal sums."""
-        weights, count = (self._d, self._p, self._q, self._shape.slack_sign), self._shape.hourly
+        """Takes the hourly columns' step, and returns what it adds to the ``measured`` rows."""
+        weights = self._d, self._p, self._q, self._shape.slack_sign
 
-        def take(columns: tuple[int, int]) -> Array:
-            added = np.zeros(rows)
+        def take(part: slice) -> Array:
+            added, columns = np.zeros(rows), (part.start, part.stop)
             kernels.hourly_step(columns, self._whole_by_column, measured, weights, sides, steps, added)
             return added
 
-        if count < _HALVED_FROM_COLUMNS:
-            return take((0, count))
-        if self._threads == 1:
-            return take((0, count // 2)) + take((count // 2, count))
-        first = self._pool.submit(take, (0, count // 2))
-        return take((count // 2, count)) + first.result()
+        return reduce(np.add, self.threads.halves(take, self._shape.hourly))
 
 
 class _Gram:
@@ -238,5 +246,4 @@ class _Gram:
                 self._tail[:] = buffer[length : length + lookback]
                 self._next_row, self._started = self._next_row + length, number + 1
             chunk = buffer[lookback : lookback + length]
-            with np.errstate(all="ignore"):  # the caller sees a breakdown in the result
-                self._products[number] = chunk.T @ chunk
+            self._products[number] = chunk.T @ chunk

@@ -1,7 +1,6 @@
 """Solves one LP by the banded method, or says why it cannot."""
 
 import time
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import islice
 
@@ -9,18 +8,22 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from sdom_run.arrays import Array
-from sdom_run.solve.banded.iterate import BOLD_GAP, Iteration, Point
+from sdom_run.solve.banded.fleet import Bundles, Fleet
+from sdom_run.solve.banded.iterate import Iteration, Point, Style
 from sdom_run.solve.banded.newton import Newton
 from sdom_run.solve.banded.presolve import Presolve
 from sdom_run.solve.banded.sifting import sift
 from sdom_run.solve.banded.structure import NoShapeError, Shape, find_shape
+from sdom_run.solve.banded.threads import Threads
 from sdom_run.solve.bounds import dual_bound, implied_box
 from sdom_run.solve.control import Control, transcript
 from sdom_run.solve.program import Program, RawSolution, WarmStart
 
 _TOLERANCE = 1e-9
 _WARM_START_GAP = 0.04
-_BOLD_HOURS = 8784  # over many years, bold steps save nothing
+BOLD_GAP, _BOLD_HOURS = 0.05, 8784  # over many years, bold steps save nothing
+# With many plants or areas, a few bounds block most steps, and a factorisation is dear.
+WIDE = Style(bold_until=2e-5, correctors=5, least_gain=1.05)
 _MOST_ITERATIONS = 400
 _STALL_LIMIT, _HASTY_STALL_LIMIT = 30, 2  # iterations without a better point
 _NEARLY = 100  # times the tolerance: where a stalled iteration is still worth checking
@@ -39,12 +42,28 @@ def solve_lp(
     if near:
         return _solve(program, control, tolerance, near, hasty=hasty)
 
+    return solve_bundled(program, Fleet(program).bundles(), control, tolerance, start)
+
+
+def solve_bundled(
+    whole: Program,
+    bundles: Bundles | None,
+    control: Control,
+    tolerance: float = _TOLERANCE,
+    start: WarmStart | None = None,
+    style: Style | None = None,
+) -> RawSolution:
+    """Solves a program with its plants in these bundles, and with its sites in others if it has many."""
+    program = bundles.program if bundles else whole
+    start = bundles.reduced(*start) if bundles and start else start
+
     def solve(smaller: Program, precision: float) -> RawSolution:
         if smaller is program:
-            return _solve(program, control, precision, start=start)
+            return _solve(program, control, precision, start=start, style=style)
         return replace(_solve(smaller, control, precision), warm_start=None)
 
-    return sift(program, tolerance, solve)
+    answer = sift(program, tolerance, solve)
+    return bundles.restored(answer) if bundles else answer
 
 
 def _solve(
@@ -54,6 +73,7 @@ def _solve(
     near: RawSolution | None = None,
     start: WarmStart | None = None,
     hasty: bool = False,
+    style: Style | None = None,
 ) -> RawSolution:
     presolve = Presolve(program)
     if (reduced := presolve.reduced) is None:
@@ -73,15 +93,18 @@ def _solve(
         start = near.x, near.y
     start = start and shape.from_program(start[0][presolve.columns], start[1][presolve.rows])
     # BLAS's own threads would spin against ours, and would make the sums depend on their number.
-    with threadpool_limits(1), ThreadPoolExecutor(control.threads) as pool, np.errstate(all="ignore"):
-        newton = Newton(shape, pool, control.threads)
-        bold = not start and program.hours <= _BOLD_HOURS
-        iteration = Iteration(shape, newton, start, optimal=bool(near), bold=bold)
+    with (
+        threadpool_limits(1),
+        Threads(control.threads, len(shape.cost)) as threads,
+        np.errstate(all="ignore"),
+    ):
+        newton = Newton(shape, threads)
+        iteration = Iteration(shape, newton, style or _style(program, start, near), start, bool(near))
         answer = _converge(reduced, shape, iteration, control, tolerance, hasty)
         del iteration  # a second one would double the memory
         if answer.status == "failed" and not near:
             transcript.info("Starting again, with more caution")
-            iteration = Iteration(shape, newton, cautious=True)
+            iteration = Iteration(shape, newton, Style(cautious=True))
             answer = _converge(reduced, shape, iteration, control, tolerance, hasty)
 
     def restored(x: Array, y: Array) -> tuple[Array, Array]:
@@ -91,6 +114,12 @@ def _solve(
         answer.x, answer.y = restored(answer.x, answer.y)
         answer.warm_start = restored(*answer.warm_start) if answer.warm_start and not start else None
     return answer
+
+
+def _style(program: Program, start: WarmStart | None, near: RawSolution | None) -> Style:
+    if near or program.hours > _BOLD_HOURS:
+        return Style()
+    return WIDE if program.is_wide else Style() if start else Style(bold_until=BOLD_GAP)
 
 
 def _converge(
@@ -104,9 +133,13 @@ def _converge(
         _report(number, point, time.monotonic() - started, control)
         if not np.isfinite(point.cost + point.dual_cost):
             break
+        if iteration.style.rough and point.gap <= tolerance:
+            return RawSolution("optimal", point.x, point.y, vertex=False)
         if best is None or point.error < 0.99 * best.error:
             best, best_at = point, number
-        if BOLD_GAP / 10 < point.gap < 0.9 * least_gap:  # bold steps leave errors that are mended later
+        if (
+            min(iteration.style.bold_until, BOLD_GAP) / 10 < point.gap < 0.9 * least_gap
+        ):  # bold steps leave errors that are mended later
             least_gap, best_at = point.gap, number
         if warm_start is None and point.gap < _WARM_START_GAP:
             warm_start = point.x, point.y

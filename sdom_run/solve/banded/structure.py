@@ -93,7 +93,12 @@ def find_shape(program: Program, first: Indices, last: Indices) -> Shape:
     to_columns = sparse.csr_array(
         (column_scale[columns], (columns, np.arange(len(columns)))), shape=(len(columns),) * 2
     )
-    scaled = with_small_indices(to_rows @ matrix @ to_columns)
+    scaled, place = matrix[rows], np.empty(len(columns), np.int32)
+    place[columns] = np.arange(len(columns))
+    values = np.repeat(row_scale[rows], np.diff(scaled.indptr)) * scaled.data * column_scale[scaled.indices]
+    scaled = with_small_indices(
+        sparse.csr_array((values, place[scaled.indices], scaled.indptr), scaled.shape)
+    )
     return Shape(
         matrix=scaled,
         b=to_rows @ equalities.row_upper / unit,

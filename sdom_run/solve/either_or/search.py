@@ -17,7 +17,6 @@ from sdom_run.solve.program import RawSolution
 from sdom_run.solve.rules import Rules
 from sdom_run.solve.trim import trimmed
 
-_CLEAR_VIOLATION = 1e-2  # of a typical hourly quantity
 _PRICING_TOLERANCE = 1e-5  # how much cheaper than a plan the LP that prices it may be
 _DECOMPOSE_FROM_HOURS = 240
 _LAZY_ROUNDS = 2  # after these, a rule violated in one hour gets a binary in every hour
@@ -35,7 +34,8 @@ class Search(SearchState):
         if relaxed.x is None:
             return
         if not self.program.integer.any():
-            self.round_relaxation(relaxed)
+            if not self.proven:
+                self.round_relaxation(relaxed)
             if self.incumbent:
                 self.control.allow(time_budget)
             if on_hard and not (self.proven or self.control.interrupted):
@@ -87,9 +87,9 @@ class Search(SearchState):
         """Offers a plan that costs what the relaxation does. Failing that, returns the nearest modes."""
         assert relaxed.x is not None and relaxed.y is not None
         modes = self.rules.nearest_modes(relaxed.x, self.program.reduced_costs(relaxed.y))
-        # After a clear violation a clean-up mostly fails, and a long try costs as much as the LP after it.
-        hasty = bool((self.rules.violation(relaxed.x) > _CLEAR_VIOLATION * self.program.unit()).any())
-        return None if self._clean_up(self._fixed(modes), relaxed, hasty) else modes
+        return (
+            None if self.clean_up(self._fixed(modes), relaxed, self.is_clearly_broken(relaxed.x)) else modes
+        )
 
     def price(self) -> None:
         """Finds multipliers for an incumbent that has none, as a clean-up or a MIP can leave it."""
@@ -102,7 +102,7 @@ class Search(SearchState):
                 and relative_gap(plan.cost, program.objective(answer.x)) <= _PRICING_TOLERANCE
             ):
                 plan.y = answer.y
-            elif not self._clean_up(program, answer) and self.back_end.banded:
+            elif not self.clean_up(program, answer) and self.back_end.banded:
                 self.back_end.fall_back("the banded method did not price its plan")
                 continue
             return
@@ -116,7 +116,7 @@ class Search(SearchState):
             program = self._fixed(self.rules.nearest_modes(plan.x))
             program = optional.impose(program, optional.nearest_modes(plan.x, program.reduced_costs(plan.y)))
             self.incumbent = None
-            if not self._clean_up(
+            if not self.clean_up(
                 program, RawSolution("optimal", plan.x, plan.y, vertex=not self.back_end.banded)
             ):
                 self.incumbent = plan

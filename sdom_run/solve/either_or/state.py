@@ -14,6 +14,7 @@ from sdom_run.solve.program import SPANNING, Program, RawSolution, WarmStart
 from sdom_run.solve.rules import Rules
 
 SMALLEST_GAP = 1e-7  # floating point proves no more
+_CLEAR_VIOLATION = 1e-2  # of a typical hourly quantity
 _BOUND_TOLERANCES = (
     1e-7,
     1e-9,
@@ -82,12 +83,12 @@ class SearchState:
         self.report("solving with each hour's direction fixed")
         program = self._fixed(modes, x)
         answer = self.back_end.solve(program, start=self.warm_start)
-        if answer.x is None or self._clean_up(program, answer) or answer.vertex or self.finished:
+        if answer.x is None or self.clean_up(program, answer) or answer.vertex or self.finished:
             return
         self.back_end.fall_back("the banded method's answer failed the check")
-        self._clean_up(program, self.back_end.solve(program))
+        self.clean_up(program, self.back_end.solve(program))
 
-    def _clean_up(self, program: Program, answer: RawSolution, hasty: bool = False) -> bool:
+    def clean_up(self, program: Program, answer: RawSolution, hasty: bool = False) -> bool:
         """Offers a plan of ``program`` that costs what the answer does, if there is one near it."""
         if answer.x is None:
             return False
@@ -137,6 +138,10 @@ class SearchState:
             return self.box
         box = box_under_cutoff(self.program, np.zeros_like(self.relaxed_y), self.box, self.incumbent.cost)
         return box_under_cutoff(self.program, self.relaxed_y, box, self.incumbent.cost)
+
+    def is_clearly_broken(self, x: Array) -> bool:
+        """Whether ``x`` breaks a rule by so much that a clean-up will mostly fail, and should be brief."""
+        return bool((self.rules.violation(x) > _CLEAR_VIOLATION * self.program.unit()).any())
 
     def violated(self, x: Array) -> Mask:
         """Which rules ``x`` violates by more than the feasibility tolerance."""

@@ -1,8 +1,15 @@
+import gc
 import logging
 
 import pytest
 
 from tests.helpers import SMALL, write_files
+
+
+def pytest_collection_finish():
+    """Spares the garbage collector all that the imports made."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True)

@@ -10,15 +10,20 @@ from dataclasses import asdict
 import pytest
 
 import sdom_run
+from sdom_run.config.overrides import Override, expand
 from sdom_run.config.schema import Config
 from sdom_run.inputs import catalog
+from sdom_run.runs.reading import read_inputs
 from sdom_run.tables import spec as limits
-from tests.helpers import ROOT, cli, run, write_files
+from tests.helpers import COMPOSER, ROOT, cli, run, write_files
 from tests.model.test_zones import PAIR
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# The tutorial has a test of its own, and docs/make_pictures.py runs the gallery, which covers whole years.
+NOT_RUN = "performance.md", "CONTRIBUTING.md", "tutorial.md", "gallery.md"
 INPUTS = ROOT / "docs" / "inputs.md"
 GENERATED = re.compile(r"(?<=<!-- fields -->\n).*(?=<!-- /fields -->)", re.DOTALL)
+TYPED = {"Reservoirs": ["Reservoir_id,MinCapacity,MaxCapacity,Energy (GWh),Inflow", "lake,120,120,300,45"]}
 LAYOUTS = {
     "series": "An hour column and a column of values",
     "profiles": "An hour column and a column an id",
@@ -52,6 +57,17 @@ def field_row(field):
     ]
 
 
+def first_rows(root):
+    """The start of a sample's file."""
+    found = [
+        path for name in ("starter", "three_areas") for path in (ROOT / "inputs" / name).glob(f"{root}.csv")
+    ]
+    lines = found[0].read_text(encoding="utf-8").splitlines() if found else TYPED.get(root, [])
+    return "\n".join(
+        [f"`{root}.csv` may start:", "", "```text", *lines[: 5 if root == "StorageData" else 3], "```"]
+    )
+
+
 def field_tables():
     specs, columns = catalog.files().values(), ["Field", "Unit", "Allowed", "Default", "Meaning"]
     files = [[f"`{spec.root}`", spec.needed, LAYOUTS[spec.layout]] for spec in specs]
@@ -67,13 +83,15 @@ def field_tables():
     parts = ["## Files", markdown(["Root name", "Needed", "Layout"], files), bounds]
     parts += [
         "### Hourly files",
+        first_rows("Load_hourly"),
+        first_rows("CFSolar"),
         markdown(["File", *columns[:3], columns[4]], [row[:4] + row[5:] for row in hourly]),
     ]
     groups = {}
     for spec in (spec for spec in specs if spec.layout in ("rows", "columns", "scalars")):
         groups.setdefault(spec.fields, []).append(spec.root)
     for own, roots in groups.items():
-        parts += [f"### {' and '.join(roots)}", markdown(columns, map(field_row, own))]
+        parts += [f"### {' and '.join(roots)}", first_rows(roots[0]), markdown(columns, map(field_row, own))]
     names = [
         [component, f"`{short}`", f"`{long}`"]
         for component, options in catalog.formulations().items()
@@ -93,7 +111,7 @@ def blocks(page):
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if blocks(page) and page.name != "performance.md"],
+    [page for page in PAGES if blocks(page) and page.name not in NOT_RUN],
     ids=lambda page: page.name,
 )
 def test_commands_and_scripts_run(page, tmp_path):
@@ -107,6 +125,14 @@ def test_commands_and_scripts_run(page, tmp_path):
                 assert "No runs found" not in cli(*arguments).output
             elif program == "python":
                 subprocess.run([sys.executable, *arguments], check=True)
+
+
+def test_the_gallery_asks_valid_questions():
+    commands = [shlex.split(code)[1:] for _, code in blocks(ROOT / "docs" / "gallery.md")]
+    assert len(commands) == 6
+    for arguments in commands:
+        overrides = [Override.parse(each) for each in arguments if each != "-m"]
+        assert read_inputs(COMPOSER.compose(next(iter(expand(overrides)))).config).checked_case()
 
 
 def test_the_example_of_an_experiment(tmp_path):

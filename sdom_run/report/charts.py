@@ -15,6 +15,8 @@ INK = "#1c2430"
 BAR, MARK = "#6699CC", "#994455"
 _DASHES = ("solid", "dash", "dot", "dashdot")
 _SERIES = (INK, "#6699CC", "#997700", "#994455", "#8a94a3")  # for areas and cases: no technology's colours
+_UNSEEN = 40  # times shorter than the longest bar
+LOGARITHMIC = "The scale is logarithmic."
 _STEPS = {
     "MW": ("MW", "GW", "TW"),
     "MWh": ("MWh", "GWh", "TWh"),
@@ -114,6 +116,20 @@ def axis(title: str, **more: object) -> Trace:
     return {"title": {"text": text(title)}, **more}
 
 
+def log_axis(values: ArrayLike, scale: Scale, room: float) -> Trace | None:
+    """An axis on which the smallest of these bars shows, if on a plain one it would not."""
+    logs = np.log10([each / scale.size for each in np.ravel(values) if each > 0] or [1])
+    if np.ptp(logs) < np.log10(_UNSEEN):
+        return None
+    low = max(np.floor(logs.min() - 0.5), np.ceil(logs.max()) - 7)
+    return axis(
+        scale.unit,
+        type="log",
+        dtick=2 if np.ptp(logs) > 2 else 1,
+        range=[low, logs.max() + room * (logs.max() - low)],
+    )
+
+
 def bars(
     key: str, title: str, values: dict[str, float], unit: str, palette: dict[str, str], size: str = "half"
 ) -> list[Chart]:
@@ -141,7 +157,9 @@ def bars(
         "xaxis": axis(scale.unit, range=[low - margin * (low < 0), high + margin]),
         "yaxis": {"type": "category", "autorange": "reversed"},
     }
-    return [Chart(key, title, [trace], layout, size=size, height=110 + 32 * len(shown))]
+    spread = log_axis(list(shown.values()), scale, 0.6) if size == "small" else None
+    layout["xaxis"], note = spread or layout["xaxis"], LOGARITHMIC if spread else ""
+    return [Chart(key, title, [trace], layout, note, size=size, height=110 + 32 * len(shown))]
 
 
 def rows_chart(key: str, title: str, traces: list[Trace], x: Trace, note: str) -> Chart:

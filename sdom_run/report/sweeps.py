@@ -9,12 +9,14 @@ import pandas as pd
 
 from sdom_run import parts
 from sdom_run.report.charts import (
+    LOGARITHMIC,
     Chart,
     Scale,
     Section,
     SweptFigure,
     Trace,
     axis,
+    log_axis,
     series_style,
     stacked,
     text,
@@ -187,20 +189,30 @@ def _mix(
     totals = table[columns].sum(axis=1)
     scale, charts = Scale(totals, unit), []
     names = _names(table, prefix)
+    spread = log_axis(table[columns].max(), scale, 0.05) if prefix == "storage_energy_mwh" else None
     if prefix.startswith("storage"):
         names = [store_label(name, _names(table, "capacity_mw")) for name in names]
     for number, (name, rows) in enumerate(panels.items()):
         labels = [label(value) for value in rows[key]]
         sizes = {each: rows[column] for each, column in zip(names, columns, strict=True)}
         layout = {
-            "barmode": "stack",
+            "barmode": "group" if spread else "stack",
             "showlegend": True,
             "xaxis": _categories(key, labels),
-            "yaxis": axis(scale.unit, range=[0, 1.05 * float(totals.max()) / scale.size]),
+            "yaxis": spread or axis(scale.unit, range=[0, 1.05 * float(totals.max()) / scale.size]),
             "annotations": _failures(rows, list(range(len(rows)))),
         }
         if traces := stacked(labels, sizes, scale, palette, across=False):
             charts.append(
-                Chart(f"{chart}-{number}", title, traces, layout, size="third", height=360, subtitle=name)
+                Chart(
+                    f"{chart}-{number}",
+                    title,
+                    traces,
+                    layout,
+                    LOGARITHMIC if spread else "",
+                    "third",
+                    360,
+                    subtitle=name,
+                )
             )
     return charts

@@ -243,10 +243,11 @@ class Iteration:
         central = tuple(share * (mean if mean > 0 else mu) for share in _CENTRAL)
         self._threads.each(kernels.recentre, gaps, duals, *old.steps, longer, central, old.target, new.target)
         self._find(new)
-        (_, new.primal_length), (weight, new.dual_length) = self._threads.both(
+        primal, dual = self._threads.both(
             partial(kernels.mix, gaps, old.gaps, new.gaps, _CORRECTOR_WEIGHTS),
             partial(kernels.mix, duals, old.duals, new.duals, _CORRECTOR_WEIGHTS),
         )
+        (_, new.primal_length), (weight, new.dual_length) = primal, dual
         new.y += (1 - weight) * (old.y - new.y)
         self._threads.each(kernels.target_of, gaps, duals, *new.steps, new.target)
 
@@ -264,9 +265,10 @@ class Iteration:
     def _refine(self, direction: _Direction, spare: _Direction) -> None:
         newton, dx, more = self._newton, direction.gaps[: self._size], spare.gaps[: self._size]
         self._push(direction)
-        pull, (held, added) = self._threads.both(
+        pull, own = self._threads.both(
             partial(newton.transposed_times, direction.y), lambda: (self._theta * dx, newton.times(dx))
         )
+        held, added = own
         self._pushed += np.subtract(held, pull, out=held)
         newton.solve(self._pushed, self._primal - added, more, spare.y)
         dx += more

@@ -2,6 +2,7 @@
 
 import threading
 from concurrent.futures import wait
+from contextlib import ExitStack
 from functools import reduce
 
 import numpy as np
@@ -126,7 +127,7 @@ class Newton:
         count = self._count
         corner = np.diag(np.concatenate([np.full(count, _DUAL_SHIFT), -theta]))
         corner[:count, count:] = self._spanning_z
-        gram = _Gram(self)
+        gram, self._next_row = _Gram(self), 0
         helpers = [self.threads.submit(gram.work, buffer) for buffer in self._buffers[1:]]
         try:
             kernels.add_sparse_corner(
@@ -149,12 +150,16 @@ class Newton:
             self._corner = linalg.lapack.dgetrf(corner * np.outer(self._corner_scale, self._corner_scale))[:2]
         return gram.total
 
-    def forward(self, start: int, out: Array) -> int:
-        """Puts the chunk of Y that begins at this row into ``out``, and returns its length."""
-        stop = min(start + self._chunk, self._shape.band)
+    def factor_chunk(self) -> tuple[int, int]:
+        """Returns the first and the end row of the next chunk, whose part of the factor is then ready."""
+        start, stop = self._next_row, min(self._next_row + self._chunk, self._shape.band)
         if self._factored < stop:
             kernels.factor_band((start, stop), *self._envelope, _DUAL_SHIFT)
-            self._factored = stop
+        self._next_row, self._factored = stop, max(stop, self._factored)
+        return start, stop
+
+    def forward(self, start: int, stop: int, out: Array) -> None:
+        """Puts these rows of Y into ``out``."""
         kernels.forward_border(
             (start, stop),
             *self._band_rows,
@@ -166,7 +171,6 @@ class Newton:
             (self._lookback, self._place[: self._count], self._place[self._count :]),
             out,
         )
-        return stop - start
 
     def solve(self, dual: Array, primal: Array, dx: Array, dy: Array) -> None:
         """Solves the factorised system for these right-hand sides, into ``dx`` and ``dy``."""
@@ -219,15 +223,15 @@ class Newton:
 
 
 class _Gram:
-    """``Y' Y``, a chunk at a time. Chunks are solved in turn and multiplied side by side.
+    """``Y' Y``, whose chunks are factorised in turn, solved in turn, and multiplied side by side.
 
     They are summed in order, so the result does not depend on the number of threads.
     """
 
     def __init__(self, newton: Newton) -> None:
-        self._newton, self._lock = newton, threading.Lock()
+        self._newton, self._factoring, self._solving = newton, threading.Lock(), threading.Lock()
         self._tail = np.zeros_like(newton._buffers[0][: newton._lookback])
-        self._next_row = self._started = self._summed = 0
+        self._started = self._summed = 0
         self._products: dict[int, Array] = {}
         self.total = np.zeros((len(newton._touching),) * 2)
 
@@ -235,15 +239,17 @@ class _Gram:
         """Solves and multiplies chunks until none is left."""
         lookback = len(self._tail)
         while True:
-            with self._lock:
+            with ExitStack() as turn:
+                with self._factoring:
+                    start, stop = self._newton.factor_chunk()
+                    turn.enter_context(self._solving)  # before the next chunk can overtake
                 while self._summed in self._products:
                     self.total += self._products.pop(self._summed)
                     self._summed += 1
-                number, buffer[:lookback] = self._started, self._tail
-                length = self._newton.forward(self._next_row, buffer)
-                if length == 0:
+                if start == stop:
                     return
-                self._tail[:] = buffer[length : length + lookback]
-                self._next_row, self._started = self._next_row + length, number + 1
-            chunk = buffer[lookback : lookback + length]
+                number, buffer[:lookback], self._started = self._started, self._tail, self._started + 1
+                self._newton.forward(start, stop, buffer)
+                self._tail[:] = buffer[stop - start : stop - start + lookback]
+            chunk = buffer[lookback : lookback + stop - start]
             self._products[number] = chunk.T @ chunk

@@ -9,7 +9,7 @@ from sdom_run.solve.banded.solver import BOLD_GAP, WIDE, solve_bundled
 from sdom_run.solve.bounds import Box, dual_bound
 from sdom_run.solve.check import relative_gap
 from sdom_run.solve.control import Control, transcript
-from sdom_run.solve.program import Program, RawSolution, WarmStart
+from sdom_run.solve.program import SPANNING, Program, RawSolution, WarmStart
 
 _FIRST_SPLITS = 36
 _DEAR = 0.3  # of its cost: a plant that would lose so much in an hour is idle
@@ -23,10 +23,11 @@ def estimate(program: Program, box: Box, control: Control, gap: float) -> RawSol
     Similar plants are bundled, more finely until the bound on the whole program is as close as that.
     """
     # Bold steps leave errors in the multipliers, which would spoil the bound.
-    fleet, splits, style = Fleet(program), _FIRST_SPLITS, replace(WIDE, bold_until=BOLD_GAP, rough=True)
+    style = replace(WIDE, bold_until=BOLD_GAP, rough=True)
+    fleet, splits = Fleet(relaxed := _without_loose_rows(program)), _FIRST_SPLITS
     while True:
         bundles = fleet.bundles(splits)
-        answer = solve_bundled(program, bundles, control, gap, style=style)
+        answer = solve_bundled(relaxed, bundles, control, gap, style=style)
         if answer.x is None or answer.y is None:
             return answer
         answer.warm_start, answer.y = (answer.x, answer.y), fleet.priced(answer.y)
@@ -34,6 +35,15 @@ def estimate(program: Program, box: Box, control: Control, gap: float) -> RawSol
         if bundles is None or bundles.exact or relative_gap(program.objective(answer.x), answer.bound) <= gap:
             return answer
         splits *= 3
+
+
+def _without_loose_rows(program: Program) -> Program:
+    """Without the limits, such as on cycles, that would allow each hour an eighth of a whole size."""
+    long = np.flatnonzero((np.diff(program.matrix.indptr) > program.hours) & (program.row_upper == 0))
+    rows, upper, spanning = program.matrix[long], program.row_upper.copy(), program.hour == SPANNING
+    loose = -(rows @ spanning) > abs(rows) @ ~spanning / 8
+    upper[long[loose & np.isinf(program.row_lower[long])]] = np.inf
+    return replace(program, row_upper=upper)
 
 
 def finish(whole: Program, control: Control, start: WarmStart) -> RawSolution:

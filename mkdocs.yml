@@ -3,8 +3,8 @@ strict: true
 validation: {omitted_files: warn, absolute_links: warn, unrecognized_links: warn, anchors: warn}
 use_directory_urls: false
 exclude_docs: "*.py\n*.pyc"
-theme: {name: material, font: false, features: [navigation.sections, content.code.copy]}
-markdown_extensions: [tables, pymdownx.superfences, l2m4m, {toc: {permalink: true}}]
+theme: {name: mkdocs, highlightjs: false}
+markdown_extensions: ["l2m4m:LaTeX2MathMLExtension"]
 nav:
   - index.md
   - Start: [tutorial.md, gallery.md, glossary.md]

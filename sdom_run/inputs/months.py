@@ -29,7 +29,11 @@ def calendar_months(
         month = stamps.astype("M8[M]")[: hours - first]
         edges = [0, *(np.flatnonzero(month[1:] != month[:-1]) + 1).tolist(), len(month)]
         for start, end in pairwise(edges):
-            whole = int(((month[start] + 1).astype("M8[h]") - month[start].astype("M8[h]")).astype(int))
+            whole = int(
+                (
+                    (month[start] + np.timedelta64(1, "M")).astype("M8[h]") - month[start].astype("M8[h]")
+                ).astype(int)
+            )
             # 29 February may be left out, and a change of the clock takes an hour.
             share = 1.0 if end - start >= whole - (25 if whole == 29 * 24 else 1) else (end - start) / whole
             months.append((slice(first + start, first + end), share))

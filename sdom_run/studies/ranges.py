@@ -140,14 +140,21 @@ def _charts(run: Result) -> list[Chart]:
         for key in ("least", "optimum", "most")
     }
     least, optimum, most = (100 * rows[key] / rows["most"].replace(0, np.inf) for key in sizes)
-    spans = [f"{low} to {high}" for low, high in zip(sizes["least"], sizes["most"], strict=True)]
-    bars = {"type": "bar", "orientation": "h", "y": names, "base": least.round(2).tolist(), "text": spans}
-    bars |= {"x": (most - least).round(2).tolist(), "marker": {"color": BAR}, "textposition": "outside"}
-    bars |= {"hovertemplate": "%{y}: %{text}<extra></extra>", "cliponaxis": False}
+    # Each range stands under its name, where a phone has room for it.
+    spans = zip(names, sizes["least"], sizes["most"], strict=True)
+    names = [f"{name}<br>{low} to {high}" for name, low, high in spans]
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "y": names,
+        "base": least.round(2).tolist(),
+        "hoverinfo": "skip",
+    }
+    bars |= {"x": (most - least).round(2).tolist(), "marker": {"color": BAR}}
     marks = {"mode": "markers", "y": names, "x": optimum.round(2).tolist(), "text": sizes["optimum"]}
     marks |= {"marker": {"color": INK, "symbol": "diamond", "size": 11}, "cliponaxis": False}
     marks |= {"hovertemplate": "The plan has %{text}<extra></extra>"}
-    x = axis("% of the most", range=[0, 130], tickvals=[0, 25, 50, 75, 100])
+    x = axis("% of the most", range=[0, 103], tickvals=[0, 25, 50, 75, 100])
     note = "The diamond is the plan. What has a bar that reaches 0 is a choice, and the rest is needed."
     return [rows_chart("ranges", "The least and the most", [bars, marks], x, note)]
 

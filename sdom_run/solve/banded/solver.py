@@ -134,7 +134,7 @@ def _converge(
         if not np.isfinite(point.cost + point.dual_cost):
             break
         if iteration.style.rough and point.gap <= tolerance:
-            return RawSolution("optimal", point.x, point.y, vertex=False)
+            return RawSolution("optimal", point.x, point.y, vertex=False, warm_start=warm_start)
         if best is None or point.error < 0.99 * best.error:
             best, best_at = point, number
         if (

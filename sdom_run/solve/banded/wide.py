@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from sdom_run.arrays import Array
 from sdom_run.solve.banded.fleet import Fleet
 from sdom_run.solve.banded.solver import BOLD_GAP, WIDE, solve_bundled
 from sdom_run.solve.bounds import Box, dual_bound
@@ -17,8 +18,8 @@ _STANDBY = 0.2  # of a typical hourly quantity: so much of the cheapest idle cap
 _NOISE, _ROUNDS = 1e-5, 3
 
 
-def estimate(program: Program, box: Box, control: Control, gap: float) -> RawSolution:
-    """An interior point at about this duality gap, which need not be feasible, and the bound that it proves.
+def estimate(program: Program, box: Box, control: Control, gap: float) -> tuple[RawSolution, Array]:
+    """A point at about this duality gap, which need not be feasible, with its bound; and its reduced costs.
 
     Similar plants are bundled, more finely until the bound on the whole program is as close as that.
     """
@@ -29,11 +30,10 @@ def estimate(program: Program, box: Box, control: Control, gap: float) -> RawSol
         bundles = fleet.bundles(splits)
         answer = solve_bundled(relaxed, bundles, control, gap, style=style)
         if answer.x is None or answer.y is None:
-            return answer
-        answer.warm_start, answer.y = (answer.x, answer.y), fleet.priced(answer.y)
-        answer.bound = dual_bound(program, answer.y, box)
+            return answer, program.cost
+        answer.bound = dual_bound(program, priced := fleet.priced(answer.y), box)
         if bundles is None or bundles.exact or relative_gap(program.objective(answer.x), answer.bound) <= gap:
-            return answer
+            return answer, program.reduced_costs(priced)
         splits *= 3
 
 

@@ -34,7 +34,7 @@ class Search(SearchState):
         if relaxed.x is None:
             return
         if not self.program.integer.any():
-            if not self.proven:
+            if not (self.proven and self.incumbent and self.incumbent.y is not None):
                 self.round_relaxation(relaxed)
             if self.incumbent:
                 self.control.allow(time_budget)

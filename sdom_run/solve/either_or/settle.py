@@ -31,18 +31,18 @@ def settle(search: SearchState) -> None:
     from sdom_run.solve.banded.wide import estimate, finish  # Numba is slow to import
 
     search.report("solving roughly")
-    rough = estimate(program, search.box, search.control, gap)
-    if rough.x is None or rough.y is None or rough.warm_start is None:
+    rough, reduced_costs = estimate(program, search.box, search.control, gap)
+    if rough.x is None or rough.y is None:
         return
     search.raise_bound(rough.bound)
     search.warm_start, rules = rough.warm_start, search.rules
-    left = _settled(program, sizes, rough.x, rough.y, gap)
+    left = _settled(program, sizes, rough.x, -reduced_costs, gap)
     wasteful = (rules.violation(rough.x) > _WASTE * program.unit()).any()
-    x, y = rough.warm_start
+    x, y = rough.x, rough.y
     for fixing in [True] if wasteful else [False, True]:
         search.report("solving with each hour's direction fixed" if fixing else "solving what is left")
         directed = rules.impose(left, rules.nearest_modes(x, program.reduced_costs(y)))
-        answer = finish(directed if fixing else left, search.control, rough.warm_start)
+        answer = finish(directed if fixing else left, search.control, (rough.x, rough.y))
         if answer.x is None or answer.y is None:
             return
         x, y = answer.x, answer.y
@@ -51,9 +51,9 @@ def settle(search: SearchState) -> None:
             return
 
 
-def _settled(program: Program, sizes: Mask, x: Array, y: Array, gap: float) -> Program:
+def _settled(program: Program, sizes: Mask, x: Array, gain: Array, gap: float) -> Program:
     """The program with its clear sizes at their bounds, and without the long rows that have room to spare."""
-    gain, built = -program.reduced_costs(y), x - np.where(sizes, program.lower, x)
+    built = x - np.where(sizes, program.lower, x)
     share = built / np.where(sizes, program.upper - program.lower, 1)
     small = built * program.cost < _LEFT * gap * abs(program.objective(x)) * program.hours / len(x)
     least = sizes & (share < _NEAR) & small & (gain < -_LOSES * program.cost)
@@ -63,7 +63,7 @@ def _settled(program: Program, sizes: Mask, x: Array, y: Array, gap: float) -> P
     )
     rows = program.matrix[long]
     slack = np.minimum(program.row_upper[long] - rows @ x, rows @ x - program.row_lower[long])
-    idle = np.zeros(len(y), bool)
+    idle = np.zeros(len(program.row_lower), bool)
     idle[long] = slack > _IDLE * (abs(rows) @ np.abs(x))
     log.info(
         "%d of %d sizes are settled, and %d rows set aside", (least | most).sum(), sizes.sum(), idle.sum()

@@ -23,9 +23,8 @@ def calendar_months(
             stamps = dated.minutes[:length].astype(np.int64).astype("M8[m]")
         else:
             leap = (length if source.years else year_hours[0]) == HOURS_IN_YEAR + 24
-            stamps = np.datetime64("2000" if leap else "2001", "h") + np.arange(length) % (
-                HOURS_IN_YEAR + 24 * leap
-            )
+            passed = np.arange(length) % (HOURS_IN_YEAR + 24 * leap)
+            stamps = np.datetime64("2000" if leap else "2001", "h") + passed.astype("m8[h]")
         month = stamps.astype("M8[M]")[: hours - first]
         edges = [0, *(np.flatnonzero(month[1:] != month[:-1]) + 1).tolist(), len(month)]
         for start, end in pairwise(edges):

@@ -1,4 +1,4 @@
-"""The least-cost mix of solar, wind, thermal plants and storage that meets a clean-energy target.
+"""The least-cost mix of solar, wind, other plants and storage that meets a clean-energy target.
 
 The names in ``__all__`` are the public interface. Every submodule is private.
 """

@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any, Protocol, cast
 
 import yaml
-from hydra.core.config_store import ConfigStore
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.utils import setup_globals
 from hydra.errors import HydraException
@@ -21,7 +20,13 @@ from omegaconf import MISSING, DictConfig, OmegaConf
 from omegaconf.errors import InterpolationResolutionError, OmegaConfBaseException
 
 from sdom_run import bundled
-from sdom_run.config.hydra_internals import Callbacks, SearchPath, new_callbacks, register_resolver
+from sdom_run.config.hydra_internals import (
+    Callbacks,
+    SearchPath,
+    new_callbacks,
+    register_resolver,
+    store_anew,
+)
 from sdom_run.config.overrides import PATH_KEYS, Override, escape, is_under, leaves
 from sdom_run.config.schema import NEWER_KEYS, STUDY_FILES, STUDY_KEYS, Config, StudyConfig, to_config
 from sdom_run.config.sections import SolverConfig
@@ -207,7 +212,7 @@ class Composer:
 
     def _store_saved(self) -> None:
         if self.saved:  # Hydra gets its values, and never its folder
-            ConfigStore.instance().store(_SAVED, escaped(asdict(self.saved.config)))
+            store_anew(_SAVED, escaped(asdict(self.saved.config)))
 
     @cached_property
     def _usual_settings(self) -> Record:

@@ -5,6 +5,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
+from functools import partial
 from pathlib import Path
 from typing import cast
 
@@ -17,6 +18,7 @@ from hydra._internal.hydra import Hydra
 from hydra._internal.sources_registry import SourcesRegistry
 from hydra._internal.utils import create_config_search_path
 from hydra.core.config_loader import ConfigLoader
+from hydra.core.config_store import ConfigStore
 from hydra.core.override_parser import overrides_parser, overrides_visitor
 from hydra.core.plugins import Plugins
 from hydra.plugins.config_source import ConfigResult
@@ -31,6 +33,9 @@ PLUGIN_PACKAGES = ("hydra_plugins.", "hydra._internal.core_plugins.")
 _allow = getattr(utils, "execution_whitelist", None)  # new in Hydra 1.4
 _is_old_omegaconf = omegaconf.__version__.startswith("2.3.")
 register_resolver = getattr(OmegaConf, "register_new_resolver" if _is_old_omegaconf else "register_resolver")
+store_anew = ConfigStore.instance().store
+if "replace" in inspect.signature(store_anew).parameters:  # Hydra 1.4 must be told
+    store_anew = partial(store_anew, replace=True)  # type: ignore[call-arg]
 
 if sys.flags.optimize:  # Hydra's parser does work in its asserts, which python -O strips
     exec(compile(inspect.getsource(overrides_visitor), "hydra", "exec", optimize=0), vars(overrides_visitor))

@@ -43,12 +43,12 @@ def other_methods(folder):
     yield "Eight steps, from 2,000 to 20", whole[["Id", "Month"]].merge(steps, how="cross")
 
 
-def hold_out(scratch, others):
+def hold_out(scratch):
     print_header("End values from 1980 to 2000", "GWh a year unserved in 2001 to 2015")
     folder = run(scratch, *OPERATED, "data.years=1980-2000")[1]
     for name, table in [
         ("Learned", load_run(folder).tables["end_values"]),
-        *(other_methods(folder) if others else ()),
+        *other_methods(folder),
     ]:
         table.to_csv(Path(scratch, "values.csv"), index=False)
         print_row(
@@ -72,7 +72,7 @@ def time_it(scratch):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--others", action="store_true", help="also hold out simpler end values")
+    parser.add_argument("parts", nargs="*", default=["time", "hold_out"], help="time, hold_out or both")
     with tempfile.TemporaryDirectory() as place:
-        time_it(place)
-        hold_out(place, parser.parse_args().others)
+        for part in parser.parse_args().parts:
+            {"time": time_it, "hold_out": hold_out}[part](place)

@@ -83,6 +83,7 @@ BENCHMARKS = {
         f"{LINE}.Lifetime=40",
     ),
     "usa_years": (CASES / "usa_years", "data.year=2006"),
+    "usa_years all": (CASES / "usa_years", "data.years=all"),
     **{" ".join(["census", *line]): (CASES / line[0], *line[1:]) for line in CENSUS},
     **{
         f"published {number} {each['case']}": (CASES / each["case"], *each["overrides"])

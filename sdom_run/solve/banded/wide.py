@@ -30,7 +30,8 @@ def estimate(program: Program, box: Box, control: Control, gap: float) -> tuple[
         bundles = fleet.bundles(splits)
         answer = solve_bundled(relaxed, bundles, control, gap, style=style)
         if answer.x is None or answer.y is None:
-            return answer, program.cost
+            proven = bundles is None or bundles.exact  # or else only the bundles may be infeasible
+            return answer if proven else RawSolution("failed"), program.cost
         answer.bound = dual_bound(program, priced := fleet.priced(answer.y), box)
         if bundles is None or bundles.exact or relative_gap(program.objective(answer.x), answer.bound) <= gap:
             return answer, program.reduced_costs(priced)

@@ -23,15 +23,14 @@ def settle(search: SearchState) -> None:
     program, gap = search.program, min(search.wanted_gap, _ROUGHEST)
     sizes = (program.hour == SPANNING) & (program.cost > 0) & (program.lower < program.upper)
     sizes &= np.isfinite(program.lower)
-    if (
-        not (program.is_wide and sizes.any() and search.back_end.banded and gap >= _LEAST_GAP)
-        or program.integer.any()
-    ):
+    suits = search.back_end.banded and program.is_wide and not program.integer.any()
+    if not (suits and sizes.any() and gap >= _LEAST_GAP):
         return
     from sdom_run.solve.banded.wide import estimate, finish  # Numba is slow to import
 
     search.report("solving roughly")
     rough, reduced_costs = estimate(program, search.box, search.control, gap)
+    search.infeasible = rough.status == "infeasible"
     if rough.x is None or rough.y is None:
         return
     search.raise_bound(rough.bound)

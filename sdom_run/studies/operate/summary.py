@@ -29,18 +29,12 @@ class Dispatch:
         short, self.surplus, self.breach = (
             each.sum(axis=1) for each in np.split(slacks, [nodes, 2 * nodes], axis=1)
         )
-        flows = [
-            (
-                flow,
-                flow.weight
-                * (
-                    hours[:, block.place_of(flow)]
-                    if isinstance(flow.hourly, dict)
-                    else flow.hourly[: self.count]
-                ),
-            )
-            for _, flow in block.system.flows
-        ]
+
+        def run_as(flow: Flow) -> Array:
+            chosen = isinstance(flow.hourly, dict)
+            return hours[:, block.place_of(flow)] if chosen else np.asarray(flow.hourly)[: self.count]
+
+        flows = [(flow, flow.weight * run_as(flow)) for _, flow in block.system.flows]
         flows += [
             (Flow("Unserved", "unserved", short), short),
             (Flow("Spilled", "spill", self.surplus), self.surplus),

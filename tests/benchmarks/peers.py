@@ -51,7 +51,7 @@ def pypsa_arguments(folder, overrides, scratch):
         for store in area.assets["storage"]
     ]
     load = area.load - area.series["nuclear"] - area.series["other_renewables"] - area.series["hydro"]
-    text = json.dumps({"load": load.tolist(), "sites": sites, "stores": stores})
+    text = json.dumps({"load": load.tolist(), "sites": sites, "stores": stores}, default=list)
     (scratch / "case.json").write_text(text, encoding="utf-8")
     return [Path(__file__).with_name("pypsa_model.py"), scratch / "case.json"]
 

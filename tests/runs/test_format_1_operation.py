@@ -25,9 +25,8 @@ def test_a_run_loads_reports_and_repeats(name, table):
     assert loaded.record["study"]["sentences"][1][:20] in (folder / "report.html").read_text(encoding="utf-8")
     cli("rerun", folder, "hydra.run.dir=again", "report.enabled=false")
     again = load_run("again")
-    assert again.record["study"]["figures"] == pytest.approx(
-        loaded.record["study"]["figures"], rel=1e-5, abs=1e-5
-    )
+    figures = (pd.Series(each.record["study"]["figures"], dtype=float) for each in (again, loaded))
+    pd.testing.assert_series_equal(*figures, atol=1e-5)
     pd.testing.assert_frame_equal(
         again.tables[table].iloc[:, :3], loaded.tables[table].iloc[:, :3], atol=1e-4
     )

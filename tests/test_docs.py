@@ -19,8 +19,9 @@ from tests.helpers import COMPOSER, ROOT, cli, run, write_files
 from tests.model.test_zones import PAIR
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-# The tutorial has a test of its own, and docs/make_pictures.py runs the gallery, which covers whole years.
-NOT_RUN = "performance.md", "CONTRIBUTING.md", "tutorial.md", "gallery.md"
+# These pages' commands cover whole years. They are only checked here, and docs/make_pictures.py runs them.
+LONG = "gallery.md", "adequacy.md", "operate.md"
+NOT_RUN = *LONG, "performance.md", "CONTRIBUTING.md", "tutorial.md"  # which has a test of its own
 INPUTS = ROOT / "docs" / "inputs.md"
 GENERATED = re.compile(r"(?<=<!-- fields -->\n).*(?=<!-- /fields -->)", re.DOTALL)
 TYPED = {"Reservoirs": ["Reservoir_id,MinCapacity,MaxCapacity,Energy (GWh),Inflow", "lake,120,120,300,45"]}
@@ -127,9 +128,10 @@ def test_commands_and_scripts_run(page, tmp_path):
                 subprocess.run([sys.executable, *arguments], check=True)
 
 
-def test_the_gallery_asks_valid_questions():
-    commands = [shlex.split(code)[1:] for _, code in blocks(ROOT / "docs" / "gallery.md")]
-    assert len(commands) == 6
+@pytest.mark.parametrize("page", LONG)
+def test_the_long_examples_ask_valid_questions(page):
+    commands = [shlex.split(code.splitlines()[0])[1:] for _, code in blocks(ROOT / "docs" / page)]
+    assert commands
     for arguments in commands:
         overrides = [Override.parse(each) for each in arguments if each != "-m"]
         assert read_inputs(COMPOSER.compose(next(iter(expand(overrides)))).config).checked_case()

@@ -5,7 +5,6 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from functools import partial
 from pathlib import Path
 from typing import cast
 
@@ -33,13 +32,16 @@ PLUGIN_PACKAGES = ("hydra_plugins.", "hydra._internal.core_plugins.")
 _allow = getattr(utils, "execution_whitelist", None)  # new in Hydra 1.4
 _is_old_omegaconf = omegaconf.__version__.startswith("2.3.")
 register_resolver = getattr(OmegaConf, "register_new_resolver" if _is_old_omegaconf else "register_resolver")
-store_anew = ConfigStore.instance().store
-if "replace" in inspect.signature(store_anew).parameters:  # Hydra 1.4 must be told
-    store_anew = partial(store_anew, replace=True)  # type: ignore[call-arg]
+_REPLACE = {"replace": True} if "replace" in inspect.signature(ConfigStore.store).parameters else {}  # 1.4
 
 if sys.flags.optimize:  # Hydra's parser does work in its asserts, which python -O strips
     exec(compile(inspect.getsource(overrides_visitor), "hydra", "exec", optimize=0), vars(overrides_visitor))
     overrides_parser.HydraOverrideVisitor = overrides_visitor.HydraOverrideVisitor  # type: ignore[misc]
+
+
+def store_anew(name: str, node: object) -> None:
+    """Replaces a stored config. The store is looked up each time, since a launcher may have swapped it."""
+    ConfigStore.instance().store(name, node, **_REPLACE)  # type: ignore[arg-type]
 
 
 class _TypedFiles(FileConfigSource):

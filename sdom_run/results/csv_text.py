@@ -1,5 +1,6 @@
 """Tables to CSV and back, with names kept as text."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ import pandas as pd
 from sdom_run.formulas import guard, unguard
 
 _LONG = 1000  # rows
+_NEEDS_QUOTES = re.compile('[,"\\r\\n]')
 _TEXT_COLUMNS = (
     *("Scenario", "Area", "Technology", "Label", "Plant ID", "Id", "Metric", "Unit"),
     *("area_id", "line_id", "from_area", "to_area", "folder", "case_name"),
@@ -27,21 +29,33 @@ def _map_text(table: pd.DataFrame, change: Callable[[Any], Any]) -> pd.DataFrame
     return table
 
 
-def _spelled(column: pd.Series) -> pd.Series:
-    """Hourly figures repeat, and each is spelled once."""
-    if column.dtype != np.float64:
-        return column
-    codes, bits = pd.factorize(np.ascontiguousarray(column).view(np.int64))
-    texts = np.array(["" if each != each else repr(each) for each in bits.view(float).tolist()], object)
-    return pd.Series(texts[codes], column.index, object, column.name)
+def _spelled(column: pd.Series) -> list[str]:
+    """The cells of a column of numbers or of text. Hourly ones repeat, and each is spelled once."""
+    if column.dtype == np.float64:
+        codes, bits = pd.factorize(np.ascontiguousarray(column).view(np.int64))
+        texts = ["" if each != each else repr(each) for each in bits.view(float).tolist()]
+    else:
+        codes, cells = pd.factorize(column)
+        texts = [_quoted(str(each)) for each in cells.tolist()]
+    return np.array([*texts, ""], object)[codes].tolist()
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def to_csv(table: pd.DataFrame) -> str:
     """The text of a table, with every digit of its numbers."""
     table = _map_text(table, guard)
-    if len(table) >= _LONG:
-        table = pd.concat([_spelled(column) for _, column in table.items()], axis=1)
-    text = table.to_csv(index=False, lineterminator="\n")
+    plain = all(
+        column.dtype == np.float64 or pd.api.types.infer_dtype(column) in ("integer", "string", "boolean")
+        for _, column in table.items()
+    )
+    if plain and len(table) >= _LONG and table.shape[1] > 1:  # several times as quick as pandas
+        rows = zip(*(_spelled(column) for _, column in table.items()), strict=True)
+        text = table[:0].to_csv(index=False, lineterminator="\n") + "\n".join(map(",".join, rows)) + "\n"
+    else:
+        text = table.to_csv(index=False, lineterminator="\n")
     # Without the mark, Excel on Windows garbles accents; with it, some scripts misread the first header.
     return text if text.isascii() else "\ufeff" + text
 

@@ -23,7 +23,7 @@ def worst_violation(program: Program, rules: Rules, x: Array) -> float:
     floor = smallest_scale(program)
     activity = program.matrix @ x
     rows = np.maximum(program.row_lower - activity, activity - program.row_upper)
-    columns = np.maximum(program.lower - x, x - program.upper) * program.column_sizes()
+    columns = np.maximum(program.lower - x, x - program.upper) * program.column_sizes
     violations = (
         rows / (floor + abs(program.matrix) @ np.abs(x)),
         columns / (floor + np.abs(x)),

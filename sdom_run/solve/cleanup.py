@@ -13,7 +13,7 @@ _DUAL_TOLERANCE = 1e-5  # USD/MWh
 
 def _at_bounds(program: Program, x: Array, tolerance: float) -> tuple[Array, Array]:
     """The bounds, closed up on each column that is within this share of a typical quantity of one."""
-    near = tolerance * program.unit() / program.column_sizes()
+    near = tolerance * program.unit() / program.column_sizes
     above, below = x - program.lower, program.upper - x
     at_lower = (above <= near) & (above <= below)
     at_upper = (below <= near) & ~at_lower
@@ -57,4 +57,4 @@ def optimal_face(program: Program, x: Array, y: Array) -> Program:
 def snapped(program: Program, x: Array) -> Array:
     """Returns ``x`` without rounding noise at the bounds and around zero, and without negative zeros."""
     x = np.clip(np.where(program.integer, np.round(x), x), *_at_bounds(program, x, _NOISE))
-    return np.where(np.abs(x) * program.column_sizes() <= _NOISE * program.unit(), 0.0, x)
+    return np.where(np.abs(x) * program.column_sizes <= _NOISE * program.unit(), 0.0, x)

@@ -65,6 +65,7 @@ class Program:
         real = sizes > 1e-7 * sizes.max(initial=0)  # rows held at a solution's values are not quite 0
         return float(np.quantile(sizes[real], 0.75)) if sizes.any() else 1.0
 
+    @cached_property
     def column_sizes(self) -> Array:
         """How much a unit of each column moves the hourly rows; at least 1."""
         first, last = self.row_hours()
@@ -154,5 +155,6 @@ class RawSolution:
     y: Array | None = None  # the multipliers: how the cost moves with each row's bound
     bound: float = -np.inf  # as the solver claims it
     vertex: bool = True  # False: an interior point, whose zeros are inexact
+    clean: bool = False  # such a point, with its zeros made exact
     reason: str = ""
     warm_start: WarmStart | None = None

@@ -13,7 +13,7 @@ from sdom_run import bundled, initialize_model, load_data, run_solver
 from sdom_run.config.sections import SolverConfig
 from sdom_run.model.system import build_system
 from sdom_run.solve import back_end
-from sdom_run.solve.banded import kernels, sifting, solver, threads
+from sdom_run.solve.banded import sifting, solver, threads, vectors
 from sdom_run.solve.banded.newton import Newton
 from sdom_run.solve.banded.presolve import Presolve
 from sdom_run.solve.banded.structure import find_shape
@@ -110,9 +110,13 @@ def test_newton_step_solves_its_equations():
 
 def test_a_corrector_is_weighted_for_the_longest_step():
     # The first value is blocked at 1 / (4 - 4 w) and the second at 1 / (4 w), so w = 0.5 goes furthest.
-    values, old, new = np.array([1.0, 2, 1]), np.array([-4.0, 0, 3]), np.array([0.0, -8, 5])
-    assert kernels.mix(values, old, new, np.array([1, 0.75, 0.5, 0.25])) == (0.5, 0.5)
-    assert new.tolist() == [-2, -4, 4]
+    gaps, step, more = np.array([1.0, 2, 1]), np.array([-4.0, 0, 3]), np.array([4.0, -8, 2])
+    duals, dual_step, push = np.ones(3), np.zeros(3), np.zeros(3)
+    rates = vectors.blocked(gaps, duals, step, dual_step, push, more)
+    np.testing.assert_allclose(rates[0], np.maximum(4 - 4 * vectors.WEIGHTS, 4 * vectors.WEIGHTS))
+    found = vectors.add_step(gaps, duals, step, dual_step, push, more, (1.0, 0.5, 0.25))
+    assert (step.tolist(), dual_step.tolist()) == ([-2, -4, 4], [-1, 1, -0.5])
+    assert found == (0.5, 1, -2, 0.5, -4)
 
 
 def test_a_breach_that_pays_gets_one_brief_clean_up(tmp_path):
@@ -120,7 +124,7 @@ def test_a_breach_that_pays_gets_one_brief_clean_up(tmp_path):
     pd.read_csv(plants).assign(Clean=[0.9, 0]).to_csv(plants, index=False)
     result = run(plants.parent, "n_hours=720", "annualize=true", "solver.mip_gap=0.05")
     solves = (result.folder / "solver.log").read_text(encoding="utf-8").split("Banded method")[1:]
-    _, clean_up, fixed_sides, _ = (len(each.splitlines()) for each in solves)
+    _, clean_up, fixed_sides = (len(each.splitlines()) for each in solves)
     assert clean_up < 10 < fixed_sides
     assert result.bound < result.total_cost * (1 - 1e-6)
     audit(result.folder, plants.parent)
@@ -213,3 +217,14 @@ def test_bundling_sites_keeps_the_optimum(tmp_path, monkeypatch):
     assert 1 < log.count(" sites in ") < sifting._ROUNDS
     assert result.record["route"] == "banded"
     assert result.total_cost == pytest.approx(expected, rel=1e-7)
+
+
+def test_an_interior_point_is_projected_to_exact_zeros_without_another_solve():
+    banded, simplex = (
+        run(SAMPLE, *TEN_DAYS, "solver.mip_gap=1e-3", f"solver={x}") for x in ("auto", "highs")
+    )
+    assert (banded.folder / "solver.log").read_text(encoding="utf-8").count("Banded method") == 1
+    ours, theirs = (pd.read_csv(x.folder / "design.csv").select_dtypes("number") for x in (banded, simplex))
+    assert (ours == 0).to_numpy().any() and (ours == 0).equals(theirs == 0)
+    np.testing.assert_allclose(ours, theirs, rtol=1e-5)
+    audit(banded.folder, SAMPLE)

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from sdom_run.arrays import Array
-from sdom_run.solve.banded import kernels
+from sdom_run.solve.banded import vectors
 from sdom_run.solve.banded.newton import PRIMAL_SHIFT, Newton
 from sdom_run.solve.banded.structure import Shape
 from sdom_run.solve.program import WarmStart
@@ -15,7 +15,6 @@ from sdom_run.solve.program import WarmStart
 # Tuned on four full-year cases.
 _CENTRING = 0.05, 0.3
 _CORRECTOR_STRETCH = 0.3
-_CORRECTOR_WEIGHTS = np.linspace(1, 0.1, 10)
 _CENTRAL = 0.3, 10.0  # times the mean: the products that a corrector leaves alone
 _STEP_SHARE, _FINAL_STEP_SHARE = 0.9, 0.99  # of the way to the boundary
 _FINAL_GAP, _LONG_STEP = 1e-5, 0.8  # near its bound, what blocked a short step would block the next ones too
@@ -24,6 +23,7 @@ _BLOCKERS, _BOLDNESS = 1e-4, 3  # a bold step may overstep this share of the bou
 _REFINE_GAP = 1e-4
 _START, _CAUTIOUS_START = 5, 30  # times a typical hourly quantity
 _LEAST_SHIFT = 1e-12
+_SLIVER, _AT_BOUND, _ZERO, _SPOILED = 1e-4, 1e-7, 1e-10, 1e-9  # of a typical hourly quantity
 _WARM_MARGIN = 3e-5  # how far inside its bounds a warm start is put
 _WARM_PRODUCT = 1e-6  # the most that its distance from a bound times the multiplier comes to
 
@@ -61,9 +61,9 @@ class _Direction:
     """A search direction. Its arrays are reused, since fresh memory costs as much as the arithmetic."""
 
     def __init__(self, bounds: int, rows: int) -> None:
-        self.target, self.gaps, self.duals = (np.zeros(bounds) for _ in range(3))
-        self.y = np.zeros(rows)
+        self.gaps, self.duals, self.y = np.zeros(bounds), np.zeros(bounds), np.zeros(rows)
         self.primal_length = self.dual_length = 0.0
+        self.terms = [0.0] * 3  # what the products' sum gains by the primal length, the dual one, and both
 
     @property
     def steps(self) -> tuple[Array, Array]:
@@ -82,7 +82,7 @@ class _Direction:
 
 def _past_blockers(values: Array, step: Array, safe_length: float) -> float:
     """The length of a step that goes past the few bounds that block it most."""
-    rates, ignored = kernels.blocking_rates(values, step), int(_BLOCKERS * len(values))
+    rates, ignored = vectors.blocking_rates(values, step), int(_BLOCKERS * len(values))
     rate = np.partition(rates, -ignored - 1)[-ignored - 1] if len(rates) > ignored else 1.0
     return min(
         _STEP_SHARE * (safe_length if safe_length >= 1 else min(1 / rate, _BOLDNESS * safe_length)), 1.0
@@ -113,8 +113,8 @@ class Iteration:
         self._gaps = np.concatenate([x, (shape.upper - x)[self._capped]])
         self._duals = (size**2 if cautious else size) / np.maximum(self._gaps, 1e-3)
         self._y, self._shift = np.zeros(len(shape.b)), PRIMAL_SHIFT
-        self._pushed, self._theta = np.zeros((2, self._size))
-        self._directions = [_Direction(len(self._gaps), len(self._y)) for _ in range(2)]
+        self._theta, self._unmoved = np.zeros(self._size), np.zeros(len(self._y))
+        self._direction, self._more = (_Direction(len(self._gaps), len(self._y)) for _ in range(2))
         if start:
             self._start_at(*start, optimal)
 
@@ -134,17 +134,23 @@ class Iteration:
             np.concatenate([reduced, -reduced[capped]]), least / self._gaps, most / self._gaps
         )
 
-    def _dual_residual(self) -> tuple[Array, float]:
-        residual = self._newton.transposed_times(self._y)
-        np.subtract(self._shape.cost, residual, out=residual)
-        residual -= self._duals[: self._size]
-        residual[self._capped] += self._duals[self._size :]
-        return residual, kernels.worst_share(residual, self._shape.cost)
+    def _dual_residual(self, y: Array, duals: Array) -> tuple[Array, Array]:
+        """The reduced costs, and what the multipliers of the bounds leave of them."""
+        reduced = self._newton.transposed_times(y)
+        np.subtract(self._shape.cost, reduced, out=reduced)
+        residual = np.subtract(reduced, duals[: self._size], out=self._theta)
+        residual[self._capped] += duals[self._size :]
+        return reduced, residual
 
-    def _primal_residual(self) -> tuple[Array, float, float]:
-        """With its size, and the sum of the complementarity products."""
-        residual = self._shape.b - self._newton.times(self._gaps[: self._size])
-        return residual, kernels.worst_share(residual, self._shape.b), float(self._gaps @ self._duals)
+    def _dual_error(self) -> float:
+        self._reduced, residual = self._dual_residual(self._y, self._duals)
+        return vectors.worst_share(residual, self._shape.cost)
+
+    def _primal_error(self, x: Array) -> tuple[Array, float]:
+        """The residual of the rows, and its size."""
+        residual = self._newton.times(x)
+        np.subtract(self._shape.b, residual, out=residual)
+        return residual, vectors.worst_share(residual, self._shape.b)
 
     def points(self) -> Iterator[Point]:
         """Yields iterates without end: the caller decides when one is good enough."""
@@ -152,9 +158,9 @@ class Iteration:
         dual_error = shifted = np.inf
         while True:
             x, before = self._gaps[: self._size], dual_error
-            (self._primal, primal_error, products), (self._dual, dual_error) = self._threads.both(
-                self._primal_residual, self._dual_residual
-            )
+            primal, dual_error = self._threads.both(partial(self._primal_error, x), self._dual_error)
+            self._primal, primal_error = primal
+            products = float(self._gaps @ self._duals)
             cost = float(shape.cost @ x)
             dual_cost = float(shape.b @ self._y - uppers @ self._duals[self._size :])
             origin = shape.cost_origin / shape.cost_unit
@@ -174,31 +180,42 @@ class Iteration:
             )
             shifted = self._shift * self._step(products / size, products / len(self._gaps))
 
-    def _step(self, gap: float, mu: float) -> float:
-        """Takes a step, and returns the most that it moves a column by."""
-        gaps, duals, (best, other), each = self._gaps, self._duals, self._directions, self._threads.each
-        each(np.divide, duals[: self._size], gaps[: self._size], self._theta)
-        kernels.add_ratios(self._capped, duals[self._size :], gaps[self._size :], self._theta)
+    def has_slivers(self) -> bool:
+        """Whether a size is all but zero, and would outlast a projection."""
+        sizes = self._gaps[self._shape.hourly + self._shape.limits : self._size]
+        return bool(((sizes > _AT_BOUND) & (sizes < _SLIVER)).any())
+
+    def projected(self) -> Array | None:
+        """The last iterate, with what is all but at a bound put there. None if that spoils a row."""
+        gaps, duals, size = self._gaps, self._duals, self._size
+        self._factor()
+        np.multiply(duals, gaps < np.minimum(duals, _AT_BOUND), out=self._more.duals)
+        self._follow_push(self._primal)
+        gaps = gaps + self._more.gaps
+        x, full = np.where(gaps[:size] > _ZERO, gaps[:size], 0), self._capped[gaps[size:] <= _ZERO]
+        x[full] = self._shape.upper[full]
+        return x if self._primal_error(x)[1] <= _SPOILED else None
+
+    def _factor(self) -> None:
+        gaps, duals, size = self._gaps, self._duals, self._size
+        self._threads.each(np.divide, duals[:size], gaps[:size], self._theta)
+        vectors.add_ratios(self._capped, duals[size:], gaps[size:], self._theta)
         self._newton.factor(self._theta, self._shift)
 
-        each(kernels.aim, gaps, duals, gaps, duals, 0.0, 0.0, other.target)
-        self._find(other)
-        mu *= float(np.clip(np.divide(self._mean_product(other, other.lengths()), mu) ** 3, *_CENTRING))
-        each(kernels.aim, gaps, duals, *other.steps, mu, self._trust(other, gap), best.target)
-        self._find(best)
+    def _step(self, gap: float, mu: float) -> float:
+        """Takes a step, and returns the most that it moves a column by."""
+        gaps, duals, best, each = self._gaps, self._duals, self._direction, self._threads.each
+        self._factor()
+        self._solve(self._reduced, self._primal)
+        self._add(duals, (0.0, 1.0, 1.0))
+        target = mu * float(np.clip(np.divide(self._mean_product(mu, best.lengths()), mu) ** 3, *_CENTRING))
+        each(vectors.aim, gaps, *best.steps, target, self._trust(best, gap), self._more.duals)
+        self._add(self._follow_push(self._unmoved))
         for _ in range(self.style.correctors):
-            if sum(best.lengths()) > 1.8:
+            if sum(best.lengths()) > 1.8 or not self._correct(mu, target):
                 break
-            self._correct(best, other, mu)
-            # A longer step on one side is no gain if the other collapses.
-            if (
-                sum(other.lengths()) < self.style.least_gain * sum(best.lengths())
-                or other.shortest < 0.1 * best.shortest
-            ):
-                break
-            best, other = other, best
         if gap < _REFINE_GAP:
-            self._refine(best, other)
+            self._refine()
 
         final = gap <= _FINAL_GAP and best.shortest >= _LONG_STEP
         lengths, least = best.lengths(_FINAL_STEP_SHARE if final else _STEP_SHARE), 0.0
@@ -215,8 +232,8 @@ class Iteration:
             self._y + lengths[1] * best.y,
         )  # a Point keeps the last ones
         self._threads.both(
-            partial(kernels.advance, gaps, best.gaps, lengths[0], least, self._gaps),
-            partial(kernels.advance, duals, best.duals, lengths[1], least, duals),
+            partial(vectors.advance, gaps, best.gaps, lengths[0], least, self._gaps),
+            partial(vectors.advance, duals, best.duals, lengths[1], least, duals),
         )
         if bold:
             below, above = self._gaps[self._capped], self._gaps[self._size :]
@@ -225,9 +242,11 @@ class Iteration:
         moved = best.gaps[: self._size]
         return lengths[0] * max(self._threads.both(moved.max, lambda: -moved.min()))
 
-    def _mean_product(self, direction: _Direction, lengths: tuple[float, float]) -> float:
-        sums = self._threads.each(kernels.products, self._gaps, self._duals, *direction.steps, lengths)
-        return sum(sums) / len(self._gaps)
+    def _mean_product(self, mu: float, lengths: tuple[float, float]) -> float:
+        """What steps of these lengths would make of the mean product, which is now ``mu``."""
+        return mu + float(np.dot(self._direction.terms, [*lengths, lengths[0] * lengths[1]])) / len(
+            self._gaps
+        )
 
     def _trust(self, predictor: _Direction, gap: float) -> float:
         """The weight of the second-order term, which misleads if the predictor is soon blocked."""
@@ -236,48 +255,55 @@ class Iteration:
             return length
         return min(length / _SHORT_PREDICTOR, 1.0) if gap < _DAMPED_GAP else 1.0
 
-    def _correct(self, old: _Direction, new: _Direction, mu: float) -> None:
-        """Finds Gondzio's corrector, twice too strong; each side takes as much as lets it go furthest."""
-        longer = old.lengths(stretch=_CORRECTOR_STRETCH)
-        gaps, duals, mean = self._gaps, self._duals, self._mean_product(old, longer)
-        central = tuple(share * (mean if mean > 0 else mu) for share in _CENTRAL)
-        self._threads.each(kernels.recentre, gaps, duals, *old.steps, longer, central, old.target, new.target)
-        self._find(new)
-        primal, dual = self._threads.both(
-            partial(kernels.mix, gaps, old.gaps, new.gaps, _CORRECTOR_WEIGHTS),
-            partial(kernels.mix, duals, old.duals, new.duals, _CORRECTOR_WEIGHTS),
+    def _correct(self, mu: float, target: float) -> bool:
+        """Adds as much of Gondzio's corrector to each side as lets it go furthest, if that gains enough."""
+        best, each = self._direction, self._threads.each
+        longer = best.lengths(stretch=_CORRECTOR_STRETCH)
+        mean, point = self._mean_product(mu, longer), (self._gaps, self._duals, *best.steps)
+        central = tuple(share * (mean if mean > 0 else target) for share in _CENTRAL)
+        each(vectors.recentre, *point, longer, central, self._more.duals)
+        push = self._follow_push(self._unmoved)
+        rates = np.max(each(vectors.blocked, *point, push, self._more.gaps), axis=0)
+        lengths = 1 / rates.min(axis=1)
+        # A longer step on one side is no gain if the other collapses.
+        if sum(lengths) < self.style.least_gain * sum(best.lengths()) or min(lengths) < 0.1 * best.shortest:
+            return False
+        self._add(push, (1.0, *vectors.WEIGHTS[rates.argmin(axis=1)]))
+        return True
+
+    def _refine(self) -> None:
+        """Adds the step that mends what rounding has left of the equations."""
+        best, push = self._direction, self._more.duals
+        added, dual = self._threads.both(
+            partial(self._newton.times, best.gaps[: self._size]),
+            lambda: self._dual_residual(self._y + best.y, np.add(self._duals, best.duals, out=push)),
         )
-        (_, new.primal_length), (weight, new.dual_length) = primal, dual
-        new.y += (1 - weight) * (old.y - new.y)
-        self._threads.each(kernels.target_of, gaps, duals, *new.steps, new.target)
+        self._solve(dual[1], self._primal - added)
+        push[:] = 0
+        self._add(push)
 
-    def _find(self, direction: _Direction) -> None:
-        """Newton's step to its target, which is the change wanted in ``gaps * duals``."""
-        self._push(direction)
-        self._newton.solve(self._pushed, self._primal, direction.gaps[: self._size], direction.y)
-        self._complete(direction)
+    def _follow_push(self, primal: Array) -> Array:
+        """Finds the step that lowers the products by a push times the gaps. Returns that push."""
+        push = self._more.duals
+        own = push[self._capped]
+        push[self._capped] -= push[self._size :]
+        self._solve(push[: self._size], primal)
+        push[self._capped] = own
+        return push
 
-    def _push(self, direction: _Direction) -> None:
-        size, target, gaps = self._size, direction.target, self._gaps
-        self._threads.each(kernels.pushed, self._dual, target[:size], gaps[:size], self._pushed)
-        kernels.add_ratios(self._capped, target[size:], gaps[size:], self._pushed)
+    def _solve(self, dual: Array, primal: Array) -> None:
+        step = self._more.gaps
+        self._newton.solve(dual, primal, step[: self._size], self._more.y)
+        np.negative(step[self._capped], out=step[self._size :])
 
-    def _refine(self, direction: _Direction, spare: _Direction) -> None:
-        newton, dx, more = self._newton, direction.gaps[: self._size], spare.gaps[: self._size]
-        self._push(direction)
-        pull, own = self._threads.both(
-            partial(newton.transposed_times, direction.y), lambda: (self._theta * dx, newton.times(dx))
+    def _add(self, push: Array, weights: tuple[float, ...] = (1.0, 1.0, 1.0)) -> None:
+        """Adds the last solve to the direction. The weights are of that, and of the primal and dual step."""
+        best, more, each = self._direction, self._more, self._threads.each
+        found = np.array(
+            each(vectors.add_step, self._gaps, self._duals, *best.steps, push, more.gaps, weights)
         )
-        held, added = own
-        self._pushed += np.subtract(held, pull, out=held)
-        newton.solve(self._pushed, self._primal - added, more, spare.y)
-        dx += more
-        direction.y += spare.y
-        self._complete(direction)
-
-    def _complete(self, direction: _Direction) -> None:
-        np.negative(direction.gaps[self._capped], out=direction.gaps[self._size :])
-        found = self._threads.each(
-            kernels.complete, self._gaps, self._duals, direction.target, *direction.steps
+        (best.primal_length, best.dual_length), best.terms = (
+            found[:, :2].min(axis=0),
+            found[:, 2:].sum(axis=0),
         )
-        direction.primal_length, direction.dual_length = map(min, zip(*found, strict=True))
+        each(vectors.weigh_in, best.y, more.y, weights[0], weights[2])

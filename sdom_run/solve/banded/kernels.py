@@ -1,4 +1,4 @@
-"""The loops that NumPy cannot run quickly. Numba compiles them on first use and caches the result.
+"""The loops that factorise and solve the Newton system. Numba compiles and caches them on first use.
 
 A sparse matrix is a tuple of its row starts, columns and values. An envelope holds, for each row ``i`` of
 a lower triangle, the columns ``first[i]`` to ``i``: entry ``(i, j)`` is at ``values[base[i] + j]``.
@@ -15,6 +15,7 @@ from sdom_run.arrays import Array, Indices, Matrix
 
 Unsigned = NDArray[np.uint32]
 Csr = tuple[Unsigned, Unsigned, Array]
+Weights = tuple[Array, Array, Array, NDArray[np.int8]]  # ``d``, ``p``, ``q``, and the sign of each slack
 F = TypeVar("F", bound=Callable[..., object])
 SHORT_ROW = 8  # longer rows of F are left to BLAS
 _NEGLIGIBLE = 1e-100  # influence fades from hour to hour, and subnormal numbers are very slow
@@ -99,37 +100,43 @@ def solve_band(first: Indices, base: Indices, values: Array, x: Array) -> None:
 
 
 @kernel
+def fill_border(band: Csr, spanning: Csr, limits: Csr, weights: Weights, border: Csr, sums: Array) -> None:
+    """Adds ``[A D R', -A diag(p) F]`` to B. ``sums`` is a row of zeros to work in."""
+    d, p = weights[:2]
+    for i in range(len(band[0]) - 1):
+        for at in range(band[0][i], band[0][i + 1]):
+            column, entry = band[1][at], band[2][at]
+            for k in range(spanning[0][column], spanning[0][column + 1]):
+                sums[spanning[1][k]] += entry * d[column] * spanning[2][k]
+            if column < len(p):
+                for k in range(limits[0][column], limits[0][column + 1]):
+                    sums[limits[1][k]] -= entry * p[column] * limits[2][k]
+        for at in range(border[0][i], border[0][i + 1]):
+            border[2][at] += sums[border[1][at]]
+            sums[border[1][at]] = 0.0
+
+
+@kernel
 def forward_border(
     rows: tuple[int, int],
-    band: Csr,
-    band_spanning: Csr,
-    spanning_by_column: Csr,
-    limits: Csr,
-    weights: Array,
-    shares: Array,
+    border: Csr,
+    places: Csr,
     envelope: tuple[Indices, Indices, Array],
-    layout: tuple[int, Unsigned, Unsigned],
+    lookback: int,
     out: Array,
 ) -> None:
-    """Computes these rows of ``Y = L^-1 [A D R', A_z - A diag(p) F]``, below ``lookback`` earlier ones."""
+    """Computes these rows of ``Y = L^-1 B places``, below ``lookback`` earlier ones."""
     first, base, values = envelope
-    lookback, of_row, of_column = layout  # the column of Y that each spanning row and column has
     factors, earlier = np.empty(lookback + 4, out.dtype), np.empty(lookback + 4, np.int64)
     faded, negligible = (_FADED, _NEGLIGIBLE) if out.itemsize == 8 else (_SINGLE_FADED, _SINGLE_NEGLIGIBLE)
     typed = np.array([0.0, negligible, 0.0]).astype(out.dtype)  # as Y is, so that no loop has to convert
     for i in range(rows[0], rows[1]):
         y = out[lookback + i - rows[0]]
         y[:] = 0.0
-        for p in range(band_spanning[0][i], band_spanning[0][i + 1]):
-            y[of_column[band_spanning[1][p]]] = band_spanning[2][p]
-        for p in range(band[0][i], band[0][i + 1]):
-            column, entry = band[1][p], band[2][p]
-            for q in range(spanning_by_column[0][column], spanning_by_column[0][column + 1]):
-                y[of_row[spanning_by_column[1][q]]] += entry * weights[column] * spanning_by_column[2][q]
-            if column < len(shares):
-                scaled = entry * shares[column]
-                for q in range(limits[0][column], limits[0][column + 1]):
-                    y[of_column[limits[1][q]]] -= scaled * limits[2][q]
+        for at in range(border[0][i], border[0][i + 1]):
+            column, entry = border[1][at], border[2][at]
+            for q in range(places[0][column], places[0][column + 1]):
+                y[places[1][q]] += entry * places[2][q]
         count, inverse = 0, values[base[i] + i]
         for j in range(first[i], i):
             factors[count], earlier[count] = values[base[i] + j], lookback + j - rows[0]
@@ -178,179 +185,57 @@ def add_sparse_corner(
 
 
 @kernel
-def hourly_step(
-    columns: tuple[int, int],
-    moved: Csr,
-    measured: Csr,
-    weights: tuple[Array, Array, Array, Array],
-    sides: tuple[Array, Array],
-    steps: tuple[Array, Array],
-    added: Array,
-) -> None:
-    """The step of these hourly columns and of their limits, given that of the ``moved`` rows.
-
-    ``added`` gets what it adds to the ``measured`` rows. What is not wanted is an empty array.
-    """
-    (d, p, q, sign), (dual, room), (dx, dy) = weights, sides, steps
-    hourly, first_limit = len(d), len(dy) - len(p)
-    for j in range(max(columns[0], 0), columns[1]):
-        pull = -dual[j]
-        if len(dy):
-            for at in range(moved[0][j], moved[0][j + 1]):
-                pull += moved[2][at] * dy[moved[1][at]]
-        step = d[j] * pull
-        if j < len(p):
-            slack = sign[j] * dual[hourly + j]
-            step += d[j] * slack
-            if len(dx):
-                dx[hourly + j] = sign[j] * (q[j] * room[j] - step)
-            if len(dy):
-                dy[first_limit + j] = q[j] * slack + p[j] * (q[j] / d[j] * room[j] - pull)
-            step += p[j] * room[j]
-        if len(dx):
-            dx[j] = step
-        if len(added):
-            for at in range(measured[0][j], measured[0][j + 1]):
-                added[measured[1][at]] += measured[2][at] * step
-
-
-@kernel
-def follow_border(
+def condense(
     columns: tuple[int, int],
     by_column: Csr,
-    spanning: Csr,
-    weights: tuple[Array, Array],
-    dy: Array,
-    room: Array,
-    taken: Array,
-    missing: Array,
+    limits: Csr,
+    weights: Weights,
+    sides: tuple[Array, Array],
+    added: Array,
+    pulled: Array,
 ) -> None:
-    """Takes from ``missing`` what the hourly columns add to the band when the border moves.
-
-    The spanning rows move by ``dy``. The sizes take ``taken`` of the limits' room, which then holds the rest.
-    """
-    (starts, rows, entries), (d, p) = by_column, weights
+    """What these hourly columns add to the rows, and their limits to the border, if those stand still."""
+    (starts, rows, entries), (d, p, q, sign), (dual, room) = by_column, weights, sides
     for j in range(max(columns[0], 0), columns[1]):
-        step = 0.0
-        for at in range(spanning[0][j], spanning[0][j + 1]):
-            step += spanning[2][at] * dy[spanning[1][at]]
-        step *= d[j]
         if j < len(p):
-            step -= p[j] * taken[j]
-            taken[j] = room[j] - taken[j]
+            slack = sign[j] * dual[len(d) + j]
+            step = d[j] * (slack - dual[j]) + p[j] * room[j]
+            price = q[j] * slack + p[j] * (q[j] / d[j] * room[j] + dual[j])
+            for at in range(limits[0][j], limits[0][j + 1]):
+                pulled[limits[1][at]] += limits[2][at] * price
+        else:
+            step = -d[j] * dual[j]
         for at in range(starts[j], starts[j + 1]):
-            missing[rows[at]] -= entries[at] * step
+            added[rows[at]] += entries[at] * step
 
 
 @kernel
-def pushed(residual: Array, target: Array, gaps: Array, out: Array) -> None:
-    """The dual side of the Newton system that changes ``gaps * duals`` by ``target``."""
-    for j in range(len(out)):
-        out[j] = residual[j] - target[j] / gaps[j]
-
-
-@kernel
-def add_ratios(places: Indices, above: Array, below: Array, out: Array) -> None:
-    """Adds ``above / below`` at these places."""
-    for i in range(len(places)):
-        out[places[i]] += above[i] / below[i]
-
-
-@kernel
-def complete(gaps: Array, duals: Array, target: Array, primal: Array, dual: Array) -> tuple[float, float]:
-    """Fills in the dual step from the primal one. Returns how far each can go, at most 1e6."""
-    primal_rate = dual_rate = 1e-6
-    for i in range(len(gaps)):
-        dual[i] = (target[i] - duals[i] * primal[i]) / gaps[i]
-        if -primal[i] > primal_rate * gaps[i]:
-            primal_rate = -primal[i] / gaps[i]
-        if -dual[i] > dual_rate * duals[i]:
-            dual_rate = -dual[i] / duals[i]
-    return 1.0 / primal_rate, 1.0 / dual_rate
-
-
-@kernel
-def products(gaps: Array, duals: Array, primal: Array, dual: Array, lengths: tuple[float, float]) -> float:
-    """The sum of the complementarity products after steps of these lengths."""
-    total = 0.0
-    for i in range(len(gaps)):
-        total += (gaps[i] + lengths[0] * primal[i]) * (duals[i] + lengths[1] * dual[i])
-    return total
-
-
-@kernel
-def aim(gaps: Array, duals: Array, primal: Array, dual: Array, mu: float, share: float, out: Array) -> None:
-    """Mehrotra's target: products of ``mu``, less this share of the error that the steps would leave."""
-    for i in range(len(gaps)):
-        out[i] = mu - gaps[i] * duals[i] - share * primal[i] * dual[i]
-
-
-@kernel
-def recentre(
-    gaps: Array,
-    duals: Array,
-    primal: Array,
-    dual: Array,
-    lengths: tuple[float, float],
-    central: tuple[float, float],
-    target: Array,
-    out: Array,
+def expand(
+    columns: tuple[int, int],
+    by_column: Csr,
+    limits: Csr,
+    weights: Weights,
+    sides: tuple[Array, Array],
+    steps: tuple[Array, Array, Array],
 ) -> None:
-    """Gondzio's target: the products that a longer step would leave out of range are pulled back, doubly."""
-    least, most = central
-    for i in range(len(gaps)):
-        product = (gaps[i] + lengths[0] * primal[i]) * (duals[i] + lengths[1] * dual[i])
-        out[i] = target[i] + 2 * max(min(max(product, least), most) - product, -most)
-
-
-@kernel
-def advance(values: Array, step: Array, length: float, least: float, out: Array) -> None:
-    """Takes a step of this length, in which no value falls below this share of itself."""
-    for i in range(len(values)):
-        out[i] = max(values[i] + length * step[i], least * values[i])
-
-
-@kernel
-def blocking_rates(values: Array, step: Array) -> Array:
-    """How many times over a whole step would use up each value that it takes below zero."""
-    rates, count = np.empty(len(values)), 0
-    for i in range(len(values)):
-        if -step[i] > values[i]:
-            rates[count] = -step[i] / values[i]
-            count += 1
-    return rates[:count]
-
-
-@kernel
-def worst_share(residual: Array, size: Array) -> float:
-    """The largest residual, over 1 and the size of what it is the residual of."""
-    worst = 0.0
-    for i in range(len(residual)):
-        if not abs(residual[i]) <= worst * (1 + abs(size[i])):
-            worst = abs(residual[i]) / (1 + abs(size[i]))
-    return worst
-
-
-@kernel
-def mix(values: Array, old: Array, new: Array, weights: Array) -> tuple[float, float]:
-    """Makes ``new`` the mix of both steps that goes furthest. Returns its weight in that, and the length."""
-    rates = np.ones(len(weights))
-    for i in range(len(values)):
-        if min(old[i], new[i]) < -values[i]:
-            before, after = -old[i] / values[i], -new[i] / values[i]
-            for k in range(len(weights)):
-                rates[k] = max(rates[k], before + weights[k] * (after - before))
-    best = np.argmin(rates)
-    weight, rate = weights[best], 1e-6
-    for i in range(len(values)):
-        new[i] = old[i] + weight * (new[i] - old[i])
-        if -new[i] > rate * values[i]:
-            rate = -new[i] / values[i]
-    return weight, 1.0 / rate
-
-
-@kernel
-def target_of(gaps: Array, duals: Array, primal: Array, dual: Array, out: Array) -> None:
-    """The change in ``gaps * duals`` that these steps are Newton's for."""
-    for i in range(len(gaps)):
-        out[i] = duals[i] * primal[i] + gaps[i] * dual[i]
+    """Fills in the step of these hourly columns and of their limits, from that of the rows and the border."""
+    (starts, rows, entries), (d, p, q, sign), (dual, room), (dx, dy, border) = (
+        by_column,
+        weights,
+        sides,
+        steps,
+    )
+    prices, slacks = dy[len(dy) - len(p) :], dx[len(d) :]
+    for j in range(max(columns[0], 0), columns[1]):
+        pull = -dual[j]
+        for at in range(starts[j], starts[j + 1]):
+            pull += entries[at] * dy[rows[at]]
+        if j < len(p):
+            left, slack = room[j], sign[j] * dual[len(d) + j]
+            for at in range(limits[0][j], limits[0][j + 1]):
+                left -= limits[2][at] * border[limits[1][at]]
+            step, own, other = d[j] * (pull + slack), p[j], q[j]
+            prices[j] = other * slack + own * (other / d[j] * left - pull)
+            slacks[j], dx[j] = sign[j] * (other * left - step), step + own * left
+        else:
+            dx[j] = d[j] * pull

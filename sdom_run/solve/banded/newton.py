@@ -3,7 +3,7 @@
 import threading
 from concurrent.futures import wait
 from contextlib import ExitStack
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 from scipy import linalg, sparse
@@ -13,46 +13,61 @@ from sdom_run.arrays import Array, Indices, Matrix
 from sdom_run.solve.banded import kernels
 from sdom_run.solve.banded.structure import Shape
 from sdom_run.solve.banded.threads import Threads
+from sdom_run.solve.program import with_small_indices
 
 # They keep the factors accurate as the weights spread, and shorten the steps without moving the optimum.
 PRIMAL_SHIFT, _DUAL_SHIFT = 2e-8, 1e-10
 # A wide Y is made in single precision, which is twice as quick, until its rounding would show in the step.
 _SINGLE_FROM_COLUMNS, _MOST_MAGNIFICATION = 100, 5e5
+_PADDED, _CACHE_LINE = 8, 64  # columns and bytes: rows of Y that start on these suit vector instructions
 _CHUNK_ROWS = 768  # a chunk of Y stays in the processor's cache between its solve and its product
 
 
 class Limits:
-    """The matrix F, by which the spanning columns enter the limits. Its long rows are dense blocks."""
+    """The matrix F, by which the spanning columns enter the limits. Its long rows are dense blocks.
 
-    def __init__(self, matrix: Matrix) -> None:
-        self.whole = kernels.csr(matrix)
+    ``short`` has a column for each spanning row, then each spanning column, then each long row's sum.
+    """
+
+    def __init__(self, matrix: Matrix, spanning_rows: int) -> None:
+        self.whole, self._first = kernels.csr(matrix), spanning_rows
+        self.width = spanning_rows + matrix.shape[1]
         long = np.diff(matrix.indptr) > kernels.SHORT_ROW
-        self._short = sparse.diags_array((~long).astype(float)) @ matrix
-        self._short.eliminate_zeros()
-        self._short_transposed = self._short.T.tocsr()
-        self.blocks: list[tuple[Indices, Indices, Array]] = []
         rows = np.flatnonzero(long)
-        dense = matrix[rows]
+        dense, short = matrix[rows], sparse.diags_array((~long).astype(float)) @ matrix
+        sums = sparse.csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))), (len(long), len(rows)))
+        self.short = sparse.hstack([sparse.csr_array((len(long), spanning_rows)), short, sums], format="csr")
+        self.short.eliminate_zeros()
+        self.meaning = sparse.vstack(
+            [
+                sparse.eye_array(self.width, format="csr"),
+                sparse.hstack([sparse.csr_array((len(rows), spanning_rows)), dense], format="csr"),
+            ],
+            format="csr",
+        )
+        self.blocks: list[tuple[Indices, Indices, Indices, Array]] = []
         leader = dense.indices[dense.indptr[:-1]]
         links = np.ones(dense.nnz, dtype=bool), (np.repeat(leader, np.diff(dense.indptr)), dense.indices)
         group = connected_components(sparse.csr_array(links, shape=(matrix.shape[1],) * 2), directed=False)[1]
         for label in np.unique(group[leader]):
             own, columns = np.flatnonzero(group[leader] == label), np.flatnonzero(group == label)
-            self.blocks.append((rows[own], columns, dense[own][:, columns].toarray()))
+            block = dense[own][:, columns].toarray()
+            self.blocks.append((rows[own], self.width + own, spanning_rows + columns, block))
 
-    def times(self, z: Array) -> Array:
-        """The product ``F z``."""
-        product = self._short @ z
-        for rows, columns, block in self.blocks:
-            product[rows] = block @ z[columns]
-        return product
+    def with_sums(self, border: Array) -> Array:
+        """A value for each spanning row and column, followed by the long rows' sums."""
+        longer = np.empty(self.short.shape[1])
+        longer[: self.width] = border
+        for _, sums, columns, block in self.blocks:
+            longer[sums] = block @ border[columns]
+        return longer
 
-    def transposed_times(self, y: Array) -> Array:
-        """The product ``F' y``."""
-        product = self._short_transposed @ y
-        for rows, columns, block in self.blocks:
-            product[columns] += y[rows] @ block
-        return product
+    def without_sums(self, longer: Array) -> Array:
+        """The transpose of ``with_sums``."""
+        border = longer[: self.width].copy()
+        for _, sums, columns, block in self.blocks:
+            border[columns] += longer[sums] @ block
+        return border
 
 
 class Newton:
@@ -67,18 +82,21 @@ class Newton:
         self._width = self._count + matrix.shape[1] - self._z
         a, self._a_z = matrix[: self._rows, :hourly], matrix[: self._rows, self._z :]
         self._a_transposed, self._spanning_z = a.T.tocsr(), self._a_z[band:].toarray()
-        self._f = Limits(matrix[self._rows :, self._z :])
+        self._f = Limits(matrix[self._rows :, self._z :], self._count)
         self._d, (self._p, self._q, self._stiffness) = np.zeros(hourly), np.zeros((3, shape.limits))
-        self._whole_by_column = kernels.csr(self._a_transposed)
+        self._weights = self._d, self._p, self._q, shape.slack_sign.astype(np.int8)
+        self._columns = kernels.csr(self._a_transposed), kernels.csr(self._f.short), self._weights
         self._by_column, self._spanning_by_column = kernels.csr(a[:band].T), kernels.csr(a[band:].T)
-        self._band_rows = kernels.csr(a[:band]), kernels.csr(self._a_z[:band])
+        self._band_rows = kernels.csr(a[:band])
+        self._lay_out_border(a[:band], a[band:], self._a_z[:band])
 
         # Rows among the sizes, and their slacks, touch no hour. With many areas they are half the border.
         touching = np.concatenate([np.diff(a.indptr)[band:] > 0, np.zeros(self._width - self._count, bool)])
-        for columns in (self._band_rows[1][1], self._f.whole[1]):
+        for columns in (self._a_z[:band].indices, self._f.whole[1]):
             touching[self._count :][columns] = True
         self._touching = np.flatnonzero(touching)
-        self._place = np.cumsum(touching, dtype=np.uint32) - touching
+        self._places = kernels.csr(self._f.meaning[:, self._touching])
+        del self._f.meaning
 
         first = shape.envelope_first
         lengths = np.arange(band) - first + 1
@@ -87,14 +105,30 @@ class Newton:
         self._chunk = max(_CHUNK_ROWS, self._lookback)
         self._use_precision(np.float32 if touching.sum() >= _SINGLE_FROM_COLUMNS else np.float64)
 
+    def _lay_out_border(self, band: Matrix, spanning: Matrix, sizes: Matrix) -> None:
+        """Makes room for B. Its part that never changes is real here, and what the weights move imaginary."""
+        shape, limited = (band.shape[0], self._f.short.shape[1]), band[:, : self._shape.limits]
+        moved = band.astype(bool) @ spanning.T.astype(bool).tocsr()
+        moved.resize(shape)
+        moved = moved + limited.astype(bool) @ self._f.short.astype(bool)
+        whole = sparse.csr_array((sizes.data, sizes.indices + self._count, sizes.indptr), shape) + 1j * moved
+        whole.sort_indices()
+        self._steady, self._border = whole.data.real.copy(), with_small_indices(whole.real.copy())
+
     def _use_precision(self, kind: type[np.floating]) -> None:
-        shape = self._lookback + self._chunk, len(self._touching)
-        self._buffers = [np.zeros(shape, kind) for _ in range(self.threads.count)]
+        rows, columns = self._lookback + self._chunk, len(self._touching) - len(self._touching) % -_PADDED
+        self._buffers = []
+        for _ in range(self.threads.count):
+            room = np.zeros(rows * columns + _CACHE_LINE, kind)
+            start = -room.ctypes.data % _CACHE_LINE // room.itemsize
+            self._buffers.append(room[start : start + rows * columns].reshape(rows, columns))
 
     def times(self, x: Array) -> Array:
         """The product ``A x``."""
         shape, z = self._shape, x[self._z :]
-        limits = x[: shape.limits] + shape.slack_sign * x[shape.hourly : self._z] + self._f.times(z)
+        limits = self._f.short @ self._f.with_sums(np.concatenate([np.zeros(self._count), z]))
+        limits += x[: shape.limits]
+        limits += shape.slack_sign * x[shape.hourly : self._z]
         return np.concatenate([self._a_transposed.T @ x[: shape.hourly] + self._a_z @ z, limits])
 
     def transposed_times(self, y: Array) -> Array:
@@ -102,19 +136,31 @@ class Newton:
         rows, limits = y[: self._rows], y[self._rows :]
         hourly = self._a_transposed @ rows
         hourly[: len(limits)] += limits
-        spanning = self._a_z.T @ rows + self._f.transposed_times(limits)
+        spanning = self._a_z.T @ rows + self._f.without_sums(self._f.short.T @ limits)[self._count :]
         return np.concatenate([hourly, self._shape.slack_sign * limits, spanning])
 
     def factor(self, theta: Array, shift: float = PRIMAL_SHIFT) -> None:
         """Factorises the system. A limited column and its slack are eliminated without cancellation."""
         kernels.weigh(theta, shift, self._d, self._p, self._q, self._stiffness)
-        kernels.fill_band(self._by_column, self._d, *self._envelope[1:])
+        self.threads.both(
+            partial(kernels.fill_band, self._by_column, self._d, *self._envelope[1:]), self._fill_border
+        )
         self._factored = 0  # rows; the rest is done chunk by chunk, while other threads multiply
 
         gram = self._factor_corner(theta[self._z :] + shift, self._stiffness)
         if self._buffers[0].dtype == np.float32 and not self._magnification(gram) < _MOST_MAGNIFICATION:
             self._use_precision(np.float64)
             self._factor_corner(theta[self._z :] + shift, self._stiffness)
+
+    def _fill_border(self) -> None:
+        self._border.data[:] = self._steady
+        kernels.fill_border(
+            self._band_rows,
+            self._spanning_by_column,
+            *self._columns[1:],
+            kernels.csr(self._border),
+            np.zeros(self._border.shape[1]),
+        )
 
     def _magnification(self, gram: Array) -> float:
         """How much a relative error in ``Y' Y`` can grow in the border's step."""
@@ -133,9 +179,9 @@ class Newton:
             kernels.add_sparse_corner(
                 self._spanning_by_column, self._f.whole, self._d, self._p, stiffness, count, corner
             )
-            for rows, columns, block in self._f.blocks:
+            for rows, _, columns, block in self._f.blocks:
                 weighted = block * np.sqrt(stiffness[rows])[:, None]
-                corner[np.ix_(count + columns, count + columns)] -= weighted.T @ weighted
+                corner[np.ix_(columns, columns)] -= weighted.T @ weighted
             gram.work(self._buffers[0])
         finally:
             wait(helpers)
@@ -160,66 +206,35 @@ class Newton:
 
     def forward(self, start: int, stop: int, out: Array) -> None:
         """Puts these rows of Y into ``out``."""
-        kernels.forward_border(
-            (start, stop),
-            *self._band_rows,
-            self._spanning_by_column,
-            self._f.whole,
-            self._d,
-            self._p,
-            self._envelope,
-            (self._lookback, self._place[: self._count], self._place[self._count :]),
-            out,
-        )
+        border = kernels.csr(self._border)
+        kernels.forward_border((start, stop), border, self._places, self._envelope, self._lookback, out)
 
     def solve(self, dual: Array, primal: Array, dx: Array, dy: Array) -> None:
         """Solves the factorised system for these right-hand sides, into ``dx`` and ``dy``."""
-        band, rows, nothing = self._shape.band, self._rows, np.zeros(0)
-        room = primal[rows:]
+        band, rows, sides = self._shape.band, self._rows, (dual, primal[self._rows :])
+
+        def condense(part: slice) -> Array:
+            found = np.zeros(rows + self._border.shape[1])
+            kernels.condense((part.start, part.stop), *self._columns, sides, found[:rows], found[rows:])
+            return found
+
         # The band is settled while the border stands still, and again once the border has moved.
-        dy[:band] = primal[:band] - self._hourly_step((dual, room), (nothing, nothing), self._by_column, band)
-        dy[band:rows] = 0
+        found = reduce(np.add, self.threads.halves(condense, self._shape.hourly))
+        np.subtract(primal[:rows], found[:rows], out=dy[:rows])
         kernels.solve_band(*self._envelope, dy[:band])
-        added = self._hourly_step((dual, room), (nothing, dy), self._spanning_by_column, self._count)
-        pull = self._a_z.T @ dy[:rows] + self._f.transposed_times(dy[rows:])
-        border = np.concatenate([primal[band:rows] - added, dual[self._z :] - pull])
+        border = np.concatenate([dy[band:rows], dual[self._z :]])
+        border -= self._f.without_sums(found[rows:] + self._border.T @ dy[:band])
         if self._width:
             border = self._corner_scale * linalg.lapack.dgetrs(*self._corner, self._corner_scale * border)[0]
         dy[band:rows], dx[self._z :] = np.split(border, [self._count])
-        left = self._f.times(dx[self._z :])
-
-        def follow(part: slice) -> Array:
-            missing = np.zeros(band) if part.start else -(self._a_z @ dx[self._z :])[:band]
-            weights, columns = (self._d, self._p), (part.start, part.stop)
-            kernels.follow_border(
-                columns,
-                self._by_column,
-                self._spanning_by_column,
-                weights,
-                dy[band:rows],
-                room,
-                left,
-                missing,
-            )
-            return missing
-
-        missing = reduce(np.add, self.threads.halves(follow, self._shape.hourly))
-        kernels.solve_band(*self._envelope, missing)
-        dy[:band] += missing
-        self._hourly_step((dual, left), (dx, dy), self._by_column, 0)
-
-    def _hourly_step(
-        self, sides: tuple[Array, Array], steps: tuple[Array, Array], measured: kernels.Csr, rows: int
-    ) -> Array:
-        """Takes the hourly columns' step, and returns what it adds to the ``measured`` rows."""
-        weights = self._d, self._p, self._q, self._shape.slack_sign
-
-        def take(part: slice) -> Array:
-            added, columns = np.zeros(rows), (part.start, part.stop)
-            kernels.hourly_step(columns, self._whole_by_column, measured, weights, sides, steps, added)
-            return added
-
-        return reduce(np.add, self.threads.halves(take, self._shape.hourly))
+        steps = dx, dy, self._f.with_sums(border)
+        moved = self._border @ steps[2]
+        kernels.solve_band(*self._envelope, moved)
+        dy[:band] -= moved
+        self.threads.halves(
+            lambda part: kernels.expand((part.start, part.stop), *self._columns, sides, steps),
+            self._shape.hourly,
+        )
 
 
 class _Gram:
@@ -251,5 +266,5 @@ class _Gram:
                 number, buffer[:lookback], self._started = self._started, self._tail, self._started + 1
                 self._newton.forward(start, stop, buffer)
                 self._tail[:] = buffer[stop - start : stop - start + lookback]
-            chunk = buffer[lookback : lookback + stop - start]
+            chunk = buffer[lookback : lookback + stop - start, : len(self.total)]
             self._products[number] = chunk.T @ chunk

@@ -26,6 +26,8 @@ BOLD_GAP, _BOLD_HOURS = 0.05, 8784  # over many years, bold steps save nothing
 WIDE = Style(bold_until=2e-5, correctors=5, least_gain=1.05)
 _MOST_ITERATIONS = 400
 _STALL_LIMIT, _HASTY_STALL_LIMIT = 30, 2  # iterations without a better point
+_SETTLING = 15  # iterations: so long the costs of a close start may cross, which is no sign of infeasibility
+_FOR_SLIVERS = 4  # iterations within the tolerance, in which a size may yet shrink to nothing
 _NEARLY = 100  # times the tolerance: where a stalled iteration is still worth checking
 
 
@@ -126,7 +128,7 @@ def _converge(
     program: Program, shape: Shape, iteration: Iteration, control: Control, tolerance: float, hasty: bool
 ) -> RawSolution:
     started, best, best_at, box = time.monotonic(), None, 0, None
-    most_excess, least_gap, warm_start = 0.0, np.inf, None
+    most_excess, least_gap, warm_start, spare = 0.0, np.inf, None, _FOR_SLIVERS
     stall_limit = _HASTY_STALL_LIMIT if hasty else _STALL_LIMIT
     transcript.info("iteration           cost      dual cost      gap   primal     dual  seconds")
     for number, point in enumerate(islice(iteration.points(), _MOST_ITERATIONS)):
@@ -135,7 +137,7 @@ def _converge(
             break
         if iteration.style.rough and point.gap <= tolerance:
             return RawSolution("optimal", point.x, point.y, vertex=False, warm_start=warm_start)
-        if best is None or point.error < 0.99 * best.error:
+        if best is None or point.error < max(0.99 * best.error, tolerance):
             best, best_at = point, number
         if (
             min(iteration.style.bold_until, BOLD_GAP) / 10 < point.gap < 0.9 * least_gap
@@ -147,11 +149,15 @@ def _converge(
         # On an infeasible program the gap never closes: the dual cost climbs until it is a proof.
         if not nearly and (excess := point.dual_cost - point.cost) > 1.1 * most_excess:
             most_excess, best_at = excess, number
-        if best.error <= tolerance or number - best_at > (4 if nearly else stall_limit):
+        spare -= best.error <= tolerance
+        if best.error <= tolerance and not (spare and tolerance == _TOLERANCE and iteration.has_slivers()):
+            break
+        if number - best_at > (4 if nearly else stall_limit):
             break
         if control.must_stop():
             return RawSolution("stopped")
-        if point.dual_cost > point.cost and point.primal_error > tolerance and not hasty:
+        settling = number < _SETTLING and point.gap < _WARM_START_GAP
+        if point.dual_cost > point.cost and point.primal_error > tolerance and not (hasty or settling):
             box = box or implied_box(program)
             ray = shape.y_map @ point.y
             margin = 1e-8 * program.unit() * np.abs(ray).max(initial=0)
@@ -159,7 +165,15 @@ def _converge(
                 return RawSolution("infeasible")
     if best is None or best.error > _NEARLY * tolerance:
         return RawSolution("failed", reason="the banded method stalled")
-    return RawSolution("optimal", best.x, best.y, vertex=False, warm_start=warm_start)
+    x = iteration.projected() if best is point and tolerance == _TOLERANCE else None
+    return RawSolution(
+        "optimal",
+        best.x if x is None else x,
+        best.y,
+        vertex=False,
+        clean=x is not None,
+        warm_start=warm_start,
+    )
 
 
 def _report(number: int, point: Point, seconds: float, control: Control) -> None:

@@ -61,7 +61,7 @@ def find_shape(program: Program, first: Indices, last: Indices) -> Shape:
     width, unit = len(program.cost), program.unit()
     local = (first >= 0) & (last - first < _BAND_HOURS)
     column_scale = np.ones(width)
-    column_scale[program.hour < 0] = 1 / program.column_sizes()[program.hour < 0]
+    column_scale[program.hour < 0] = 1 / program.column_sizes[program.hour < 0]
     equalities, origin, flip = _as_equalities(program, np.where(local, last, SPANNING))
     matrix, hourly = equalities.matrix, equalities.hour >= 0
     column_scale = np.concatenate([column_scale * flip, np.ones(len(hourly) - width)])

@@ -157,7 +157,7 @@ class DailySubproblems:
 
     def update_multipliers(self, x: Array, step_size: float) -> None:
         """Takes a Polyak subgradient step: charges each day for leaving the capacities of ``x``."""
-        sizes = self._program.column_sizes()[self._shared]
+        sizes = self._program.column_sizes[self._shared]
         excess = (self._copies - x[self._shared]) * sizes
         lengths = np.sum(excess**2, axis=1) + (_SAME_CAPACITY * self._program.unit()) ** 2
         self._copy_multipliers += (step_size * self.gaps / lengths)[:, None] * excess * sizes

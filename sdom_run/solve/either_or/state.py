@@ -92,7 +92,8 @@ class SearchState:
         """Offers a plan of ``program`` that costs what the answer does, if there is one near it."""
         if answer.x is None:
             return False
-        if answer.vertex and self.offer(answer.x, answer.y):
+        exact = answer.vertex or (answer.clean and not self.violated(answer.x).any())
+        if exact and self.offer(answer.x, answer.y):
             return True
         cost = program.objective(answer.x)
         if answer.vertex:

@@ -57,6 +57,7 @@ class _Server:
     def __init__(self) -> None:
         self.requests: queue.SimpleQueue[tuple[str, int, int | None]] = queue.SimpleQueue()
         self.stop_file: Path | None = None  # set while a job can be interrupted
+        self.raised: KeyboardInterrupt | None = None  # in that job
 
     def listen(self, stream: TextIO) -> None:
         """Queues each line of the stream as a job."""
@@ -72,10 +73,16 @@ class _Server:
                 _thread.interrupt_main()
 
     def interrupt(self, number: int, frame: object) -> None:
-        """Interrupts a job only once: Ctrl-C arrives both as a signal and as the stop file."""
-        if self.stop_file:
-            self.stop_file = None
-            raise KeyboardInterrupt
+        """Interrupts a job until it has heard: Ctrl-C arrives both as a signal and as the stop file."""
+        if self.stop_file and not (self.raised and _reached_the_job(self.raised)):
+            self.raised = KeyboardInterrupt()
+            raise self.raised
+
+
+def _reached_the_job(error: BaseException) -> bool:
+    """False if a destructor or a library's bare ``except`` has swallowed it."""
+    catcher = error.__traceback__.tb_frame.f_globals.get("__name__", "") if error.__traceback__ else ""
+    return catcher.startswith("sdom_run.") and catcher != __name__
 
 
 def serve() -> None:
@@ -107,10 +114,11 @@ def serve() -> None:
         try:
             listing = listings[sweep] = listings.get(sweep) or JobList.load(sweep)
             job = listing.claim(sweep, number, threads, cache)
-            server.stop_file = sweep / STOP
+            server.raised, server.stop_file = None, sweep / STOP
             run_job(job)
             server.stop_file = None
         except (SdomRunError, KeyboardInterrupt) as error:
+            server.stop_file = None
             print(f"Job {number}: {str(error) or 'interrupted'}", file=sys.stderr, flush=True)
             os._exit(1)
         if any(thread.name == SOLVER_THREAD and not _ends(thread) for thread in threading.enumerate()):

@@ -203,10 +203,16 @@ def solve_small_mip(program: Program, control: Control, options: Options, start:
     return _mip_answer(highs, _run(highs))
 
 
+def unit_for(peak: float) -> float:
+    """The unit that brings a peak load near 1,000, since HiGHS's tolerances are absolute."""
+    return 2.0 ** round(np.log2(peak / 1000))  # a power of two loses no digit
+
+
 class PersistentLp:
     """A small LP whose bounds and costs change, warm-started from its last basis in the calling thread."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, unit: float) -> None:
+        self._unit, program = unit, program.in_units(unit)
         options = {"output_flag": False, "solver": "simplex", "presolve": "off"}
         if (highs := _load(program, False, options, Control(SolverConfig(), 1))) is None:
             raise SolverError(f"{_REFUSED}.")
@@ -217,7 +223,7 @@ class PersistentLp:
 
     def set_bounds(self, row_lower: Array, row_upper: Array, lower: Array, upper: Array) -> None:
         """Replaces the bounds of every row and column."""
-        rows, columns = self._highs.scale, self._highs.column_scales
+        rows, columns = self._unit * self._highs.scale, self._unit * self._highs.column_scales
         self._highs.changeRowsBounds(len(self._rows), self._rows, row_lower / rows, row_upper / rows)
         self._highs.changeColsBounds(len(self._columns), self._columns, lower / columns, upper / columns)
 
@@ -231,6 +237,6 @@ class PersistentLp:
         for _ in range(2):
             self._highs.run()
             if self._highs.getModelStatus() == _Status.kOptimal:
-                return self._highs.unscaled(self._highs.getSolution().col_value)
+                return self._unit * self._highs.unscaled(self._highs.getSolution().col_value)
             self._highs.clearSolver()
         return None

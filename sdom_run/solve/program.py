@@ -101,8 +101,9 @@ class Program:
         """The program with these columns fixed at their values in ``x``."""
         return replace(self, lower=np.where(columns, x, self.lower), upper=np.where(columns, x, self.upper))
 
-    def in_units(self, scale: float, columns: Array) -> "Program":
-        """The program whose rows and cost are counted in units of ``scale``, and each column in its own."""
+    def in_units(self, scale: float, columns: Array | None = None) -> "Program":
+        """The program counted in units of ``scale``. Each column may have a unit of its own."""
+        columns = np.full(len(self.cost), scale) if columns is None else columns
         return replace(
             self,
             cost=self.cost * columns / scale,

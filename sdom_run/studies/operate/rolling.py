@@ -1,6 +1,5 @@
 """The rolling horizon: solves a window, carries out its first hours, and moves on."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -10,7 +9,7 @@ from sdom_run.arrays import Array
 from sdom_run.errors import SolverError
 from sdom_run.solve.control import Control
 from sdom_run.solve.either_or.search import Search
-from sdom_run.solve.highs import PersistentLp
+from sdom_run.solve.highs import PersistentLp, unit_for
 from sdom_run.solve.program import Program
 from sdom_run.studies.operate.block import Block
 from sdom_run.studies.operate.end_values import EndValues
@@ -28,8 +27,7 @@ class Operator:
         self, block: Block, values: EndValues, look_ahead: int, start: Array, control: Control
     ) -> None:
         self._block, self._control, self._window = block, control, Window(block, values, look_ahead, start)
-        # HiGHS's tolerances are absolute, so the peak is brought near 1,000. A power of two loses no digit.
-        self._unit = 2.0 ** round(math.log2(block.peak_load / 1000))
+        self._unit = unit_for(block.peak_load)
         self._lp: PersistentLp | None = None
         self._matrix = None
         self.past = np.vstack([start, np.zeros((block.case.hours, len(start)))])
@@ -57,28 +55,23 @@ class Operator:
         """Solves, fixes the direction wherever a rule is broken, and solves again."""
         rules, fixed = self._window.rules, program
         if program.matrix is not self._matrix:
-            self._lp, self._matrix = PersistentLp(self._scaled(program)), program.matrix
+            self._lp, self._matrix = PersistentLp(program, self._unit), program.matrix
         assert self._lp
         self._lp.set_cost(program.cost)
         for dive in range(_DIVES + 2):
-            bounds = fixed.row_lower, fixed.row_upper, fixed.lower, fixed.upper
-            self._lp.set_bounds(*(each / self._unit for each in bounds))
+            self._lp.set_bounds(fixed.row_lower, fixed.row_upper, fixed.lower, fixed.upper)
             if (x := self._lp.solve()) is None:
                 return None
-            x *= self._unit
             if not (broken := rules.violation(x) > _NOISE * self._block.peak_load).any():
                 return x
             fixed = rules.impose(fixed, np.where(broken | (dive >= _DIVES), rules.nearest_modes(x), -1))
         return None
 
-    def _scaled(self, program: Program) -> Program:
-        return program.in_units(self._unit, np.full(len(program.cost), self._unit))
-
     def _branch(self, program: Program) -> Array:
         """The plan's own search: for a window whose dive fails, and for one that is the whole horizon."""
         outer = self._control
         settings = replace(outer.settings, name="highs", time_limit=min(outer.seconds_left(), 1e20))
-        search = Search(self._scaled(program), self._window.rules, Control(settings, outer.threads))
+        search = Search(program.in_units(self._unit), self._window.rules, Control(settings, outer.threads))
         search.run(_SECONDS)
         outer.interrupted |= search.control.interrupted
         if search.incumbent:

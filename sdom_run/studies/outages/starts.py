@@ -18,7 +18,7 @@ from sdom_run.analysis.window import cannot_handle
 from sdom_run.arrays import Array
 from sdom_run.errors import SolverError, some
 from sdom_run.solve.control import Control
-from sdom_run.solve.highs import PersistentLp
+from sdom_run.solve.highs import PersistentLp, unit_for
 from sdom_run.studies.outages.settings import Settings
 from sdom_run.studies.outages.window import Window
 from sdom_run.wording import percent, quantity
@@ -99,17 +99,12 @@ class Starts:
 
     def __init__(self, window: Window) -> None:
         self._window, self._program = window, window.program
-        self._whole, self._part = PersistentLp(window.program), PersistentLp(window.program)
+        self._whole, self._part = (PersistentLp(window.program, unit_for(window.peak)) for _ in range(2))
         self._last = window.length
-        # HiGHS's tolerances are absolute, so the peak is brought near 1,000. A power of two loses no digit.
-        self._unit = 2.0 ** round(math.log2(window.peak / 1000))
 
     def solve(self, start: int, stored: Array) -> tuple[float, int]:
         """The least energy unserved, and the most hours for which all can be served."""
-        bounds, length = (
-            [each / self._unit for each in self._window.bounds(start, stored)],
-            self._window.length,
-        )
+        bounds, length = self._window.bounds(start, stored), self._window.length
         self._whole.set_bounds(*bounds)
         total, survived = self._unserved(self._whole, start, length)
         if survived == length:
@@ -134,7 +129,7 @@ class Starts:
             raise SolverError(
                 f"The outage that starts in hour {start + 1:,} has no solution. Check for extreme numbers."
             )
-        so_far = (self._unit * self._program.cost * x).reshape(self._window.length, -1).sum(axis=1).cumsum()
+        so_far = (self._program.cost * x).reshape(self._window.length, -1).sum(axis=1).cumsum()
         return float(so_far[hours - 1]), int(
             np.argmax(np.append(so_far, np.inf) > _SERVED * self._window.peak)
         )

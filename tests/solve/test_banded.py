@@ -13,13 +13,14 @@ from sdom_run import bundled, initialize_model, load_data, run_solver
 from sdom_run.config.sections import SolverConfig
 from sdom_run.model.system import build_system
 from sdom_run.solve import back_end
-from sdom_run.solve.banded import sifting, solver, threads, vectors
+from sdom_run.solve.banded import iterate, sifting, solver, threads, vectors
 from sdom_run.solve.banded.newton import Newton
 from sdom_run.solve.banded.presolve import Presolve
 from sdom_run.solve.banded.structure import find_shape
 from sdom_run.solve.bounds import dual_bound, implied_box
 from sdom_run.solve.check import TOLERANCE, worst_violation
 from sdom_run.solve.compile import compile_model
+from sdom_run.solve.control import Control
 from sdom_run.solve.program import RawSolution
 from sdom_run.solve.solve import solve
 from tests.audit import audit
@@ -228,3 +229,15 @@ def test_an_interior_point_is_projected_to_exact_zeros_without_another_solve():
     assert (ours == 0).to_numpy().any() and (ours == 0).equals(theirs == 0)
     np.testing.assert_allclose(ours, theirs, rtol=1e-5)
     audit(banded.folder, SAMPLE)
+
+
+def test_a_shift_that_holds_large_columns_back_is_lowered_in_time(monkeypatch):
+    """Over a year, the usual shift does to hydrogen in like areas what this one does over two weeks."""
+    case = read(bundled.INPUTS / "three_areas", "n_hours=336", "annualize=true")[0]
+    program, counts = compile_model(build_system(case, generic=True)).program, []
+    for shift in (iterate.PRIMAL_SHIFT, 1e-3):
+        monkeypatch.setattr(iterate, "PRIMAL_SHIFT", shift)
+        counts.append(gaps := [])
+        control = Control(SolverConfig(), 1, lambda _, gap, gaps=gaps: gaps.append(gap))
+        assert solver.solve_lp(program, control).status == "optimal"
+    assert len(counts[1]) <= len(counts[0]) + 6

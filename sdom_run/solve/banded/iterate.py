@@ -23,6 +23,7 @@ _BLOCKERS, _BOLDNESS = 1e-4, 3  # a bold step may overstep this share of the bou
 _REFINE_GAP = 1e-4
 _START, _CAUTIOUS_START = 5, 30  # times a typical hourly quantity
 _LEAST_SHIFT = 1e-12
+_LOW_SHIFT, _HELD_BACK = 1e-10, 1e-3  # the second is of the sum of the products
 _SLIVER, _AT_BOUND, _ZERO, _SPOILED = 1e-4, 1e-7, 1e-10, 1e-9  # of a typical hourly quantity
 _WARM_MARGIN = 3e-5  # how far inside its bounds a warm start is put
 _WARM_PRODUCT = 1e-6  # the most that its distance from a bound times the multiplier comes to
@@ -179,6 +180,10 @@ class Iteration:
                 dual_error,
             )
             shifted = self._shift * self._step(products / size, products / len(self._gaps))
+            # Waiting for that residual to show may be too late: the point is then too near its bounds.
+            step = self._direction.gaps[: self._size]
+            if self._shift > _LOW_SHIFT and self._shift * float(step @ step) > _HELD_BACK * products:
+                self._shift = max(self._shift / 5, _LOW_SHIFT)
 
     def has_slivers(self) -> bool:
         """Whether a size is all but zero, and would outlast a projection."""

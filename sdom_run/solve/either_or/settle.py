@@ -10,7 +10,7 @@ from sdom_run.solve.either_or.state import SearchState
 from sdom_run.solve.program import SPANNING, Program
 
 _LEAST_GAP, _ROUGHEST = 1e-5, 2e-3
-_WASTE = 5e-2  # of a typical hourly quantity: so clear a breach of a rule is no mere roughness
+_WASTE = 2e-2  # of a typical hourly quantity: so clear a breach of a rule is no mere roughness
 # A size is settled if it would lose or earn these shares of its cost. What is built of one that would lose
 # must cost no more than so many hourly variables' parts of the gap, which the barrier alone accounts for.
 _LOSES, _EARNS, _LEFT = 0.02, 0.05, 10
@@ -37,16 +37,18 @@ def settle(search: SearchState) -> None:
     search.warm_start, rules = rough.warm_start, search.rules
     left = _settled(program, sizes, rough.x, -reduced_costs, gap)
     wasteful = (rules.violation(rough.x) > _WASTE * program.unit()).any()
-    x, y = rough.x, rough.y
+
+    def directed(x: Array, y: Array) -> Program:
+        return rules.impose(left, rules.nearest_modes(x, program.reduced_costs(y)))
+
+    x, y = start = rough.x, rough.y
     for fixing in [True] if wasteful else [False, True]:
         search.report("solving with each hour's direction fixed" if fixing else "solving what is left")
-        directed = rules.impose(left, rules.nearest_modes(x, program.reduced_costs(y)))
-        answer = finish(directed if fixing else left, search.control, (rough.x, rough.y))
+        answer = finish(directed(x, y) if fixing else left, search.control, start)
         if answer.x is None or answer.y is None:
             return
         x, y = answer.x, answer.y
-        directed = rules.impose(left, rules.nearest_modes(x, program.reduced_costs(y)))
-        if search.clean_up(directed, answer, hasty=search.is_clearly_broken(x)):
+        if search.clean_up(directed(x, y), answer, hasty=search.is_clearly_broken(x)):
             return
 
 

@@ -19,9 +19,8 @@ from tests.helpers import COMPOSER, ROOT, cli, run, write_files
 from tests.model.test_zones import PAIR
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-# These pages' commands cover whole years. They are only checked here, and docs/make_pictures.py runs them.
-LONG = "gallery.md", "adequacy.md", "operate.md"
-NOT_RUN = *LONG, "performance.md", "CONTRIBUTING.md", "tutorial.md"  # which has a test of its own
+SHORTENED = "adequacy.md", "operate.md"  # their commands cover whole years
+NOT_RUN = "gallery.md", "performance.md", "CONTRIBUTING.md", "tutorial.md"  # the last has a test of its own
 INPUTS = ROOT / "docs" / "inputs.md"
 GENERATED = re.compile(r"(?<=<!-- fields -->\n).*(?=<!-- /fields -->)", re.DOTALL)
 TYPED = {"Reservoirs": ["Reservoir_id,MinCapacity,MaxCapacity,Energy (GWh),Inflow", "lake,120,120,300,45"]}
@@ -123,14 +122,15 @@ def test_commands_and_scripts_run(page, tmp_path):
         for program, *arguments in commands:
             assert program in ("sdom-run", "python", "pip")
             if program == "sdom-run":
+                arguments += ["n_hours=96"] * (page.name in SHORTENED)
                 assert "No runs found" not in cli(*arguments).output
             elif program == "python":
                 subprocess.run([sys.executable, *arguments], check=True)
 
 
-@pytest.mark.parametrize("page", LONG)
-def test_the_long_examples_ask_valid_questions(page):
-    commands = [shlex.split(code.splitlines()[0])[1:] for _, code in blocks(ROOT / "docs" / page)]
+def test_the_gallery_asks_valid_questions():
+    """docs/make_pictures.py runs them."""
+    commands = [shlex.split(code.splitlines()[0])[1:] for _, code in blocks(ROOT / "docs" / "gallery.md")]
     assert commands
     for arguments in commands:
         overrides = [Override.parse(each) for each in arguments if each != "-m"]

@@ -7,10 +7,10 @@ from functools import partial, reduce
 
 import numpy as np
 from scipy import linalg, sparse
-from scipy.sparse.csgraph import connected_components
 
-from sdom_run.arrays import Array, Indices, Matrix
+from sdom_run.arrays import Array, Matrix
 from sdom_run.solve.banded import kernels
+from sdom_run.solve.banded.limits import Limits
 from sdom_run.solve.banded.structure import Shape
 from sdom_run.solve.banded.threads import Threads
 from sdom_run.solve.program import with_small_indices
@@ -21,53 +21,6 @@ PRIMAL_SHIFT, _DUAL_SHIFT = 2e-8, 1e-10
 _SINGLE_FROM_COLUMNS, _MOST_MAGNIFICATION = 100, 5e5
 _PADDED, _CACHE_LINE = 8, 64  # columns and bytes: rows of Y that start on these suit vector instructions
 _CHUNK_ROWS = 768  # a chunk of Y stays in the processor's cache between its solve and its product
-
-
-class Limits:
-    """The matrix F, by which the spanning columns enter the limits. Its long rows are dense blocks.
-
-    ``short`` has a column for each spanning row, then each spanning column, then each long row's sum.
-    """
-
-    def __init__(self, matrix: Matrix, spanning_rows: int) -> None:
-        self.whole, self._first = kernels.csr(matrix), spanning_rows
-        self.width = spanning_rows + matrix.shape[1]
-        long = np.diff(matrix.indptr) > kernels.SHORT_ROW
-        rows = np.flatnonzero(long)
-        dense, short = matrix[rows], sparse.diags_array((~long).astype(float)) @ matrix
-        sums = sparse.csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))), (len(long), len(rows)))
-        self.short = sparse.hstack([sparse.csr_array((len(long), spanning_rows)), short, sums], format="csr")
-        self.short.eliminate_zeros()
-        self.meaning = sparse.vstack(
-            [
-                sparse.eye_array(self.width, format="csr"),
-                sparse.hstack([sparse.csr_array((len(rows), spanning_rows)), dense], format="csr"),
-            ],
-            format="csr",
-        )
-        self.blocks: list[tuple[Indices, Indices, Indices, Array]] = []
-        leader = dense.indices[dense.indptr[:-1]]
-        links = np.ones(dense.nnz, dtype=bool), (np.repeat(leader, np.diff(dense.indptr)), dense.indices)
-        group = connected_components(sparse.csr_array(links, shape=(matrix.shape[1],) * 2), directed=False)[1]
-        for label in np.unique(group[leader]):
-            own, columns = np.flatnonzero(group[leader] == label), np.flatnonzero(group == label)
-            block = dense[own][:, columns].toarray()
-            self.blocks.append((rows[own], self.width + own, spanning_rows + columns, block))
-
-    def with_sums(self, border: Array) -> Array:
-        """A value for each spanning row and column, followed by the long rows' sums."""
-        longer = np.empty(self.short.shape[1])
-        longer[: self.width] = border
-        for _, sums, columns, block in self.blocks:
-            longer[sums] = block @ border[columns]
-        return longer
-
-    def without_sums(self, longer: Array) -> Array:
-        """The transpose of ``with_sums``."""
-        border = longer[: self.width].copy()
-        for _, sums, columns, block in self.blocks:
-            border[columns] += longer[sums] @ block
-        return border
 
 
 class Newton:
@@ -95,8 +48,7 @@ class Newton:
         for columns in (self._a_z[:band].indices, self._f.whole[1]):
             touching[self._count :][columns] = True
         self._touching = np.flatnonzero(touching)
-        self._places = kernels.csr(self._f.meaning[:, self._touching])
-        del self._f.meaning
+        self._places = kernels.csr(self._f.summing()[:, self._touching])
 
         first = shape.envelope_first
         lengths = np.arange(band) - first + 1

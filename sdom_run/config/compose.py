@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import asdict, dataclass, fields
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any, Protocol, cast
 
@@ -178,6 +178,12 @@ class SavedConfig(Protocol):
         """Refuses the saved settings of the solver that only the user may give."""
 
 
+@cache
+def _bundled(name: str | None, *overrides: str) -> DictConfig:
+    """What the bundled files compose to. They never change, and Hydra takes as long as a small run."""
+    return SearchPath([bundled.CONF]).load(name, overrides)
+
+
 class Composer:
     """Composes configs from folders of YAML files, or from a ``saved`` config, and overrides."""
 
@@ -200,6 +206,8 @@ class Composer:
 
     def _load(self, for_hydra: tuple[str, ...]) -> DictConfig:
         """The composed files, which are read once for each choice of them."""
+        if not (for_hydra or self._has_own_files or self.config_name != "config"):
+            return _bundled("config")
         if for_hydra not in self._trees:
             self._store_saved()
             try:
@@ -222,6 +230,7 @@ class Composer:
         """The config of one run, or of one job of a sweep."""
         for_hydra, values = self.sort(overrides)
         tree = copy.deepcopy(self._load(for_hydra))
+        tree.hydra.runtime.cwd = str(Path.cwd())  # it may have changed since the files were read
         with config_errors(), _as_current(tree):
             if self._has_own_files or any(each.for_hydra and not each.names_folder for each in overrides):
                 check_settings(plain(tree.hydra), self._usual_settings, overrides)
@@ -302,7 +311,8 @@ class Composer:
         if self._has_own_files:
             search = [f"hydra.searchpath={list(self._load(tuple(search)).hydra.searchpath)}"]
         with config_errors():
-            content = plain(self.hydra.load(None, [*search, f"+{group}='{name}'"]))
+            chosen = f"+{group}='{name}'"
+            content = plain(self.hydra.load(None, [*search, chosen]) if search else _bundled(None, chosen))
         if set(content) - {"hydra", group} or not isinstance(content.get(group, {}), dict):
             remedy = "Move it to the folder experiment."
             raise ConfigError.of(f"{name!r} sets keys outside its group", remedy, group)

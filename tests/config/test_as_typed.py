@@ -120,3 +120,11 @@ def test_only_a_share_may_be_typed_as_a_percentage(small):
     assert (config.scalars.GenMix_Target, config.thermal.set["gas"]["FOR"]) == (0.999, 0.07)
     with pytest.raises(ConfigError, match="'2%' is not a number"):
         configure(small, "+thermal.set.gas.FOM=2%")
+
+
+def test_the_working_folder_is_that_of_each_run(tmp_path, monkeypatch):
+    for name in ("one", "two"):
+        (tmp_path / name).mkdir()
+        monkeypatch.chdir(tmp_path / name)
+        composed = Composer().compose(parsed("hydra.run.dir=${hydra:runtime.cwd}/run"))
+        assert composed.folder("run") == (tmp_path / name / "run").resolve()

@@ -92,7 +92,7 @@ BENCHMARKS = {
     **{name: (CASES / name, "annualize=true") for name in ("mixed_system", "mixed_zones")},
     "rts_gmlc": (RTS,),
     "rts_gmlc no waste": (RTS, "formulations.target=load", "scalars.GenMix_Target=0.95", "load.scale=1.1"),
-    "rts_gmlc CO2 price": (RTS, "scalars.GenMix_Target=none", "scalars.CO2_Price=60"),
+    "rts_gmlc CO2 price": (RTS, "scalars.GenMix_Target=0", "scalars.CO2_Price=60"),
     "rts_gmlc 730 plants": (split_plants,),
     "synthetic 3 areas": (ROOT / "inputs" / "three_areas",),
     "synthetic 10 areas": (partial(write_case, areas=10, sites=40),),

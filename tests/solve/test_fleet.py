@@ -5,11 +5,14 @@ import pandas as pd
 import pytest
 
 from sdom_run import bundled
+from sdom_run.config.sections import SolverConfig
 from sdom_run.model.system import build_system
 from sdom_run.solve import back_end, program
 from sdom_run.solve.banded import wide
 from sdom_run.solve.banded.fleet import Fleet
+from sdom_run.solve.bounds import implied_box
 from sdom_run.solve.compile import compile_model
+from sdom_run.solve.control import Control
 from tests.audit import audit
 from tests.helpers import PLANT_HEADER, bare_case, read, run, table, write_files
 from tests.random_cases import as_fleet
@@ -74,3 +77,12 @@ def test_a_wide_model_with_storage_passes_the_audit(tmp_path, monkeypatch):
     audit(short.folder, case)
     assert short.bound <= plain.total_cost == pytest.approx(short.total_cost, rel=2e-4)
     assert "Solving roughly" in (short.folder / "run.log").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("gap", [0.2, 0.05])
+def test_a_rough_solve_goes_on_until_its_bound_is_close(gap):
+    """Sizes that may grow so far magnify any error in the multipliers."""
+    case = read(bundled.INPUTS / "sample", "n_hours=336", "annualize=true", "storage.scale.Max_P=1000")[0]
+    whole = compile_model(build_system(case, generic=True)).program
+    rough, _ = wide.estimate(whole, implied_box(whole), Control(SolverConfig(), 1), gap)
+    assert 0 < 1 - rough.bound / whole.objective(rough.x) <= gap

@@ -13,7 +13,6 @@ from sdom_run.solve.banded.structure import Shape
 from sdom_run.solve.program import WarmStart
 
 # Tuned on four full-year cases.
-_CENTRING = 0.05, 0.3
 _CORRECTOR_STRETCH = 0.3
 _CENTRAL = 0.3, 10.0  # times the mean: the products that a corrector leaves alone
 _STEP_SHARE, _FINAL_STEP_SHARE = 0.9, 0.99  # of the way to the boundary
@@ -34,10 +33,14 @@ class Style:
     """How an iteration steps. A ``cautious`` one starts far inside its bounds and damps the corrector."""
 
     bold_until: float = np.inf  # a gap
+    centring: tuple[float, float] = (
+        0.05,
+        0.3,
+    )  # the least and the most of the mean product that a step aims at
     correctors: int = 3
     least_gain: float = 1.1  # of a corrector
     cautious: bool = False
-    rough: bool = False  # it ends at its gap, however far from feasible
+    rough: bool = False  # it ends once its multipliers prove its gap, however far from feasible
 
 
 @dataclass
@@ -213,7 +216,9 @@ class Iteration:
         self._factor()
         self._solve(self._reduced, self._primal)
         self._add(duals, (0.0, 1.0, 1.0))
-        target = mu * float(np.clip(np.divide(self._mean_product(mu, best.lengths()), mu) ** 3, *_CENTRING))
+        target = mu * float(
+            np.clip(np.divide(self._mean_product(mu, best.lengths()), mu) ** 3, *self.style.centring)
+        )
         each(vectors.aim, gaps, *best.steps, target, self._trust(best, gap), self._more.duals)
         self._add(self._follow_push(self._unmoved))
         for _ in range(self.style.correctors):

@@ -16,6 +16,7 @@ from sdom_run.solve.banded.sifting import sift
 from sdom_run.solve.banded.structure import NoShapeError, Shape, find_shape
 from sdom_run.solve.banded.threads import Threads
 from sdom_run.solve.bounds import dual_bound, implied_box
+from sdom_run.solve.check import relative_gap
 from sdom_run.solve.control import Control, transcript
 from sdom_run.solve.program import Program, RawSolution, WarmStart
 
@@ -23,7 +24,7 @@ _TOLERANCE = 1e-9
 _WARM_START_GAP = 0.04
 BOLD_GAP, _BOLD_HOURS = 0.05, 8784  # over many years, bold steps save nothing
 # With many plants or areas, a few bounds block most steps, and a factorisation is dear.
-WIDE = Style(bold_until=2e-5, correctors=5, least_gain=1.05)
+WIDE = Style(bold_until=2e-5, centring=(0.02, 0.15), correctors=5, least_gain=1.05)
 _MOST_ITERATIONS = 400
 _STALL_LIMIT, _HASTY_STALL_LIMIT = 30, 2  # iterations without a better point
 _SETTLING = 15  # iterations: so long the costs of a close start may cross, which is no sign of infeasibility
@@ -129,14 +130,17 @@ def _converge(
 ) -> RawSolution:
     started, best, best_at, box = time.monotonic(), None, 0, None
     most_excess, least_gap, warm_start, spare = 0.0, np.inf, None, _FOR_SLIVERS
+    gap, tolerance = tolerance, tolerance / _NEARLY if iteration.style.rough else tolerance
     stall_limit = _HASTY_STALL_LIMIT if hasty else _STALL_LIMIT
     transcript.info("iteration           cost      dual cost      gap   primal     dual  seconds")
     for number, point in enumerate(islice(iteration.points(), _MOST_ITERATIONS)):
         _report(number, point, time.monotonic() - started, control)
         if not np.isfinite(point.cost + point.dual_cost):
             break
-        if iteration.style.rough and point.gap <= tolerance:
-            return RawSolution("optimal", point.x, point.y, vertex=False, warm_start=warm_start)
+        if iteration.style.rough and point.gap <= gap:
+            box = box or implied_box(program)
+            if relative_gap(point.cost, dual_bound(program, shape.y_map @ point.y, box)) <= gap:
+                return RawSolution("optimal", point.x, point.y, vertex=False, warm_start=warm_start)
         if best is None or point.error < max(0.99 * best.error, tolerance):
             best, best_at = point, number
         if (

@@ -12,7 +12,8 @@ from sdom_run.solve.check import relative_gap
 from sdom_run.solve.control import Control, transcript
 from sdom_run.solve.program import SPANNING, Program, RawSolution, WarmStart
 
-_FIRST_SPLITS = 36
+_FIRST_SPLITS = 24
+_SLACK = 1.5  # times the gap: the optimum lies about halfway between a rough point's cost and its bound
 _DEAR = 0.3  # of its cost: a plant that would lose so much in an hour is idle
 _STANDBY = 0.2  # of a typical hourly quantity: so much of the cheapest idle capacity stays in each hour
 _NOISE, _ROUNDS = 1e-5, 3
@@ -21,10 +22,10 @@ _NOISE, _ROUNDS = 1e-5, 3
 def estimate(program: Program, box: Box, control: Control, gap: float) -> tuple[RawSolution, Array]:
     """A point at about this duality gap, which need not be feasible, with its bound; and its reduced costs.
 
-    Similar plants are bundled, more finely until the bound on the whole program is as close as that.
+    Similar plants are bundled, more finely until the bound on the whole program is about as close.
     """
     # Bold steps leave errors in the multipliers, which would spoil the bound.
-    style = replace(WIDE, bold_until=BOLD_GAP, rough=True)
+    style = replace(WIDE, bold_until=BOLD_GAP, correctors=3, rough=True)
     fleet, splits = Fleet(relaxed := _without_loose_rows(program)), _FIRST_SPLITS
     while True:
         bundles = fleet.bundles(splits)
@@ -33,7 +34,11 @@ def estimate(program: Program, box: Box, control: Control, gap: float) -> tuple[
             proven = bundles is None or bundles.exact  # or else only the bundles may be infeasible
             return answer if proven else RawSolution("failed"), program.cost
         answer.bound = dual_bound(program, priced := fleet.priced(answer.y), box)
-        if bundles is None or bundles.exact or relative_gap(program.objective(answer.x), answer.bound) <= gap:
+        if (
+            bundles is None
+            or bundles.exact
+            or relative_gap(program.objective(answer.x), answer.bound) <= _SLACK * gap
+        ):
             return answer, program.reduced_costs(priced)
         splits *= 3
 

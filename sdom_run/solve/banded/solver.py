@@ -1,7 +1,9 @@
 """Solves one LP by the banded method, or says why it cannot."""
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache, partial
 from itertools import islice
 
 import numpy as np
@@ -15,7 +17,7 @@ from sdom_run.solve.banded.presolve import Presolve
 from sdom_run.solve.banded.sifting import sift
 from sdom_run.solve.banded.structure import NoShapeError, Shape, find_shape
 from sdom_run.solve.banded.threads import Threads
-from sdom_run.solve.bounds import dual_bound, implied_box
+from sdom_run.solve.bounds import Box, dual_bound, implied_box
 from sdom_run.solve.check import relative_gap
 from sdom_run.solve.control import Control, transcript
 from sdom_run.solve.program import Program, RawSolution, WarmStart
@@ -84,6 +86,9 @@ def _solve(
     if not len(reduced.cost):
         x, y = presolve.restore(np.zeros(0), np.zeros(len(reduced.row_lower)))
         return RawSolution("optimal", x, y, vertex=False)
+    bounds = cache(partial(implied_box, reduced))
+    if style and style.rough:
+        bounds()  # while there is memory to spare
     try:
         shape = find_shape(reduced, *(hours[presolve.rows] for hours in program.row_hours()))
     except NoShapeError as error:
@@ -103,12 +108,12 @@ def _solve(
     ):
         newton = Newton(shape, threads)
         iteration = Iteration(shape, newton, style or _style(program, start, near), start, bool(near))
-        answer = _converge(reduced, shape, iteration, control, tolerance, hasty)
+        answer = _converge(reduced, bounds, shape, iteration, control, tolerance, hasty)
         del iteration  # a second one would double the memory
         if answer.status == "failed" and not near:
             transcript.info("Starting again, with more caution")
             iteration = Iteration(shape, newton, Style(cautious=True))
-            answer = _converge(reduced, shape, iteration, control, tolerance, hasty)
+            answer = _converge(reduced, bounds, shape, iteration, control, tolerance, hasty)
 
     def restored(x: Array, y: Array) -> tuple[Array, Array]:
         return presolve.restore(shape.x_origin + shape.x_map @ x, shape.y_map @ y)
@@ -126,9 +131,15 @@ def _style(program: Program, start: WarmStart | None, near: RawSolution | None) 
 
 
 def _converge(
-    program: Program, shape: Shape, iteration: Iteration, control: Control, tolerance: float, hasty: bool
+    program: Program,
+    box: Callable[[], Box],
+    shape: Shape,
+    iteration: Iteration,
+    control: Control,
+    tolerance: float,
+    hasty: bool,
 ) -> RawSolution:
-    started, best, best_at, box = time.monotonic(), None, 0, None
+    started, best, best_at = time.monotonic(), None, 0
     most_excess, least_gap, warm_start, spare = 0.0, np.inf, None, _FOR_SLIVERS
     gap, tolerance = tolerance, tolerance / _NEARLY if iteration.style.rough else tolerance
     stall_limit = _HASTY_STALL_LIMIT if hasty else _STALL_LIMIT
@@ -137,10 +148,9 @@ def _converge(
         _report(number, point, time.monotonic() - started, control)
         if not np.isfinite(point.cost + point.dual_cost):
             break
-        if iteration.style.rough and point.gap <= gap:
-            box = box or implied_box(program)
-            if relative_gap(point.cost, dual_bound(program, shape.y_map @ point.y, box)) <= gap:
-                return RawSolution("optimal", point.x, point.y, vertex=False, warm_start=warm_start)
+        close = iteration.style.rough and point.gap <= gap
+        if close and relative_gap(point.cost, dual_bound(program, shape.y_map @ point.y, box())) <= gap:
+            return RawSolution("optimal", point.x, point.y, vertex=False, warm_start=warm_start)
         if best is None or point.error < max(0.99 * best.error, tolerance):
             best, best_at = point, number
         if (
@@ -162,10 +172,9 @@ def _converge(
             return RawSolution("stopped")
         settling = number < _SETTLING and point.gap < _WARM_START_GAP
         if point.dual_cost > point.cost and point.primal_error > tolerance and not (hasty or settling):
-            box = box or implied_box(program)
             ray = shape.y_map @ point.y
             margin = 1e-8 * program.unit() * np.abs(ray).max(initial=0)
-            if dual_bound(replace(program, cost=0 * program.cost, offset=0.0), ray, box) > margin:
+            if dual_bound(replace(program, cost=0 * program.cost, offset=0.0), ray, box()) > margin:
                 return RawSolution("infeasible")
     if best is None or best.error > _NEARLY * tolerance:
         return RawSolution("failed", reason="the banded method stalled")

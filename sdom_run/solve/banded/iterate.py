@@ -33,10 +33,7 @@ class Style:
     """How an iteration steps. A ``cautious`` one starts far inside its bounds and damps the corrector."""
 
     bold_until: float = np.inf  # a gap
-    centring: tuple[float, float] = (
-        0.05,
-        0.3,
-    )  # the least and the most of the mean product that a step aims at
+    centring: tuple[float, float] = 0.05, 0.3  # the range of the mean product's share that a step aims at
     correctors: int = 3
     least_gain: float = 1.1  # of a corrector
     cautious: bool = False
@@ -194,7 +191,7 @@ class Iteration:
         return bool(((sizes > _AT_BOUND) & (sizes < _SLIVER)).any())
 
     def projected(self) -> Array | None:
-        """The last iterate, with what is all but at a bound put there. None if that spoils a row."""
+        """The last iterate, with what is all but at a bound put there. None if a row or the cost suffers."""
         gaps, duals, size = self._gaps, self._duals, self._size
         self._factor()
         np.multiply(duals, gaps < np.minimum(duals, _AT_BOUND), out=self._more.duals)
@@ -202,7 +199,9 @@ class Iteration:
         gaps = gaps + self._more.gaps
         x, full = np.where(gaps[:size] > _ZERO, gaps[:size], 0), self._capped[gaps[size:] <= _ZERO]
         x[full] = self._shape.upper[full]
-        return x if self._primal_error(x)[1] <= _SPOILED else None
+        cost, before = self._shape.cost, self._gaps[:size]
+        as_cheap = cost @ (x - before) <= 10 * _SPOILED * (np.abs(cost) @ before)
+        return x if as_cheap and self._primal_error(x)[1] <= _SPOILED else None
 
     def _factor(self) -> None:
         gaps, duals, size = self._gaps, self._duals, self._size
@@ -216,9 +215,8 @@ class Iteration:
         self._factor()
         self._solve(self._reduced, self._primal)
         self._add(duals, (0.0, 1.0, 1.0))
-        target = mu * float(
-            np.clip(np.divide(self._mean_product(mu, best.lengths()), mu) ** 3, *self.style.centring)
-        )
+        left = np.divide(self._mean_product(mu, best.lengths()), mu)
+        target = mu * float(np.clip(left**3, *self.style.centring))
         each(vectors.aim, gaps, *best.steps, target, self._trust(best, gap), self._more.duals)
         self._add(self._follow_push(self._unmoved))
         for _ in range(self.style.correctors):
@@ -237,10 +235,8 @@ class Iteration:
                     partial(_past_blockers, duals, best.duals, best.dual_length),
                 ),
             )
-        self._gaps, self._y = (
-            np.empty_like(gaps),
-            self._y + lengths[1] * best.y,
-        )  # a Point keeps the last ones
+        # A Point keeps the last arrays.
+        self._gaps, self._y = np.empty_like(gaps), self._y + lengths[1] * best.y
         self._threads.both(
             partial(vectors.advance, gaps, best.gaps, lengths[0], least, self._gaps),
             partial(vectors.advance, duals, best.duals, lengths[1], least, duals),
@@ -254,9 +250,8 @@ class Iteration:
 
     def _mean_product(self, mu: float, lengths: tuple[float, float]) -> float:
         """What steps of these lengths would make of the mean product, which is now ``mu``."""
-        return mu + float(np.dot(self._direction.terms, [*lengths, lengths[0] * lengths[1]])) / len(
-            self._gaps
-        )
+        primal, dual = lengths
+        return mu + float(np.dot(self._direction.terms, [primal, dual, primal * dual])) / len(self._gaps)
 
     def _trust(self, predictor: _Direction, gap: float) -> float:
         """The weight of the second-order term, which misleads if the predictor is soon blocked."""
@@ -307,7 +302,7 @@ class Iteration:
         np.negative(step[self._capped], out=step[self._size :])
 
     def _add(self, push: Array, weights: tuple[float, ...] = (1.0, 1.0, 1.0)) -> None:
-        """Adds the last solve to the direction. The weights are of that, and of the primal and dual step."""
+        """Adds the last solve to the direction. The weights are of what it had, and of each new step."""
         best, more, each = self._direction, self._more, self._threads.each
         found = np.array(
             each(vectors.add_step, self._gaps, self._duals, *best.steps, push, more.gaps, weights)

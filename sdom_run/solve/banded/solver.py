@@ -153,9 +153,8 @@ def _converge(
             return RawSolution("optimal", point.x, point.y, vertex=False, warm_start=warm_start)
         if best is None or point.error < max(0.99 * best.error, tolerance):
             best, best_at = point, number
-        if (
-            min(iteration.style.bold_until, BOLD_GAP) / 10 < point.gap < 0.9 * least_gap
-        ):  # bold steps leave errors that are mended later
+        # Bold steps leave errors that are mended later.
+        if min(iteration.style.bold_until, BOLD_GAP) / 10 < point.gap < 0.9 * least_gap:
             least_gap, best_at = point.gap, number
         if warm_start is None and point.gap < _WARM_START_GAP:
             warm_start = point.x, point.y

@@ -25,6 +25,7 @@ from sdom_run.runs import provenance
 from sdom_run.runs.folders import refuse_names, taken
 from sdom_run.runs.logs import log_to, logged, unwritable
 from sdom_run.runs.reading import case_name, moved, places_of, read_inputs
+from sdom_run.runs.signals import interrupt_behind, repeat_lost_interrupt
 from sdom_run.solve.control import Progress, no_progress, transcript
 from sdom_run.solve.solve import BUILT_IN_SOLVERS, Solution, check_solver, usable_cores
 
@@ -82,7 +83,7 @@ def names_in_the_way(folder: Path, config: Config) -> list[str]:
 
 class _Run:
     def __init__(self, job: Job, progress: Progress) -> None:
-        self.job, self.progress = job, logged(progress, log)
+        self.job, self._show = job, logged(progress, log)
         self.name = case_name(job.config)
         self.config = replace(job.config, case_name=self.name)
         self.tables: dict[str, pd.DataFrame] = {}
@@ -100,13 +101,17 @@ class _Run:
             try:
                 self._run()
             except (Exception, KeyboardInterrupt) as caught:
-                error = self._record_error(caught)
+                error = self._record_error(interrupt_behind(caught) or caught)
             log.info("Status: %s", record["status"])
             record |= {"versions": provenance.versions(), "seconds": self.seconds}
             if self.config.report.enabled and (self.tables or record["status"] == "infeasible"):
                 self._report()
             self._save()
         return Result(record, self.tables, folder, asdict(self.config)), error
+
+    def progress(self, stage: str, gap: float | None) -> None:
+        repeat_lost_interrupt()
+        self._show(stage, gap)
 
     def _save(self, **for_now: object) -> None:
         self.record |= {"versions": provenance.versions(), "seconds": self.seconds}

@@ -1,22 +1,31 @@
-"""SIGTERM, which is how a scheduler ends a job, does what Ctrl-C does."""
+"""Stopping a run. SIGTERM, which is how a scheduler ends a job, does what Ctrl-C does.
+
+The interrupt is raised wherever the program happens to be, and a library may swallow it, or fail in its
+clean-up and raise another error. So each interrupt is remembered.
+"""
 
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import FrameType
 
+from sdom_run.errors import SdomRunError
+
+_Handler = Callable[[int, FrameType | None], object]
 _ECHO_SECONDS = 2.0  # `timeout` signals the process and then its group, which is one request
+_interrupts: list[KeyboardInterrupt] = []
 
 
 @contextmanager
 def sigterm_as_ctrl_c() -> Iterator[None]:
     """Passes SIGTERM to the handler of Ctrl-C. Only the main thread can, and others go without."""
-    before, last = signal.getsignal(signal.SIGTERM), float("-inf")
-    if before is None or threading.current_thread() is not threading.main_thread():
+    on_sigterm, on_ctrl_c = signal.getsignal(signal.SIGTERM), signal.getsignal(signal.SIGINT)
+    if on_sigterm is None or not _in_main_thread():
         yield
         return
+    last = float("-inf")
 
     def handle(number: int, frame: FrameType | None) -> None:
         nonlocal last
@@ -25,8 +34,56 @@ def sigterm_as_ctrl_c() -> Iterator[None]:
             # A background job ignores Ctrl-C.
             (ctrl_c if callable(ctrl_c) else signal.default_int_handler)(signal.SIGINT, frame)
 
-    signal.signal(signal.SIGTERM, handle)
+    signal.signal(signal.SIGTERM, _remembering(handle))
+    if callable(on_ctrl_c):
+        signal.signal(signal.SIGINT, _remembering(on_ctrl_c))
     try:
         yield
+    except Exception as error:
+        if interrupt := interrupt_behind(error):
+            raise interrupt from None
+        raise
     finally:
-        signal.signal(signal.SIGTERM, before)
+        signal.signal(signal.SIGTERM, on_sigterm)
+        if callable(on_ctrl_c):
+            signal.signal(signal.SIGINT, on_ctrl_c)
+        _interrupts.clear()
+
+
+def repeat_lost_interrupt() -> None:
+    """Raises the last interrupt again if it never reached our code."""
+    if _is_lost():
+        raise _interrupts[-1]
+
+
+def interrupt_behind(error: BaseException) -> KeyboardInterrupt | None:
+    """The interrupt that has come out as this error, if there is one."""
+    expected = isinstance(error, SdomRunError | OSError)  # a full disk, say, while the plan so far is saved
+    if not (_is_lost() or (_interrupts and _in_main_thread() and not expected)):
+        return None
+    interrupt = _interrupts[-1]
+    _interrupts.clear()
+    return interrupt
+
+
+def _remembering(handler: _Handler) -> _Handler:
+    def handle(number: int, frame: FrameType | None) -> None:
+        try:
+            handler(number, frame)
+        except KeyboardInterrupt as interrupt:
+            _interrupts.append(interrupt)
+            raise
+
+    return handle
+
+
+def _is_lost() -> bool:
+    if not (_interrupts and _in_main_thread()):
+        return False
+    traceback = _interrupts[-1].__traceback__  # which starts at the frame where it was stopped
+    catcher = traceback.tb_frame.f_globals.get("__name__", "") if traceback else ""
+    return catcher == __name__ or not catcher.startswith("sdom_run.")
+
+
+def _in_main_thread() -> bool:
+    return threading.current_thread() is threading.main_thread()

@@ -23,6 +23,7 @@ from sdom_run.results.saved import job_record, read_config, read_record, sweep_t
 from sdom_run.runs.folders import SWEEP_LOG
 from sdom_run.runs.logs import last_progress, log_to
 from sdom_run.runs.reading import moved, places_of
+from sdom_run.runs.signals import repeat_lost_interrupt
 from sdom_run.sweeps.jobs import JobList, SweepJob
 from sdom_run.sweeps.launch import Launcher
 from sdom_run.sweeps.ownership import RUNNING, clear_job_folder
@@ -119,6 +120,7 @@ class Sweep:
 
     def run(self, launcher: Launcher) -> None:
         """Runs the jobs. Ctrl-C or SIGTERM stops them with their plans kept; a second one does not wait."""
+        repeat_lost_interrupt()
         ended = threading.Event()
         watcher = threading.Thread(target=self._watch, args=[ended], daemon=True)
         self._refresh()

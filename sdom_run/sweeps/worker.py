@@ -57,7 +57,6 @@ class _Server:
     def __init__(self) -> None:
         self.requests: queue.SimpleQueue[tuple[str, int, int | None]] = queue.SimpleQueue()
         self.stop_file: Path | None = None  # set while a job can be interrupted
-        self.raised: KeyboardInterrupt | None = None  # in that job
 
     def listen(self, stream: TextIO) -> None:
         """Queues each line of the stream as a job."""
@@ -73,16 +72,10 @@ class _Server:
                 _thread.interrupt_main()
 
     def interrupt(self, number: int, frame: object) -> None:
-        """Interrupts a job until it has heard: Ctrl-C arrives both as a signal and as the stop file."""
-        if self.stop_file and not (self.raised and _reached_the_job(self.raised)):
-            self.raised = KeyboardInterrupt()
-            raise self.raised
-
-
-def _reached_the_job(error: BaseException) -> bool:
-    """False if a destructor or a library's bare ``except`` has swallowed it."""
-    catcher = error.__traceback__.tb_frame.f_globals.get("__name__", "") if error.__traceback__ else ""
-    return catcher.startswith("sdom_run.") and catcher != __name__
+        """Interrupts a job once: Ctrl-C arrives both as a signal and as the stop file."""
+        if self.stop_file:
+            self.stop_file = None
+            raise KeyboardInterrupt
 
 
 def serve() -> None:
@@ -102,6 +95,7 @@ def serve() -> None:
     from sdom_run.errors import SdomRunError
     from sdom_run.inputs.source import ProfileCache
     from sdom_run.runs.job import run_job
+    from sdom_run.runs.signals import sigterm_as_ctrl_c
     from sdom_run.solve.control import SOLVER_THREAD
     from sdom_run.sweeps.jobs import JobList
 
@@ -114,9 +108,10 @@ def serve() -> None:
         try:
             listing = listings[sweep] = listings.get(sweep) or JobList.load(sweep)
             job = listing.claim(sweep, number, threads, cache)
-            server.raised, server.stop_file = None, sweep / STOP
-            run_job(job)
-            server.stop_file = None
+            with sigterm_as_ctrl_c():
+                server.stop_file = sweep / STOP
+                run_job(job)
+                server.stop_file = None
         except (SdomRunError, KeyboardInterrupt) as error:
             server.stop_file = None
             print(f"Job {number}: {str(error) or 'interrupted'}", file=sys.stderr, flush=True)

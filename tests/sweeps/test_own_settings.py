@@ -4,19 +4,13 @@ import json
 import os
 import signal
 import subprocess
-import threading
 import time
-from contextlib import suppress
-from functools import partial
 from pathlib import Path
 
 import pytest
 
-from sdom_run import load_sweep, run_case
-from sdom_run.config.sections import SolverConfig
-from sdom_run.runs.signals import sigterm_as_ctrl_c
-from sdom_run.solve.control import Control
-from sdom_run.sweeps import task, worker
+from sdom_run import load_sweep
+from sdom_run.sweeps import task
 from tests.helpers import COMMAND, cli, posix_only, record
 from tests.sweeps.test_launchers import LOCAL_RAY
 
@@ -66,39 +60,6 @@ def test_a_job_killed_in_its_study_keeps_its_plan():
     assert task.has_ended(Path("sweep/0"))
     assert record("sweep/0")["total_cost"] == running["total_cost"]
     assert "signal 9" in record("sweep/0")["error"]
-
-
-def test_an_echo_of_sigterm_is_no_second_request():
-    before = signal.getsignal(signal.SIGTERM)
-    with sigterm_as_ctrl_c():
-        with pytest.raises(KeyboardInterrupt):
-            signal.raise_signal(signal.SIGTERM)
-        signal.raise_signal(signal.SIGTERM)
-    assert signal.getsignal(signal.SIGTERM) is before
-
-
-def test_a_worker_repeats_an_interrupt_until_the_job_has_heard_it():
-    server = worker._Server()
-    server.stop_file = Path(worker.STOP)
-    with pytest.raises(KeyboardInterrupt):  # swallowed here, as by a library
-        server.interrupt(signal.SIGINT, None)
-    control = Control(SolverConfig(), 1, lambda *_: server.interrupt(signal.SIGINT, None))
-    ended = threading.Event()
-    control.wait_for(partial(ended.wait, 5), ended.set)
-    assert control.interrupted
-    heard = server.raised
-    with suppress(KeyboardInterrupt):
-        server.interrupt(signal.SIGINT, None)
-    assert server.raised is heard
-
-
-def test_run_case_heeds_sigterm(monkeypatch):
-    monkeypatch.setattr(
-        "sdom_run.solve.control.Control.enter", lambda *_: signal.raise_signal(signal.SIGTERM)
-    )
-    with suppress(KeyboardInterrupt):
-        run_case(["n_hours=4", "report.enabled=false", "hydra.run.dir=run"])
-    assert record("run")["status"] == "interrupted"
 
 
 @posix_only

@@ -102,11 +102,15 @@ class _Run:
                 self._run()
             except (Exception, KeyboardInterrupt) as caught:
                 error = self._record_error(interrupt_behind(caught) or caught)
-            log.info("Status: %s", record["status"])
-            record |= {"versions": provenance.versions(), "seconds": self.seconds}
-            if self.config.report.enabled and (self.tables or record["status"] == "infeasible"):
-                self._report()
-            self._save()
+            try:
+                log.info("Status: %s", record["status"])
+                record |= {"versions": provenance.versions(), "seconds": self.seconds}
+                if self.config.report.enabled and (self.tables or record["status"] == "infeasible"):
+                    self._report()
+                self._save()
+            except KeyboardInterrupt:
+                self._save()  # without it, the finished tables would not open
+                raise
         return Result(record, self.tables, folder, asdict(self.config)), error
 
     def progress(self, stage: str, gap: float | None) -> None:

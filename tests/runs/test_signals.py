@@ -91,6 +91,15 @@ def test_an_interrupt_that_was_heard_is_not_repeated_and_hides_no_full_disk(befo
     assert "Free some space" in record("full")["error"]
 
 
+@pytest.mark.parametrize("step", [(job.provenance, "versions"), (job.files, "write_json")])
+def test_an_interrupt_as_the_record_is_saved_loses_no_plan(before, step):
+    numbers = [signal.SIGTERM]
+    before(*step, lambda: numbers and passes_it_on(numbers.pop()))
+    with pytest.raises(KeyboardInterrupt):
+        run_case(RUN)
+    assert load_run("run").status == "optimal"
+
+
 def test_a_bug_in_the_next_run_is_not_put_down_to_an_interrupt(before):
     numbers = [signal.SIGINT]
     before(plan, "collect", lambda: swallows_it(numbers.pop()))

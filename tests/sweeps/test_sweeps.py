@@ -1,10 +1,11 @@
 """Sweeps, through the installed command."""
 
+import os
 import shutil
 import signal
 import subprocess
 import time
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
@@ -16,7 +17,22 @@ from tests.helpers import COMMAND, SMALL, cli, installed_cli, posix_only, record
 from tests.tables.forms import edited
 
 QUICK = "report.enabled=false", "hydra.sweep.dir=sweep"
-SLOW = "-m", "n_hours=500", "load.scale=1,1.1,1.2,1.3", *QUICK
+FOUR = "-m", "n_hours=24", "load.scale=1,1.1,1.2,1.3", *QUICK
+HOLD = """
+import logging, os, pathlib, time
+
+def hold(record):
+    for handler in log.handlers if record.getMessage() == "Building the model" else ():
+        job = pathlib.Path(getattr(handler, "baseFilename", "")).parent.name
+        if (mark := pathlib.Path(__file__).with_name(f"hold_{job}")).exists():
+            mark.rename(mark.with_name(f"held_{os.getpid()}"))
+            for _ in range(4000):
+                time.sleep(0.05)
+    return True
+
+log = logging.getLogger("sdom_run")
+log.addFilter(hold)
+"""
 
 
 def table(folder="sweep"):
@@ -31,18 +47,17 @@ def wait_until(condition):
     return found
 
 
-def is_solving(job):
-    log = Path("sweep", str(job), "run.log")
-    return log.exists() and "Building" in log.read_text(encoding="utf-8")
+@pytest.fixture
+def hold(tmp_path, monkeypatch):
+    """Makes a job wait to be stopped, the first time it runs. Gives a function that finds its process."""
+    hook = write_files(tmp_path / "hook", {"sitecustomize.py": HOLD})
+    monkeypatch.setenv("PYTHONPATH", str(hook), prepend=os.pathsep)
 
+    def hold(job):
+        (hook / f"hold_{job}").touch()
+        return lambda: psutil.Process(int(wait_until(lambda: list(hook.glob("held_*")))[0].name[5:]))
 
-def process_of(job, sweep):
-    wait_until(lambda: is_solving(job))
-    for process in psutil.Process(sweep.pid).children(recursive=True):
-        with suppress(psutil.Error):
-            if any(Path(file.path).parts[-2:] == (str(job), "run.log") for file in process.open_files()):
-                return process
-    raise AssertionError("the job ended too soon")
+    return hold
 
 
 @contextmanager
@@ -99,11 +114,12 @@ def test_an_error_in_the_last_job_is_caught_before_the_first(small, swept, words
 
 @posix_only
 @pytest.mark.parametrize("launcher", ["basic", "joblib"])
-def test_a_killed_job_stops_no_other(launcher):
+def test_a_killed_job_stops_no_other(launcher, hold):
     if launcher == "joblib":
         pytest.importorskip("hydra_plugins.hydra_joblib_launcher")
-    with started(*SLOW, f"hydra/launcher={launcher}") as sweep:
-        process_of(1, sweep).kill()
+    its_process = hold(1)
+    with started(*FOUR, f"hydra/launcher={launcher}") as sweep:
+        its_process().kill()
         output = sweep.communicate()[0]
     assert sweep.returncode == 1
     assert "Job 1 (load.scale=1.1): The job's process was killed by signal 9" in output
@@ -111,30 +127,30 @@ def test_a_killed_job_stops_no_other(launcher):
 
 
 @posix_only
-def test_a_killed_process_of_joblib_is_replaced():
+def test_a_killed_process_of_joblib_is_replaced(hold):
     pytest.importorskip("hydra_plugins.hydra_joblib_launcher")
-    with started(*SLOW, "hydra/launcher=joblib", "hydra.launcher.n_jobs=2") as sweep:
-        process_of(1, sweep).parent().kill()
+    its_process = hold(1)
+    with started(*FOUR, "hydra/launcher=joblib", "hydra.launcher.n_jobs=2") as sweep:
+        its_process().parent().kill()
         output = sweep.communicate()[0]
     assert sweep.returncode == 0, output
 
 
 @posix_only
 @pytest.mark.parametrize("how", ["SIGKILL", "SIGINT"])
-def test_a_sweep_stopped_midway_resumes_to_the_same_table(how):
-    cli(*SLOW, "hydra.sweep.dir=whole")
-    with started(*SLOW) as sweep:
-        worker = process_of(2, sweep)
-        worker.suspend()
+def test_a_sweep_stopped_midway_resumes_to_the_same_table(how, hold):
+    cli(*FOUR, "hydra.sweep.dir=whole")
+    its_process = hold(2)
+    with started(*FOUR) as sweep:
+        its_process()
         wait_until(lambda: list(table()["status"][:2]) == ["optimal"] * 2)
         assert "is running this sweep" in cli("resume", "sweep", code=2).output
         sweep.send_signal(getattr(signal, how))
-        if how == "SIGINT":
-            wait_until(Path("sweep/.stop").exists)
-        worker.resume()
         sweep.communicate()
     assert sweep.returncode == (4 if how == "SIGINT" else -9)
     assert not Path("sweep/3").exists()
+    stopped = "interrupted" if how == "SIGINT" else "unfinished"
+    assert list(load_sweep("sweep")["status"]) == ["optimal", "optimal", stopped, "pending"]
     assert list(table()["status"][[0, 1, 3]]) == ["optimal", "optimal", "pending"]
     finished = [record(f"sweep/{job}") for job in (0, 1)]
     cli("resume", "sweep")

@@ -34,10 +34,13 @@ class Rules:
         """The violation of each rule: how far ``x`` is from its nearer mode."""
         return self._worst(np.sign(self.weight) * x[self.column]).min(axis=1)
 
-    def nearest_modes(self, x: Array, reduced_costs: Array | None = None) -> Indices:
-        """For each rule, the mode that ``x`` is closer to. Where both hold, the one that forgoes less."""
+    def nearest_modes(self, x: Array, reduced_costs: Array | None = None, tie: float = 0.0) -> Indices:
+        """For each rule, the mode that ``x`` is closer to. Where both hold, the one that forgoes less.
+
+        The second mode must be closer by the share ``tie``.
+        """
         violations = self._worst(self.weight * x[self.column])
-        modes = violations.argmin(axis=1)
+        modes = (violations[:, 1] < (1 - tie) * violations[:, 0]).astype(np.int64)
         if reduced_costs is not None:
             reluctance = np.full((len(self), 2), np.inf)
             np.minimum.at(reluctance, (self.rule, self.mode), self.weight * reduced_costs[self.column])

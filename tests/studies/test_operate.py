@@ -26,6 +26,7 @@ from tests.helpers import (
     write_files,
 )
 from tests.random_cases import random_case
+from tests.test_tutorial import PAGE, STEPS
 
 FIELDS = "Max_P", "Min_P", "Max_E", "Min_E", "Charge_Eff", "Discharge_Eff"
 BY_THE_HOUR = "study.look_ahead=1", "study.step=1"
@@ -203,6 +204,16 @@ def test_the_target_and_a_long_budget_are_prices_and_are_reported_against(small)
     assert found["clean_share"] > 0.85 and found["clean_share_with_foresight"] == pytest.approx(0.95)
     held = operate(small, "formulations.hydro=daily", "study.look_ahead=30", "study.step=5")[1]
     assert held["budget_hydro_mw"].sum() == pytest.approx(24 * 60.5)
+
+
+def test_rounding_does_not_choose_the_direction_of_a_store(tmp_path):
+    """The target's price pays a full battery to charge and discharge at once, by just as much."""
+    typed = {name: text for name, text, *_ in STEPS.findall(PAGE.read_text(encoding="utf-8")) if name}
+    town = write_files(tmp_path / "town", typed)
+    asked = "data.years=all", "data.resample=true", "study.look_ahead=24", "study.step=12"
+    first, *others = (operate(town, *asked, f"load.scale={1 + n * 1e-11}")[1] for n in range(6))
+    for hours in others:
+        pd.testing.assert_frame_equal(hours, first, atol=1e-3)
 
 
 def test_ramps_hold_from_one_window_to_the_next(tmp_path):

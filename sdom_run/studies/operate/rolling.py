@@ -16,6 +16,7 @@ from sdom_run.studies.operate.end_values import EndValues
 from sdom_run.studies.operate.window import Window
 
 _NOISE = 1e-10  # of the peak load
+_TIE = 1e-6  # a store that charges as much as it discharges is set to charge, whatever the rounding
 _DIVES = 8  # after these, every hour's direction is fixed
 _SECONDS = 10.0  # of branching, for a window
 
@@ -64,7 +65,8 @@ class Operator:
                 return None
             if not (broken := rules.violation(x) > _NOISE * self._block.peak_load).any():
                 return x
-            fixed = rules.impose(fixed, np.where(broken | (dive >= _DIVES), rules.nearest_modes(x), -1))
+            modes = rules.nearest_modes(x, tie=_TIE)
+            fixed = rules.impose(fixed, np.where(broken | (dive >= _DIVES), modes, -1))
         return None
 
     def _branch(self, program: Program) -> Array:

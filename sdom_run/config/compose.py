@@ -312,7 +312,8 @@ class Composer:
             search = [f"hydra.searchpath={list(self._load(tuple(search)).hydra.searchpath)}"]
         with config_errors():
             chosen = f"+{group}='{name}'"
-            content = plain(self.hydra.load(None, [*search, chosen]) if search else _bundled(None, chosen))
+            ours = not search and (bundled.CONF / group / f"{name}.yaml").is_file()
+            content = plain(_bundled(None, chosen) if ours else self.hydra.load(None, [*search, chosen]))
         if set(content) - {"hydra", group} or not isinstance(content.get(group, {}), dict):
             remedy = "Move it to the folder experiment."
             raise ConfigError.of(f"{name!r} sets keys outside its group", remedy, group)

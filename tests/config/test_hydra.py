@@ -6,11 +6,12 @@ from pathlib import Path
 
 import pytest
 import yaml
+from hydra.core.config_store import ConfigStore
 
 from sdom_run import load_sweep
 from sdom_run.cli.main import run_arguments
 from sdom_run.config.overrides import Override
-from tests.helpers import installed_cli, write_files
+from tests.helpers import configure, installed_cli, write_files
 
 TINY = "n_hours=24", "report.enabled=false"
 CALLBACK = """
@@ -170,3 +171,13 @@ def test_submitit_is_refused_on_windows(monkeypatch, capsys):
     monkeypatch.setattr("sdom_run.sweeps.launch.sys", type("Windows", (), {"platform": "win32"}))
     assert run_arguments([*TINY, "-m", "hydra/launcher=submitit_local"]) == 2
     assert "POSIX signals" in capsys.readouterr().err
+
+
+def test_an_option_that_a_script_stores_anew_is_read_anew(small):
+    store = ConfigStore.instance()
+    try:
+        for gap in (0.01, 0.02):
+            store.store("mine", {"name": "highs", "mip_gap": gap}, group="solver")
+            assert configure(small, "solver=mine").solver.mip_gap == gap
+    finally:
+        del store.repo["solver"]["mine.yaml"]

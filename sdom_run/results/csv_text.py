@@ -47,11 +47,11 @@ def _quoted(text: str) -> str:
 def to_csv(table: pd.DataFrame) -> str:
     """The text of a table, with every digit of its numbers."""
     table = _map_text(table, guard)
-    plain = all(
+    plain = (
         column.dtype == np.float64 or pd.api.types.infer_dtype(column) in ("integer", "string", "boolean")
         for _, column in table.items()
     )
-    if plain and len(table) >= _LONG and table.shape[1] > 1:  # several times as quick as pandas
+    if len(table) >= _LONG and table.shape[1] > 1 and all(plain):  # several times as quick as pandas
         rows = zip(*(_spelled(column) for _, column in table.items()), strict=True)
         text = table[:0].to_csv(index=False, lineterminator="\n") + "\n".join(map(",".join, rows)) + "\n"
     else:

@@ -37,15 +37,16 @@ class Newton:
         self._a_transposed, self._spanning_z = a.T.tocsr(), self._a_z[band:].toarray()
         self._f = Limits(matrix[self._rows :, self._z :], self._count)
         self._d, (self._p, self._q, self._stiffness) = np.zeros(hourly), np.zeros((3, shape.limits))
-        self._weights = self._d, self._p, self._q, shape.slack_sign.astype(np.int8)
-        self._columns = kernels.csr(self._a_transposed), kernels.csr(self._f.short), self._weights
-        self._by_column, self._spanning_by_column = kernels.csr(a[:band].T), kernels.csr(a[band:].T)
-        self._band_rows = kernels.csr(a[:band])
-        self._lay_out_border(a[:band], a[band:], self._a_z[:band])
+        weights = self._d, self._p, self._q, shape.slack_sign.astype(np.int8)
+        self._columns = kernels.csr(self._a_transposed), kernels.csr(self._f.short), weights
+        in_band, spanning, band_z = a[:band], a[band:], self._a_z[:band]
+        self._by_column, self._spanning_by_column = kernels.csr(in_band.T), kernels.csr(spanning.T)
+        self._band_rows = kernels.csr(in_band)
+        self._lay_out_border(in_band, spanning, band_z)
 
         # Rows among the sizes, and their slacks, touch no hour. With many areas they are half the border.
         touching = np.concatenate([np.diff(a.indptr)[band:] > 0, np.zeros(self._width - self._count, bool)])
-        for columns in (self._a_z[:band].indices, self._f.whole[1]):
+        for columns in (band_z.indices, self._f.whole[1]):
             touching[self._count :][columns] = True
         self._touching = np.flatnonzero(touching)
         self._places = kernels.csr(self._f.summing()[:, self._touching])

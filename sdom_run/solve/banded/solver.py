@@ -130,18 +130,43 @@ def _style(program: Program, start: WarmStart | None, near: RawSolution | None) 
     return WIDE if program.is_wide else Style() if start else Style(bold_until=BOLD_GAP)
 
 
+class _Headway:
+    """The best point so far, and the iterations since anything improved."""
+
+    def __init__(self, tolerance: float, style: Style) -> None:
+        self.best: Point | None = None
+        self.idle, self._tolerance = 0, tolerance
+        # Bold steps leave errors that are mended later, so down to here a smaller gap is headway by itself.
+        self._bold_gap, self._least_gap, self._most_excess = min(style.bold_until, BOLD_GAP) / 10, np.inf, 0.0
+
+    def is_within(self, tolerances: float) -> bool:
+        """Whether the best point's error is at most so many times the tolerance."""
+        return self.best is not None and self.best.error <= tolerances * self._tolerance
+
+    def add(self, point: Point) -> None:
+        """Takes the next iterate."""
+        self.idle += 1
+        if self.best is None or point.error < max(0.99 * self.best.error, self._tolerance):
+            self.best, self.idle = point, 0
+        if self._bold_gap < point.gap < 0.9 * self._least_gap:
+            self._least_gap, self.idle = point.gap, 0
+        # On an infeasible program the gap never closes: the dual cost climbs until it is a proof.
+        if not self.is_within(_NEARLY) and (excess := point.dual_cost - point.cost) > 1.1 * self._most_excess:
+            self._most_excess, self.idle = excess, 0
+
+
 def _converge(
     program: Program,
     box: Callable[[], Box],
     shape: Shape,
     iteration: Iteration,
     control: Control,
-    tolerance: float,
+    gap: float,
     hasty: bool,
 ) -> RawSolution:
-    started, best, best_at = time.monotonic(), None, 0
-    most_excess, least_gap, warm_start, spare = 0.0, np.inf, None, _FOR_SLIVERS
-    gap, tolerance = tolerance, tolerance / _NEARLY if iteration.style.rough else tolerance
+    tolerance = gap / _NEARLY if iteration.style.rough else gap
+    started, headway = time.monotonic(), _Headway(tolerance, iteration.style)
+    exact, warm_start, spare = tolerance == _TOLERANCE, None, _FOR_SLIVERS
     stall_limit = _HASTY_STALL_LIMIT if hasty else _STALL_LIMIT
     transcript.info("iteration           cost      dual cost      gap   primal     dual  seconds")
     for number, point in enumerate(islice(iteration.points(), _MOST_ITERATIONS)):
@@ -151,33 +176,23 @@ def _converge(
         close = iteration.style.rough and point.gap <= gap
         if close and relative_gap(point.cost, dual_bound(program, shape.y_map @ point.y, box())) <= gap:
             return RawSolution("optimal", point.x, point.y, vertex=False, warm_start=warm_start)
-        if best is None or point.error < max(0.99 * best.error, tolerance):
-            best, best_at = point, number
-        # Bold steps leave errors that are mended later.
-        if min(iteration.style.bold_until, BOLD_GAP) / 10 < point.gap < 0.9 * least_gap:
-            least_gap, best_at = point.gap, number
+        headway.add(point)
         if warm_start is None and point.gap < _WARM_START_GAP:
             warm_start = point.x, point.y
-        nearly = best.error <= _NEARLY * tolerance
-        # On an infeasible program the gap never closes: the dual cost climbs until it is a proof.
-        if not nearly and (excess := point.dual_cost - point.cost) > 1.1 * most_excess:
-            most_excess, best_at = excess, number
-        spare -= best.error <= tolerance
-        if best.error <= tolerance and not (spare and tolerance == _TOLERANCE and iteration.has_slivers()):
+        spare -= headway.is_within(1)
+        if headway.is_within(1) and not (spare and exact and iteration.has_slivers()):
             break
-        if number - best_at > (4 if nearly else stall_limit):
+        if headway.idle > (4 if headway.is_within(_NEARLY) else stall_limit):
             break
         if control.must_stop():
             return RawSolution("stopped")
         settling = number < _SETTLING and point.gap < _WARM_START_GAP
-        if point.dual_cost > point.cost and point.primal_error > tolerance and not (hasty or settling):
-            ray = shape.y_map @ point.y
-            margin = 1e-8 * program.unit() * np.abs(ray).max(initial=0)
-            if dual_bound(replace(program, cost=0 * program.cost, offset=0.0), ray, box()) > margin:
-                return RawSolution("infeasible")
-    if best is None or best.error > _NEARLY * tolerance:
+        suspect = point.dual_cost > point.cost and point.primal_error > tolerance and not (hasty or settling)
+        if suspect and _is_farkas_ray(program, shape.y_map @ point.y, box()):
+            return RawSolution("infeasible")
+    if not ((best := headway.best) and headway.is_within(_NEARLY)):
         return RawSolution("failed", reason="the banded method stalled")
-    x = iteration.projected() if best is point and tolerance == _TOLERANCE else None
+    x = iteration.projected() if best is point and exact else None
     return RawSolution(
         "optimal",
         best.x if x is None else x,
@@ -186,6 +201,11 @@ def _converge(
         clean=x is not None,
         warm_start=warm_start,
     )
+
+
+def _is_farkas_ray(program: Program, y: Array, box: Box) -> bool:
+    margin = 1e-8 * program.unit() * np.abs(y).max(initial=0)
+    return bool(dual_bound(replace(program, cost=0 * program.cost, offset=0.0), y, box) > margin)
 
 
 def _report(number: int, point: Point, seconds: float, control: Control) -> None:

@@ -141,3 +141,9 @@ def constraint(
             generic.spans |= {id(rows[NOW, *index]): span for index, span in spans.items()}
 
     return add
+
+
+def net(series: list[Array]) -> Array:
+    """The sum in each hour. It is 0 where the terms cancel but for rounding, whose sign means nothing."""
+    left = np.sum(series, axis=0)
+    return np.where(np.abs(left) > 1e-14 * np.sum(np.abs(series), axis=0), left, 0.0)

@@ -11,7 +11,7 @@ from sdom_run.arrays import Array
 from sdom_run.inputs.case import Area, Case
 from sdom_run.model.either_or import EitherOr
 from sdom_run.model.emissions import add_emissions
-from sdom_run.model.hours import Hour, Term, add_hours, at, constraint, hourly_param, total, weighted_sum
+from sdom_run.model.hours import Hour, Term, add_hours, at, constraint, hourly_param, net, total, weighted_sum
 from sdom_run.model.pyomo_types import Block, Constraint, Expression, Model
 from sdom_run.model.terms import SERVED, SUPPLY, USED, Build, Flow, Terms, new_block
 
@@ -120,7 +120,7 @@ def _split(flows: list[Flow], weights: list[float]) -> tuple[list[Term], list[Ar
 def _add_balance(parent: Block, areas: list[list[Flow]]) -> Constraint:
     sides = [_split(flows, [SUPPLY.get(flow.role, 0) for flow in flows]) for flows in areas]
     supply = [term for chosen, _ in sides for term in chosen]
-    to_serve = 0.0 - np.sum([np.sum(given, axis=0) for _, given in sides], axis=0)
+    to_serve = 0.0 - net([each for _, given in sides for each in given])
 
     @constraint(parent, parent.model().h)
     def SupplyBalance(h: Hour) -> Expression:

@@ -55,10 +55,10 @@ class Rules:
         np.maximum.at(lower, self.column[chosen & (self.weight < 0)], 0)
         return replace(program, lower=lower, upper=upper)
 
-    def settled_modes(self, lower: Array, upper: Array) -> Indices:
-        """The mode that these bounds leave as the only one possible; -1 where both are."""
+    def settled_modes(self, lower: Array, upper: Array, noise: float) -> Indices:
+        """The mode that these bounds, good to ``noise``, leave as the only one; -1 if they allow both."""
         closest = np.where(self.weight > 0, lower[self.column], -upper[self.column])
-        impossible = self._worst(closest) > 0
+        impossible = self._worst(closest) > noise
         return np.where(impossible.any(axis=1), impossible[:, 0], -1)
 
     def as_mip(self, program: Program, active: Mask, lower: Array, upper: Array) -> Program:

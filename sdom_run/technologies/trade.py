@@ -23,6 +23,7 @@ from sdom_run.model.hours import (
     dot,
     hourly_param,
     hourly_var,
+    net,
     total,
     weighted_sum,
 )
@@ -184,9 +185,7 @@ def _add_net_load(parent: Block, area: Area, terms: Terms) -> tuple[Hourly, Arra
     factors = np.array(profiles).reshape(-1, len(area.load)).T
     offered = [flow for flow in terms.flows if flow.offered and flow.technology not in terms.offers]
     chosen = [(flow.hourly, flow.bounds) for flow in offered if flow.bounds]
-    residual = np.subtract.reduce(
-        [area.load, *(f.hourly for f in offered if isinstance(f.hourly, np.ndarray))]
-    )
+    residual = net([area.load, *(-f.hourly for f in offered if isinstance(f.hourly, np.ndarray))])
     parent.net_load = hourly_var(parent, lower=-np.inf)
 
     @constraint(parent, parent.model().h)

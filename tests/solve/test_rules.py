@@ -7,7 +7,7 @@ from sdom_run import InfeasibleError
 from sdom_run.model.either_or import write_binaries
 from sdom_run.model.system import build_system
 from tests.audit import audit
-from tests.helpers import needs_cbc, read, run, write_files
+from tests.helpers import PLANT_HEADER, bare_case, hourly, needs_cbc, read, run, table, write_files
 from tests.random_cases import random_case
 
 
@@ -50,3 +50,26 @@ def test_cbc_gets_the_full_mip(small, trade):
     assert result.total_cost == pytest.approx(run(small, *overrides).total_cost, rel=1e-6)
     assert "CBC" in (result.folder / "solver.log").read_text(encoding="utf-8")
     audit(result.folder, small)
+
+
+@pytest.mark.parametrize("solver", ["auto", pytest.param("cbc", marks=needs_cbc)])
+@pytest.mark.parametrize("more", [0, 1])
+@pytest.mark.parametrize(
+    ("load", "nuclear", "other"), [(30.3, 10.1, 20.2), (0.3, 0.1, 0.2), (30300.3, 10100.1, 20200.2)]
+)
+def test_a_net_load_that_is_zero_but_for_rounding_bars_no_trade(tmp_path, solver, more, load, nuclear, other):
+    """Gas at 10 is sold at 50. Then imports earn 5, and the surplus is spilled. Then gas serves any more."""
+    files = bare_case(
+        [load, load, load + more * load],
+        Nucl_hourly=hourly(Nuclear=[nuclear] * 3),
+        otre_hourly=hourly(OtherRenewables=[other] * 3),
+        Data_BalancingUnits=table(PLANT_HEADER, ["gas", 0, load, 20, 0, 1, 10, 0, 0]),
+        Export_Cap=hourly(Exports=[load, 0, 0]),
+        Export_Prices=hourly(Exports_price=[50] * 3),
+        Import_Cap=hourly(Imports=[0, nuclear, 0]),
+        Import_Prices=hourly(Imports_price=[-5] * 3),
+    )
+    rules = "formulations.imports=net_load", "formulations.exports=net_load", "formulations.spill=free"
+    case = write_files(tmp_path / "case", files)
+    result = run(case, *rules, "scalars.GenMix_Target=none", f"solver={solver}")
+    assert result.total_cost == pytest.approx(-40 * load - 5 * nuclear + 10 * more * load)

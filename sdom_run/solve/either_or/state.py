@@ -14,7 +14,7 @@ from sdom_run.solve.program import SPANNING, Program, RawSolution, WarmStart
 from sdom_run.solve.rules import Rules
 
 SMALLEST_GAP = 1e-7  # floating point proves no more
-_CLEAR_VIOLATION = 1e-2  # of a typical hourly quantity
+_NOISE, _CLEAR_VIOLATION = 1e-10, 1e-2  # of a typical hourly quantity
 _BOUND_TOLERANCES = (
     1e-7,
     1e-9,
@@ -40,7 +40,7 @@ class SearchState:
         self.rules, self.control, self.warm_start = rules, control, warm_start
         self.whole = program  # ``program`` is this with the modes fixed that its bounds leave no choice of
         box = implied_box(program)
-        self.program = rules.impose(program, rules.settled_modes(box.lower, box.upper))
+        self.program = rules.impose(program, rules.settled_modes(*box, _NOISE * program.unit()))
         self.box = Box(np.maximum(box.lower, self.program.lower), np.minimum(box.upper, self.program.upper))
         self.incumbent: Incumbent | None = None
         self.bound = -np.inf

@@ -312,8 +312,10 @@ class Composer:
             search = [f"hydra.searchpath={list(self._load(tuple(search)).hydra.searchpath)}"]
         with config_errors():
             chosen = f"+{group}='{name}'"
-            ours = not search and (bundled.CONF / group / f"{name}.yaml").is_file()
-            content = plain(_bundled(None, chosen) if ours else self.hydra.load(None, [*search, chosen]))
+            file = bundled.CONF / group / f"{name}.yaml"
+            ours = name in STUDY_KEYS if group == "study" else file.is_file()  # a script's own may change
+            tree = _bundled(None, chosen) if ours and not search else self.hydra.load(None, [*search, chosen])
+            content = plain(tree)
         if set(content) - {"hydra", group} or not isinstance(content.get(group, {}), dict):
             remedy = "Move it to the folder experiment."
             raise ConfigError.of(f"{name!r} sets keys outside its group", remedy, group)

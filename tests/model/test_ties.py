@@ -86,3 +86,10 @@ def test_the_answer_is_the_same_in_any_unit(tmp_path, seed):
     status, figures = answer(tmp_path, seed, Decimal(1))
     for unit in ("0.1", "101.1"):
         assert answer(tmp_path, seed, Decimal(unit)) == (status, pytest.approx(figures, rel=1e-6, abs=1e-6))
+
+
+def test_a_start_that_misleads_highs_does_not_end_the_search(tmp_path):
+    files, overrides = tied_case(1024, Decimal("0.7"))
+    plan = run(case := write_files(tmp_path / "case", files), *overrides)
+    tested = run(case, *overrides, f"design.dir={plan.folder}")
+    assert (tested.status, tested.total_cost) == ("optimal", pytest.approx(plan.total_cost))

@@ -163,7 +163,9 @@ class Search(SearchState):
 
     def _solve_mip(self, active: Mask, options: dict[str, float]) -> RawSolution:
         self.report(f"branching on {active.sum():,} either/or rules")
-        start = self.rules.mip_start(self.incumbent.x, active) if self.incumbent else None
+        # HiGHS's presolve can take a start for cheaper than it is, and end there. So a second try has none.
+        plan = None if "mip_feasibility_tolerance" in options else self.incumbent
+        start = self.rules.mip_start(plan.x, active) if plan else None
 
         def on_plan(x: Array) -> None:
             self.offer(x[: len(self.program.cost)])

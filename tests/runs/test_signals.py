@@ -123,6 +123,15 @@ def test_a_sweep_starts_no_job_after_an_interrupt_that_was_swallowed(before):
     assert list(load_sweep("sweep")["status"]) == ["pending", "pending"]
 
 
+def test_run_case_heeds_sigterm(monkeypatch):
+    monkeypatch.setattr(
+        "sdom_run.solve.control.Control.enter", lambda *_: signal.raise_signal(signal.SIGTERM)
+    )
+    with suppress(KeyboardInterrupt):
+        run_case(RUN)
+    assert record("run")["status"] == "interrupted"
+
+
 def test_an_echo_of_sigterm_is_no_second_request():
     usual = [signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)]
     with sigterm_as_ctrl_c():

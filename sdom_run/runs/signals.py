@@ -52,18 +52,17 @@ def sigterm_as_ctrl_c() -> Iterator[None]:
 
 def repeat_lost_interrupt() -> None:
     """Raises the last interrupt again if it never reached our code."""
-    if _is_lost():
-        raise _interrupts[-1]
+    if (interrupt := _last_interrupt()) and _is_lost(interrupt):
+        raise interrupt
 
 
 def interrupt_behind(error: BaseException) -> KeyboardInterrupt | None:
     """The interrupt that has come out as this error, if there is one."""
     expected = isinstance(error, SdomRunError | OSError)  # a full disk, say, while the plan so far is saved
-    if not (_is_lost() or (_interrupts and _in_main_thread() and not expected)):
-        return None
-    interrupt = _interrupts[-1]
-    _interrupts.clear()
-    return interrupt
+    if (interrupt := _last_interrupt()) and (_is_lost(interrupt) or not expected):
+        _interrupts.clear()
+        return interrupt
+    return None
 
 
 def _remembering(handler: _Handler) -> _Handler:
@@ -77,10 +76,12 @@ def _remembering(handler: _Handler) -> _Handler:
     return handle
 
 
-def _is_lost() -> bool:
-    if not (_interrupts and _in_main_thread()):
-        return False
-    traceback = _interrupts[-1].__traceback__  # which starts at the frame where it was stopped
+def _last_interrupt() -> KeyboardInterrupt | None:
+    return _interrupts[-1] if _interrupts and _in_main_thread() else None
+
+
+def _is_lost(interrupt: KeyboardInterrupt) -> bool:
+    traceback = interrupt.__traceback__  # which starts at the frame where it was stopped
     catcher = traceback.tb_frame.f_globals.get("__name__", "") if traceback else ""
     return catcher == __name__ or not catcher.startswith("sdom_run.")
 

@@ -7,7 +7,7 @@ import numpy as np
 from sdom_run.arrays import Array
 from sdom_run.solve.program import SPANNING, Program
 
-_NOISE, _AT_LIMIT, _CLEAR = 1e-10, 1e-7, 1e-4  # of a typical hourly quantity
+NOISE, _AT_LIMIT, _CLEAR = 1e-10, 1e-7, 1e-4  # of a typical hourly quantity
 _DUAL_TOLERANCE = 1e-5  # USD/MWh
 
 
@@ -56,5 +56,5 @@ def optimal_face(program: Program, x: Array, y: Array) -> Program:
 
 def snapped(program: Program, x: Array) -> Array:
     """Returns ``x`` without rounding noise at the bounds and around zero, and without negative zeros."""
-    x = np.clip(np.where(program.integer, np.round(x), x), *_at_bounds(program, x, _NOISE))
-    return np.where(np.abs(x) * program.column_sizes <= _NOISE * program.unit(), 0.0, x)
+    x = np.clip(np.where(program.integer, np.round(x), x), *_at_bounds(program, x, NOISE))
+    return np.where(np.abs(x) * program.column_sizes <= NOISE * program.unit(), 0.0, x)

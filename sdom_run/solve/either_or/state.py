@@ -8,13 +8,13 @@ from sdom_run.arrays import Array, Indices, Mask
 from sdom_run.solve.back_end import LpBackEnd
 from sdom_run.solve.bounds import Box, box_under_cutoff, implied_box
 from sdom_run.solve.check import SAME_COST, TOLERANCE, relative_gap, smallest_scale, worst_violation
-from sdom_run.solve.cleanup import on_face, snapped
+from sdom_run.solve.cleanup import NOISE, on_face, snapped
 from sdom_run.solve.control import Control, log
 from sdom_run.solve.program import SPANNING, Program, RawSolution, WarmStart
 from sdom_run.solve.rules import Rules
 
 SMALLEST_GAP = 1e-7  # floating point proves no more
-_NOISE, _CLEAR_VIOLATION = 1e-10, 1e-2  # of a typical hourly quantity
+_CLEAR_VIOLATION = 1e-2  # of a typical hourly quantity
 _BOUND_TOLERANCES = (
     1e-7,
     1e-9,
@@ -40,7 +40,7 @@ class SearchState:
         self.rules, self.control, self.warm_start = rules, control, warm_start
         self.whole = program  # ``program`` is this with the modes fixed that its bounds leave no choice of
         box = implied_box(program)
-        self.program = rules.impose(program, rules.settled_modes(*box, _NOISE * program.unit()))
+        self.program = rules.impose(program, rules.settled_modes(*box, NOISE * program.unit()))
         self.box = Box(np.maximum(box.lower, self.program.lower), np.minimum(box.upper, self.program.upper))
         self.incumbent: Incumbent | None = None
         self.bound = -np.inf
